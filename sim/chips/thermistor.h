@@ -1,0 +1,5 @@
+/* The Semitec 103AT, a 10 kOhm NTC thermistor. */
+#pragma once
+
+/* Follows the maker's table from -50 to 110 degrees, and carries its end slopes on beyond. */
+double thermistor_103at_ohm(double celsius);
