@@ -1,4 +1,3 @@
-/* SPDX-License-Identifier: Apache-2.0 */
 /*
  * A Silicon Labs CP2112 USB bridge, played on /dev/uhid. The kernel's own driver binds to it and creates a
  * real /dev/i2c-N and an eight-line /dev/gpiochipN, with a simulated board behind them.
@@ -29,7 +28,7 @@ int cp2112_open(const struct cp2112_board *board, struct cp2112 **ret);
 /* The descriptor to poll for input. The bridge owns it. */
 int cp2112_fd(const struct cp2112 *bridge);
 
-/* Answers the kernel's pending requests and never blocks. Returns 0 or a negative errno. */
+/* Call whenever the descriptor is readable. Never blocks. Returns 0 or a negative errno. */
 int cp2112_dispatch(struct cp2112 *bridge);
 
 /* Unplugs the bridge. Accepts NULL. */
