@@ -1,0 +1,85 @@
+#include "lib/core/evidence.h"
+
+/* How far value is past level in the fault's direction; negative on the safe side. */
+static int64_t excess(const struct fault_def *def, int32_t value, int32_t level)
+{
+	return def->trigger == TRIGGER_ABOVE ? (int64_t)value - level : (int64_t)level - value;
+}
+
+static struct evidence from_level(enum fault fault, const struct level *level,
+                                  const struct readings *readings, uint64_t now_us)
+{
+	const struct fault_def *def = &fault_defs[fault];
+	const struct survey *survey = &readings->surveys[def->quantity];
+	bool above = def->trigger == TRIGGER_ABOVE;
+	int32_t worst = fault_level_sign(fault) * (above ? survey->highest_value : survey->lowest_value);
+	struct evidence evidence = {
+		/* A mean that is past the limit speaks for its whole window. */
+		.since_us =
+			def->quantity == QUANTITY_CURRENT_MA ? readings_current_since_us(readings) : now_us,
+		.delay_us = (uint64_t)level->delay_ms * US_PER_MS,
+		.cause = { .channel = above ? survey->highest : survey->lowest, .value = worst },
+	};
+
+	if (!evidence.cause.channel)
+		return evidence;
+
+	/* One live sensor is enough to trip, but it takes all of them to say that all is well. */
+	evidence.warns = excess(def, worst, level->warn) >= 0;
+	if (excess(def, worst, level->trip) >= 0)
+		evidence.verdict = VERDICT_BEYOND;
+	else if (!survey->all_live)
+		evidence.verdict = VERDICT_UNKNOWN;
+	else if (def->release == RELEASE_BY_ITSELF && excess(def, worst, level->release) > 0)
+		evidence.verdict = VERDICT_BETWEEN;
+	else
+		evidence.verdict = VERDICT_SAFE;
+	return evidence;
+}
+
+static struct evidence from_age(const struct survey *survey, enum afe_state afe, uint64_t now_us)
+{
+	/* While the front end is silent or unarmed, missing readings are its fault and not the sensor's. */
+	bool sensor_to_blame = afe == AFE_ARMED || survey->oldest_impossible;
+	struct evidence evidence = { .since_us = now_us, .cause.channel = survey->oldest };
+
+	if (survey->all_live)
+		evidence.verdict = VERDICT_SAFE;
+	else if (now_us >= survey->stale_us && sensor_to_blame)
+		evidence.verdict = VERDICT_BEYOND;
+	return evidence;
+}
+
+static struct evidence from_silence(const struct fault_def *def, enum afe_state afe)
+{
+	/* A front end that is not armed could not have reported the fault. */
+	if (def->blocks && afe == AFE_SILENT)
+		return (struct evidence){ .verdict = VERDICT_UNKNOWN };
+	if (def->blocks && afe == AFE_UNARMED)
+		return (struct evidence){ .verdict = VERDICT_BETWEEN };
+	return (struct evidence){ .verdict = VERDICT_SAFE };
+}
+
+struct evidence evidence_gather(enum fault fault, const struct core_settings *settings,
+                                const struct readings *readings, const struct sample *sample, uint64_t now_us)
+{
+	const struct fault_def *def = &fault_defs[fault];
+	struct evidence evidence;
+
+	if (fault_has_level(fault))
+		evidence = from_level(fault, &settings->levels[fault], readings, now_us);
+	else if (def->trigger == TRIGGER_STALE)
+		evidence = from_age(&readings->surveys[def->quantity], sample->afe, now_us);
+	else
+		evidence = from_silence(def, sample->afe);
+
+	if (sample->reports[fault].what) {
+		bool patient = def->trigger == TRIGGER_LASTING_REPORT;
+
+		evidence.verdict = VERDICT_BEYOND;
+		evidence.since_us = now_us;
+		evidence.delay_us = patient ? (uint64_t)settings->stale_ms * US_PER_MS : 0;
+		evidence.cause.report = sample->reports[fault];
+	}
+	return evidence;
+}

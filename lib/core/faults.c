@@ -1,0 +1,159 @@
+#include "lib/core/faults.h"
+
+#include <string.h>
+
+const char *const path_names[PATH_COUNT + 1] = { [PATH_CHARGE] = "charge", [PATH_DISCHARGE] = "discharge" };
+
+const struct fault_def fault_defs[FAULT_COUNT] = {
+	[FAULT_CELL_OVERVOLTAGE] = {
+		.name = "cell-overvoltage",
+		.blocks = PATHS_CHARGE,
+		.trigger = TRIGGER_ABOVE,
+		.quantity = QUANTITY_CELL_MV,
+		.advice = "Check the charger's voltage setting.",
+	},
+	[FAULT_CELL_UNDERVOLTAGE] = {
+		.name = "cell-undervoltage",
+		.blocks = PATHS_DISCHARGE,
+		.trigger = TRIGGER_BELOW,
+		.quantity = QUANTITY_CELL_MV,
+		.advice = "Charge the pack.",
+	},
+	[FAULT_CHARGE_OVERCURRENT] = {
+		.name = "charge-overcurrent",
+		.blocks = PATHS_CHARGE,
+		.trigger = TRIGGER_ABOVE,
+		.quantity = QUANTITY_CURRENT_MA,
+		.release = RELEASE_RETRY,
+		.advice = "Lower the charger's current.",
+	},
+	[FAULT_DISCHARGE_OVERCURRENT] = {
+		.name = "discharge-overcurrent",
+		.blocks = PATHS_DISCHARGE,
+		.trigger = TRIGGER_ABOVE,
+		.quantity = QUANTITY_CURRENT_MA,
+		.release = RELEASE_RETRY,
+		.advice = "Reduce the load.",
+	},
+	[FAULT_SHORT_CIRCUIT] = {
+		.name = "short-circuit",
+		.blocks = PATHS_DISCHARGE,
+		.release = RELEASE_RETRY,
+		.advice = "Look for a short, or a large capacitor, in the load.",
+	},
+	[FAULT_CHARGE_OVERTEMPERATURE] = {
+		.name = "charge-overtemperature",
+		.blocks = PATHS_CHARGE,
+		.trigger = TRIGGER_ABOVE,
+		.quantity = QUANTITY_TEMP_MDEGC,
+		.advice = "Let the pack cool, and check its ventilation.",
+	},
+	[FAULT_CHARGE_UNDERTEMPERATURE] = {
+		.name = "charge-undertemperature",
+		.blocks = PATHS_CHARGE,
+		.trigger = TRIGGER_BELOW,
+		.quantity = QUANTITY_TEMP_MDEGC,
+		.advice = "Warm the pack before charging it.",
+	},
+	[FAULT_DISCHARGE_OVERTEMPERATURE] = {
+		.name = "discharge-overtemperature",
+		.blocks = PATHS_DISCHARGE,
+		.trigger = TRIGGER_ABOVE,
+		.quantity = QUANTITY_TEMP_MDEGC,
+		.advice = "Let the pack cool, and check the load and the ventilation.",
+	},
+	[FAULT_DISCHARGE_UNDERTEMPERATURE] = {
+		.name = "discharge-undertemperature",
+		.blocks = PATHS_DISCHARGE,
+		.trigger = TRIGGER_BELOW,
+		.quantity = QUANTITY_TEMP_MDEGC,
+		.advice = "Warm the pack.",
+	},
+	[FAULT_CELL_DEAD] = {
+		.name = "cell-dead",
+		.blocks = PATHS_ALL,
+		.trigger = TRIGGER_BELOW,
+		.quantity = QUANTITY_CELL_MV,
+		.release = RELEASE_BY_PERSON,
+		.advice = "Measure the cell and check its sense wires. Replace a cell that is really this low.",
+	},
+	[FAULT_CELL_SENSOR] = {
+		.name = "cell-sensor",
+		.blocks = PATHS_ALL,
+		.trigger = TRIGGER_STALE,
+		.quantity = QUANTITY_CELL_MV,
+		.advice = "Check the cell's sense wires.",
+	},
+	[FAULT_TEMPERATURE_SENSOR] = {
+		.name = "temperature-sensor",
+		.blocks = PATHS_ALL,
+		.trigger = TRIGGER_STALE,
+		.quantity = QUANTITY_TEMP_MDEGC,
+		.advice = "Check the thermistor for an open or shorted wire.",
+	},
+	[FAULT_CURRENT_SENSOR] = {
+		.name = "current-sensor",
+		.blocks = PATHS_ALL,
+		.trigger = TRIGGER_STALE,
+		.quantity = QUANTITY_CURRENT_MA,
+		.advice = "Check that no other program uses the monitor chip.",
+	},
+	[FAULT_AFE_SILENT] = {
+		.name = "afe-silent",
+		.blocks = PATHS_ALL,
+		.trigger = TRIGGER_LASTING_REPORT,
+		.advice = "Check the bus, and device, address and crc under [afe].",
+	},
+	[FAULT_AFE_INTERNAL] = {
+		.name = "afe-internal",
+		.blocks = PATHS_ALL,
+		.advice = "If it lasts, check the chip's supplies, its TS pins and the settings under [afe].",
+	},
+	[FAULT_EXTERNAL_TRIP] = {
+		.name = "external-trip",
+		.blocks = PATHS_ALL,
+		.release = RELEASE_RETRY,
+		.advice = "Check the secondary protector, and that nothing pulls ALERT up.",
+	},
+	[FAULT_SWITCH_CONTROL] = {
+		.name = "switch-control",
+		.blocks = PATHS_ALL,
+		.trigger = TRIGGER_LASTING_REPORT,
+		.release = RELEASE_RETRY,
+		.advice = "Check the lines under [switches], and that no other program holds them.",
+	},
+	[FAULT_AFE_LINE] = {
+		.name = "afe-line",
+		.advice = "Check alert_line and wake_line under [afe].",
+	},
+	[FAULT_GAUGE_SILENT] = {
+		.name = "gauge-silent",
+		.trigger = TRIGGER_LASTING_REPORT,
+		.advice = "Check the gauge's supply and bus. Charge is counted without it meanwhile.",
+	},
+	[FAULT_GAUGE_SLOW] = {
+		.name = "gauge-slow",
+		.advice = "Check the bus. The gauge is read less often meanwhile.",
+	},
+	[FAULT_GAUGE_IMPLAUSIBLE] = {
+		.name = "gauge-implausible",
+		.trigger = TRIGGER_LASTING_REPORT,
+		.advice = "Check the gauge's set-up, and that the I2C adapter allows clock stretching.",
+	},
+	[FAULT_MODBUS_DOWN] = {
+		.name = "modbus-down",
+		.advice = "Check the serial port and the settings under [modbus-rtu].",
+	},
+	[FAULT_CAN_DOWN] = {
+		.name = "can-down",
+		.advice = "Check that the interface is up and that another node is on the bus.",
+	},
+};
+
+int fault_from_name(const char *name)
+{
+	for (int fault = 0; fault < FAULT_COUNT; fault++)
+		if (strcmp(fault_defs[fault].name, name) == 0)
+			return fault;
+	return -1;
+}

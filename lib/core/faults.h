@@ -1,0 +1,81 @@
+/* Everything that can be wrong, in one table. */
+#pragma once
+
+#include <stdbool.h>
+
+#include "lib/core/pack.h"
+
+/* The order gives each fault its bit in the Modbus map: add new ones at the end. */
+enum fault {
+	FAULT_CELL_OVERVOLTAGE,
+	FAULT_CELL_UNDERVOLTAGE,
+	FAULT_CHARGE_OVERCURRENT,
+	FAULT_DISCHARGE_OVERCURRENT,
+	FAULT_SHORT_CIRCUIT,
+	FAULT_CHARGE_OVERTEMPERATURE,
+	FAULT_CHARGE_UNDERTEMPERATURE,
+	FAULT_DISCHARGE_OVERTEMPERATURE,
+	FAULT_DISCHARGE_UNDERTEMPERATURE,
+	FAULT_CELL_DEAD,
+	FAULT_CELL_SENSOR,
+	FAULT_TEMPERATURE_SENSOR,
+	FAULT_CURRENT_SENSOR,
+	FAULT_AFE_SILENT,
+	FAULT_AFE_INTERNAL,
+	FAULT_EXTERNAL_TRIP,
+	FAULT_SWITCH_CONTROL,
+	FAULT_AFE_LINE,
+	FAULT_GAUGE_SILENT,
+	FAULT_GAUGE_SLOW,
+	FAULT_GAUGE_IMPLAUSIBLE,
+	FAULT_MODBUS_DOWN,
+	FAULT_CAN_DOWN,
+	FAULT_COUNT,
+};
+
+/* What raises a fault. A device may report any of them besides. */
+enum trigger {
+	TRIGGER_REPORT,         /* a device's report, at once */
+	TRIGGER_LASTING_REPORT, /* a report that outlasts the stale time */
+	TRIGGER_ABOVE,          /* the quantity at or above the trip level, for the delay */
+	TRIGGER_BELOW,
+	TRIGGER_STALE, /* no valid reading of the quantity within the stale time */
+};
+
+enum release {
+	RELEASE_BY_ITSELF, /* once the cause has stayed away for a moment */
+	RELEASE_RETRY, /* opening the path hides the cause: wait, try again, and latch after a few tries */
+	RELEASE_BY_PERSON,
+};
+
+struct fault_def {
+	const char *name;
+	unsigned blocks; /* no path: this is only ever a warning */
+	enum trigger trigger;
+	enum quantity quantity;
+	enum release release;
+	const char *advice;
+};
+
+extern const struct fault_def fault_defs[FAULT_COUNT];
+
+/* Returns -1 for an unknown name. */
+int fault_from_name(const char *name);
+
+static inline bool fault_has_level(enum fault fault)
+{
+	return fault_defs[fault].trigger == TRIGGER_ABOVE || fault_defs[fault].trigger == TRIGGER_BELOW;
+}
+
+/* Discharge current is negative, but people set and read its limits as amounts. */
+static inline int32_t fault_level_sign(enum fault fault)
+{
+	return fault == FAULT_DISCHARGE_OVERCURRENT ? -1 : 1;
+}
+
+/* What a device says is wrong. The strings live as long as the program. */
+struct report {
+	const char *what;   /* NULL: nothing to report */
+	const char *device; /* may be NULL */
+	int error;          /* a negative errno, or 0 */
+};

@@ -1,0 +1,35 @@
+/* The words that every part shares. Current is positive while charging; cell 1 is at the negative end. */
+#pragma once
+
+#include "lib/base/macros.h"
+
+#define CELLS_MAX 306
+#define TEMPS_MAX 128
+
+/* A path is open when no current can flow in its direction. */
+enum path {
+	PATH_CHARGE,
+	PATH_DISCHARGE,
+	PATH_COUNT,
+};
+
+/* Sets of paths are masks of BIT(path). */
+#define PATHS_CHARGE BIT(PATH_CHARGE)
+#define PATHS_DISCHARGE BIT(PATH_DISCHARGE)
+#define PATHS_ALL (PATHS_CHARGE | PATHS_DISCHARGE)
+
+static inline enum path path_opposite(enum path path)
+{
+	return path == PATH_CHARGE ? PATH_DISCHARGE : PATH_CHARGE;
+}
+
+/* Indexed by path, and ended by NULL. */
+extern const char *const path_names[PATH_COUNT + 1];
+
+enum quantity {
+	QUANTITY_NONE,
+	QUANTITY_CELL_MV,
+	QUANTITY_TEMP_MDEGC,
+	QUANTITY_CURRENT_MA,
+	QUANTITY_COUNT,
+};

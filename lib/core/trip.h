@@ -1,0 +1,26 @@
+/* The life of one fault: warning, delay, trip, and release, retry or latch. */
+#pragma once
+
+#include "lib/core/evidence.h"
+
+/* How long a cause must stay away before a fault releases or a warning ends. */
+#define TRIP_QUIET_US US_PER_S
+
+struct trip {
+	bool warning;
+	bool pending; /* past the level, with the delay still running */
+	bool active;
+	bool latched; /* waits for a person */
+	enum verdict verdict;
+	struct cause cause; /* as it was at the trip, or as it is for a warning */
+	int32_t count;      /* trips in quick succession */
+	uint64_t due_us;    /* pending: when the delay ends */
+	uint64_t warned_us; /* the last cycle that gave reason to warn */
+	uint64_t unsafe_us; /* active: the last cycle that found the cause still there */
+};
+
+void trip_step(struct trip *trip, const struct fault_def *def, const struct retry_rule *retry,
+               const struct evidence *evidence, uint64_t now_us);
+
+/* A person's request. Fails, changing nothing, unless the cause is known to have gone. */
+bool trip_clear(struct trip *trip);
