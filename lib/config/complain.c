@@ -1,0 +1,83 @@
+/* Saying where a configuration is wrong. */
+#include <assert.h>
+#include <ctype.h>
+#include <string.h>
+
+#include "lib/base/text.h"
+#include "lib/config/options.h"
+
+#define COMPLAINTS_SHOWN 8
+
+void complain(struct complaints *complaints, struct origin origin, const char *format, ...)
+{
+	char line[480] = "";
+	va_list arguments;
+
+	if (++complaints->count > COMPLAINTS_SHOWN) {
+		if (complaints->count == COMPLAINTS_SHOWN + 1)
+			text_append(complaints->text, sizeof(complaints->text), "%s: and more.\n",
+			            origin.file);
+		return;
+	}
+
+	if (origin.line)
+		text_append(line, sizeof(line), "%s:%u: ", origin.file, origin.line);
+	else
+		text_append(line, sizeof(line), "%s: ", origin.file);
+	va_start(arguments, format);
+	text_append_va(line, sizeof(line), format, arguments);
+	va_end(arguments);
+
+	/* The file's own text is quoted, and must not command the terminal. */
+	for (char *at = line; *at; at++)
+		if (iscntrl((unsigned char)*at))
+			*at = '?';
+	text_append(complaints->text, sizeof(complaints->text), "%s\n", line);
+}
+
+static size_t option_at(const struct config *config, const void *field)
+{
+	size_t offset = (size_t)((const char *)field - (const char *)config);
+	size_t index = 0;
+
+	while (index < option_count && option_defs[index].offset != offset)
+		index++;
+	assert(index < option_count);
+	return index;
+}
+
+static struct config_mention setting_of(const struct config *config, size_t index)
+{
+	const struct option_def *def = &option_defs[index];
+	struct option_text value = option_format(def, config);
+	struct config_mention mention = { "" };
+
+	text_append(mention.text, sizeof(mention.text), "[%s] %s%s%s", def->section, def->key,
+	            value.text[0] ? " = " : "", value.text);
+	if (!config->origins[index].line && value.text[0])
+		text_append(mention.text, sizeof(mention.text), " (the default)");
+	return mention;
+}
+
+struct config_mention config_mention(const struct config *config, const void *field)
+{
+	size_t index = option_at(config, field);
+	struct config_mention mention = setting_of(config, index);
+
+	if (config->origins[index].line)
+		text_append(mention.text, sizeof(mention.text), " (line %u)", config->origins[index].line);
+	return mention;
+}
+
+void config_complain(const struct config *config, const void *field, struct complaints *complaints,
+                     const char *format, ...)
+{
+	size_t index = option_at(config, field);
+	char rest[400] = "";
+	va_list arguments;
+
+	va_start(arguments, format);
+	text_append_va(rest, sizeof(rest), format, arguments);
+	va_end(arguments);
+	complain(complaints, config->origins[index], "%s %s", setting_of(config, index).text, rest);
+}

@@ -1,0 +1,133 @@
+/* The configuration file as a structure. bmsd.conf(5) explains each field; options.c lists them. */
+#pragma once
+
+#include <stdio.h>
+
+#include "lib/core/chemistry.h"
+#include "lib/core/settings.h"
+
+#define CONFIG_DEFAULT_PATH "/etc/bmsd/bmsd.conf"
+#define CONFIG_TEXT_MAX 128
+#define CONFIG_OPTIONS_MAX 128
+
+enum board_power {
+	POWER_OUTSIDE,
+	POWER_CELLS,
+	POWER_SWITCHED
+};
+enum afe_chip {
+	AFE_BQ76920,
+	AFE_BQ76930,
+	AFE_BQ76940
+};
+enum wiring {
+	WIRING_AFE_AND_GPIO,
+	WIRING_AFE,
+	WIRING_GPIO
+};
+enum gauge_chip {
+	GAUGE_NONE,
+	GAUGE_BQ34Z100
+};
+enum parity {
+	PARITY_NONE,
+	PARITY_EVEN,
+	PARITY_ODD
+};
+enum rs485_direction {
+	DIRECTION_KERNEL,
+	DIRECTION_ADAPTER
+};
+
+/* Numbers, choices and yes-or-no are all int32_t, so that one table can describe them. */
+struct config {
+	struct core_settings core;
+	struct {
+		char name[CONFIG_TEXT_MAX];
+		int32_t chemistry;
+		int32_t capacity_mah;
+		int32_t board_power;
+	} pack;
+	struct afe_config {
+		int32_t chip;
+		char device[CONFIG_TEXT_MAX];
+		int32_t address;
+		int32_t crc;
+		int32_t shunt_uohm;
+		char alert_line[CONFIG_TEXT_MAX];
+		char wake_line[CONFIG_TEXT_MAX];
+		int32_t backstop_margin_mv;
+		int32_t overvoltage_delay_ms;
+		int32_t undervoltage_delay_ms;
+		int32_t overcurrent_ma;
+		int32_t overcurrent_delay_ms;
+		int32_t short_circuit_ma;
+		int32_t short_circuit_delay_us;
+	} afe;
+	struct switches_config {
+		int32_t wiring;
+		char lines[PATH_COUNT][CONFIG_TEXT_MAX];
+	} switches;
+	struct gauge_config {
+		int32_t chip;
+		char device[CONFIG_TEXT_MAX];
+		int32_t current_scale;
+	} gauge;
+	struct rtu_config {
+		char device[CONFIG_TEXT_MAX];
+		int32_t address;
+		int32_t baud;
+		int32_t parity;
+		int32_t stop_bits;
+		int32_t direction;
+	} rtu;
+	struct can_config {
+		char interface[CONFIG_TEXT_MAX];
+		char maker[CONFIG_TEXT_MAX];
+	} can;
+	struct {
+		int32_t simulated;
+		char socket[CONFIG_TEXT_MAX];
+	} simulator;
+
+	/* Where each row of the option table was set; line 0 if nowhere. */
+	struct origin {
+		const char *file;
+		unsigned line;
+	} origins[CONFIG_OPTIONS_MAX];
+	const char *path;
+};
+
+/* What is wrong with a configuration, a line each: the place, the value and the cure. */
+struct complaints {
+	unsigned count;
+	char text[4096];
+};
+
+/* Reads a file and checks each value by itself. path must outlive *ret. False if it complained. */
+MUST_CHECK bool config_read(const char *path, struct config *ret, struct complaints *complaints);
+
+/* Sets one option as a line of a file would, but over any earlier value. False if it complained. */
+bool config_set(struct config *config, const char *section, const char *key, const char *value,
+                struct origin origin, struct complaints *complaints);
+
+/* Checks the values against each other. What only a chip's driver knows is left to afe_check(). */
+void config_check(const struct config *config, struct complaints *complaints);
+
+/* Writes every option, in a form that config_read() takes back. */
+void config_write(const struct config *config, FILE *stream);
+
+static inline bool config_is_simulated(const struct config *config)
+{
+	return config->simulator.simulated || config->simulator.socket[0];
+}
+
+/* Adds "FILE:LINE: [section] key = value " and the rest. field points into config. */
+void config_complain(const struct config *config, const void *field, struct complaints *complaints,
+                     const char *format, ...) PRINTF_LIKE(4, 5);
+
+/* "[section] key = value (line N)", to name a second option within a complaint. */
+struct config_mention {
+	char text[2 * CONFIG_TEXT_MAX];
+};
+struct config_mention config_mention(const struct config *config, const void *field);

@@ -1,0 +1,170 @@
+/* Reading and writing the INI file. */
+#include <ini.h>
+#include <string.h>
+
+#include "lib/base/text-file.h"
+#include "lib/base/text.h"
+#include "lib/config/options.h"
+
+struct reader {
+	struct text_file file;
+	struct config *config;
+	struct complaints *complaints;
+};
+
+static struct origin here(const struct reader *reader)
+{
+	return (struct origin){ reader->config->path, reader->file.line };
+}
+
+static void complain_unknown(const char *section, const char *key, const char *value, struct origin origin,
+                             struct complaints *complaints)
+{
+	const struct option_def *nearest = option_nearest(section, key);
+	char cure[128] = "";
+
+	if (nearest)
+		text_append(cure, sizeof(cure), "Did you mean [%s] %s?", nearest->section, nearest->key);
+	else
+		text_append(cure, sizeof(cure), "Remove it, or see bmsd.conf(5).");
+
+	if (!section[0])
+		complain(complaints, origin, "%s = %s comes before any [section]. %s", key, value, cure);
+	else
+		complain(complaints, origin, "[%s] %s = %s: there is no such %s. %s", section, key, value,
+		         option_section_exists(section) ? "key" : "section", cure);
+}
+
+bool config_set(struct config *config, const char *section, const char *key, const char *value,
+                struct origin origin, struct complaints *complaints)
+{
+	const struct option_def *def = option_find(section, key);
+	char why[256] = "";
+
+	if (!def) {
+		complain_unknown(section, key, value, origin, complaints);
+		return false;
+	}
+	config->origins[def - option_defs] = origin;
+	if (!option_parse(def, value, config, why, sizeof(why))) {
+		complain(complaints, origin, "[%s] %s = %s %s", def->section, def->key, value, why);
+		return false;
+	}
+	return true;
+}
+
+static char *unquote(char *text)
+{
+	size_t length = strlen(text);
+
+	if (length < 2 || text[length - 1] != text[0] || !strchr("\"'", text[0]))
+		return text;
+	text[length - 1] = '\0';
+	return text + 1;
+}
+
+/* Always tells inih to go on, so that one run names every mistake. */
+static int take_setting(void *context, const char *raw_section, const char *key, const char *raw_value)
+{
+	struct reader *reader = context;
+	char section_buffer[INI_MAX_LINE], value_buffer[INI_MAX_LINE];
+
+	snprintf(section_buffer, sizeof(section_buffer), "%s", raw_section);
+	snprintf(value_buffer, sizeof(value_buffer), "%s", raw_value);
+	const char *section = text_trim(section_buffer), *value = unquote(value_buffer);
+
+	const struct option_def *def = option_find(section, key);
+	unsigned earlier_line = def ? reader->config->origins[def - option_defs].line : 0;
+	if (earlier_line)
+		complain(reader->complaints, here(reader),
+		         "[%s] %s = %s is already set on line %u. Keep one of them.", def->section, def->key,
+		         value, earlier_line);
+	else
+		config_set(reader->config, section, key, value, here(reader), reader->complaints);
+	return 1;
+}
+
+static bool is_section_or_setting(const char *line)
+{
+	if (line[0] == '[')
+		return strchr(line, ']') == line + strlen(line) - 1;
+	return strpbrk(line, "=:") != NULL;
+}
+
+/* inih sees only clean lines, one for each of the file's: it would cut a long one in two unnoticed. */
+static char *feed_line(char *buffer, int size, void *context)
+{
+	struct reader *reader = context;
+	const char *line = text_file_next_line(&reader->file);
+
+	if (!line)
+		return NULL;
+	buffer[0] = '\0';
+	if (strlen(line) >= (size_t)size)
+		complain(reader->complaints, here(reader),
+		         "'%.40s...' is too long. Keep a setting under %d characters.", line, size);
+	else if (line[0] && !is_section_or_setting(line))
+		complain(reader->complaints, here(reader),
+		         "'%s' is neither [section] nor key = value. Begin a comment with '#'.", line);
+	else
+		snprintf(buffer, (size_t)size, "%s", line);
+	return buffer;
+}
+
+static void fill_in_defaults(struct config *config, struct complaints *complaints)
+{
+	for (size_t i = 0; i < option_count; i++) {
+		const struct option_def *def = &option_defs[i];
+		struct origin nowhere = { config->path, 0 };
+
+		if (config->origins[i].line)
+			continue;
+		if (def->fallback)
+			config_set(config, def->section, def->key, def->fallback, nowhere, complaints);
+		else
+			complain(complaints, nowhere,
+			         "[%s] %s is missing. Add it, or start from a shipped profile.", def->section,
+			         def->key);
+	}
+}
+
+bool config_read(const char *path, struct config *ret, struct complaints *complaints)
+{
+	struct reader reader = { .config = ret, .complaints = complaints };
+	unsigned complaints_before = complaints->count;
+
+	*ret = (struct config){ .path = path };
+	int result = text_file_read(path, &reader.file);
+	if (result < 0) {
+		complain(complaints, here(&reader), "%s.", text_file_error(result));
+		return false;
+	}
+
+	int bad_line = ini_parse_stream(feed_line, &reader, take_setting, &reader);
+	text_file_free(&reader.file);
+	if (bad_line != 0)
+		complain(complaints, (struct origin){ path, bad_line > 0 ? (unsigned)bad_line : 0 },
+		         "this cannot be read as INI. Write [section] or key = value.");
+
+	/* A misspelt key would be named a second time, as missing. */
+	if (complaints->count == complaints_before)
+		fill_in_defaults(ret, complaints);
+	return complaints->count == complaints_before;
+}
+
+void config_write(const struct config *config, FILE *stream)
+{
+	const char *section = "";
+
+	for (size_t i = 0; i < option_count; i++) {
+		const struct option_def *def = &option_defs[i];
+		struct option_text value = option_format(def, config);
+		const char *quote = strpbrk(value.text, " #;'") ? "\"" : "";
+
+		if (strcmp(section, def->section) != 0)
+			fprintf(stream, "\n[%s]\n", def->section);
+		section = def->section;
+		fprintf(stream, "%s =%s%s%s%s\n", def->key, value.text[0] ? " " : "", quote, value.text,
+		        quote);
+	}
+}

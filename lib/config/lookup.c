@@ -1,0 +1,78 @@
+/* From what someone typed to a row of the table. */
+#include <ctype.h>
+#include <string.h>
+
+#include "lib/base/numbers.h"
+#include "lib/config/options.h"
+
+#define NAME_MAX_LENGTH 40
+#define TYPOS_MAX 3
+
+static bool same_letter(char a, char b)
+{
+	return tolower((unsigned char)a) == tolower((unsigned char)b) || (strchr("-_", a) && strchr("-_", b));
+}
+
+/* Levenshtein's distance. */
+static size_t typos(const char *typed, const char *name)
+{
+	size_t length = strnlen(name, NAME_MAX_LENGTH);
+	size_t row[NAME_MAX_LENGTH + 1];
+
+	for (size_t j = 0; j <= length; j++)
+		row[j] = j;
+	for (size_t i = 0; typed[i]; i++) {
+		size_t diagonal = row[0]++;
+
+		for (size_t j = 1; j <= length; j++) {
+			size_t replaced = diagonal + !same_letter(typed[i], name[j - 1]);
+
+			diagonal = row[j];
+			row[j] = (size_t)min_u64(replaced, min_u64(row[j], row[j - 1]) + 1);
+		}
+	}
+	return row[length];
+}
+
+static bool same_name(const char *typed, const char *name)
+{
+	for (; *typed && *name; typed++, name++)
+		if (!same_letter(*typed, *name))
+			return false;
+	return *typed == *name;
+}
+
+const struct option_def *option_find(const char *section, const char *key)
+{
+	for (size_t i = 0; i < option_count; i++)
+		if (same_name(section, option_defs[i].section) && same_name(key, option_defs[i].key))
+			return &option_defs[i];
+	return NULL;
+}
+
+bool option_section_exists(const char *section)
+{
+	for (size_t i = 0; i < option_count; i++)
+		if (same_name(section, option_defs[i].section))
+			return true;
+	return false;
+}
+
+const struct option_def *option_nearest(const char *section, const char *key)
+{
+	const struct option_def *nearest = NULL, *elsewhere = NULL;
+	size_t fewest = TYPOS_MAX + 1;
+
+	for (size_t i = 0; i < option_count; i++) {
+		const struct option_def *def = &option_defs[i];
+		size_t count = typos(section, def->section) + typos(key, def->key);
+
+		if (count < fewest) {
+			fewest = count;
+			nearest = def;
+		}
+		if (!elsewhere && same_name(key, def->key))
+			elsewhere = def;
+	}
+	return nearest ? nearest : elsewhere;
+}

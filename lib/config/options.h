@@ -1,0 +1,46 @@
+/* The table of options, and what the reader, the checks and the writer share. */
+#pragma once
+
+#include "lib/config/config.h"
+
+enum option_type {
+	OPTION_NUMBER,
+	OPTION_ADDRESS, /* a number that people know in hexadecimal */
+	OPTION_CHOICE,
+	OPTION_BOOL,
+	OPTION_TEXT,
+	OPTION_PATH,
+	OPTION_LINE, /* a GPIO line's name, or CHIP:OFFSET */
+};
+
+struct option_def {
+	const char *section;
+	const char *key;
+	size_t offset;
+	enum option_type type;
+	unsigned decimals; /* stored in units of 10^-decimals */
+	int32_t min, max;  /* as typed; for a text, max is its length */
+	const char *const *choices;
+	const char *fallback; /* NULL: the option is required */
+};
+
+extern const struct option_def option_defs[];
+extern const size_t option_count;
+
+/* Either case, and '-' for '_' or the reverse, name the same option. NULL if there is none. */
+const struct option_def *option_find(const char *section, const char *key);
+
+/* The option that someone who typed this most likely meant; NULL if none is close. */
+const struct option_def *option_nearest(const char *section, const char *key);
+bool option_section_exists(const char *section);
+
+/* Stores text in config, or says in `why` what is wrong with it and how to mend it. */
+MUST_CHECK bool option_parse(const struct option_def *def, const char *text, struct config *config, char *why,
+                             size_t why_size);
+
+struct option_text {
+	char text[CONFIG_TEXT_MAX];
+};
+struct option_text option_format(const struct option_def *def, const struct config *config);
+
+void complain(struct complaints *complaints, struct origin origin, const char *format, ...) PRINTF_LIKE(3, 4);
