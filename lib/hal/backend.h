@@ -1,0 +1,24 @@
+/* The parts from which the kernel and link back ends are put together. */
+#pragma once
+
+#include "lib/hal/hal.h"
+
+uint64_t real_now_us(struct hal *hal);
+void real_pause_us(struct hal *hal, uint64_t us);
+void real_close_fd(struct hal *hal, struct hal_handle *handle);
+
+int kernel_i2c_open(struct hal *hal, const char *path, uint8_t address, enum hal_claim claim,
+                    struct hal_handle *ret);
+int kernel_i2c_transfer(struct hal *hal, struct hal_handle *device, const uint8_t *out, size_t out_len,
+                        uint8_t *in, size_t in_len);
+
+/* The seam over libgpiod: gpiod-1.c and gpiod-2.c each define these six, and the build picks one. */
+int kernel_line_find(const char *chip_path, const char *name); /* its offset, or -ENOENT */
+int kernel_line_request(const char *chip_path, unsigned offset, enum line_role role, struct hal_handle *ret);
+int kernel_line_set(struct hal *hal, struct hal_handle *line, bool high);
+int kernel_line_get(struct hal *hal, struct hal_handle *line);
+int kernel_line_read_edges(struct hal_handle *line); /* blocks if there is none */
+void kernel_line_close(struct hal *hal, struct hal_handle *line);
+
+#define LINE_CONSUMER "bmsd"
+#define EDGES_PER_READ 16

@@ -1,0 +1,70 @@
+/*
+ * All that the control cycle touches outside itself. Three back ends fill it in: the kernel, a link to
+ * a running bms-sim, and bms-sim's own, in virtual time. Calls return 0 or more, or a negative errno.
+ * Drivers use it through i2c.h and gpio.h.
+ */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "lib/base/macros.h"
+
+struct hal;
+
+/* An open device or line. What the fields hold is up to the back end. */
+struct hal_handle {
+	int fd; /* for an edge input, readable when an edge has come; -1 in virtual time */
+	unsigned index;
+	void *object;
+	size_t max_read; /* I2C: the longest read that the adapter can do */
+};
+
+enum hal_claim {
+	HAL_EXCLUSIVE, /* -EBUSY if another bmsd has the address */
+	HAL_SHARED,
+};
+
+enum line_role {
+	LINE_OUTPUT, /* starts low */
+	LINE_RISING_EDGES,
+};
+
+struct hal_ops {
+	uint64_t (*now_us)(struct hal *hal);
+	void (*pause_us)(struct hal *hal, uint64_t us);
+
+	int (*i2c_open)(struct hal *hal, const char *path, uint8_t address, enum hal_claim claim,
+	                struct hal_handle *ret);
+	/* Writes a register number and maybe data; then, if in_len is not 0, reads after a repeated START. */
+	int (*i2c_transfer)(struct hal *hal, struct hal_handle *device, const uint8_t *out, size_t out_len,
+	                    uint8_t *in, size_t in_len);
+	void (*i2c_close)(struct hal *hal, struct hal_handle *device);
+
+	int (*line_open)(struct hal *hal, const char *name, enum line_role role, struct hal_handle *ret);
+	int (*line_set)(struct hal *hal, struct hal_handle *line, bool high);
+	int (*line_get)(struct hal *hal, struct hal_handle *line);
+	/* Never blocks. Returns 1 if any edge has come since the last call. */
+	int (*line_take_edges)(struct hal *hal, struct hal_handle *line);
+	void (*line_close)(struct hal *hal, struct hal_handle *line);
+};
+
+struct hal {
+	const struct hal_ops *ops;
+	const void *context;
+};
+
+struct hal hal_kernel(void);
+
+/* socket_path must outlive the result. */
+struct hal hal_link(const char *socket_path);
+
+static inline uint64_t hal_now_us(struct hal *hal)
+{
+	return hal->ops->now_us(hal);
+}
+
+static inline void hal_pause_us(struct hal *hal, uint64_t us)
+{
+	hal->ops->pause_us(hal, us);
+}

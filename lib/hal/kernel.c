@@ -1,0 +1,99 @@
+/* The back end for a real board. */
+#include <errno.h>
+#include <glob.h>
+#include <poll.h>
+
+#include "lib/base/system.h"
+#include "lib/hal/backend.h"
+#include "lib/hal/line-name.h"
+
+uint64_t real_now_us(struct hal *hal)
+{
+	(void)hal;
+	return monotonic_us();
+}
+
+void real_pause_us(struct hal *hal, uint64_t us)
+{
+	struct timespec left = timespec_of_us(us);
+
+	(void)hal;
+	while (nanosleep(&left, &left) < 0 && errno == EINTR)
+		continue;
+}
+
+void real_close_fd(struct hal *hal, struct hal_handle *handle)
+{
+	(void)hal;
+	fd_close(&handle->fd);
+}
+
+/* Names need not be unique, and a guess between two could drive the wrong FET. */
+static int request_by_name(const glob_t *chips, const char *name, enum line_role role, struct hal_handle *ret)
+{
+	const char *chip_path = NULL;
+	int offset = -ENOENT;
+
+	for (size_t i = 0; i < chips->gl_pathc; i++) {
+		int found = kernel_line_find(chips->gl_pathv[i], name);
+
+		if (found >= 0 && chip_path)
+			return -ENOTUNIQ;
+		if (found >= 0)
+			chip_path = chips->gl_pathv[i];
+		if (found >= 0 || (!chip_path && found != -ENOENT))
+			offset = found;
+	}
+	return chip_path ? kernel_line_request(chip_path, (unsigned)offset, role, ret) : offset;
+}
+
+static int line_open(struct hal *hal, const char *name, enum line_role role, struct hal_handle *ret)
+{
+	struct line_name parsed;
+	glob_t chips;
+
+	(void)hal;
+	int result = line_name_parse(name, &parsed);
+	if (result < 0)
+		return result;
+	if (parsed.chip_path[0])
+		return kernel_line_request(parsed.chip_path, parsed.offset, role, ret);
+
+	if (glob("/dev/gpiochip*", 0, NULL, &chips) != 0)
+		return -ENOENT;
+	result = request_by_name(&chips, name, role, ret);
+	globfree(&chips);
+	return result;
+}
+
+static int line_take_edges(struct hal *hal, struct hal_handle *line)
+{
+	struct pollfd ready = { .fd = line->fd, .events = POLLIN };
+
+	(void)hal;
+	if (poll(&ready, 1, 0) <= 0)
+		return 0;
+	if (!(ready.revents & POLLIN))
+		return -ENODEV;
+
+	int result = kernel_line_read_edges(line);
+	return result < 0 ? result : 1;
+}
+
+struct hal hal_kernel(void)
+{
+	static const struct hal_ops ops = {
+		.now_us = real_now_us,
+		.pause_us = real_pause_us,
+		.i2c_open = kernel_i2c_open,
+		.i2c_transfer = kernel_i2c_transfer,
+		.i2c_close = real_close_fd,
+		.line_open = line_open,
+		.line_set = kernel_line_set,
+		.line_get = kernel_line_get,
+		.line_take_edges = line_take_edges,
+		.line_close = kernel_line_close,
+	};
+
+	return (struct hal){ .ops = &ops };
+}
