@@ -1,0 +1,23 @@
+/* Picks the driver for the configured chip. */
+#include "afe/afe.h"
+
+#include "afe/bq769x0/bq769x0.h"
+
+static const struct {
+	void (*check)(const struct config *config, struct complaints *complaints);
+	struct afe *(*create)(const struct config *config, struct hal *hal, enum hal_claim claim);
+} drivers[] = {
+	[AFE_BQ76920] = { bq769x0_check, bq769x0_new },
+	[AFE_BQ76930] = { bq769x0_check, bq769x0_new },
+	[AFE_BQ76940] = { bq769x0_check, bq769x0_new },
+};
+
+void afe_check(const struct config *config, struct complaints *complaints)
+{
+	drivers[config->afe.chip].check(config, complaints);
+}
+
+struct afe *afe_new(const struct config *config, struct hal *hal, enum hal_claim claim)
+{
+	return drivers[config->afe.chip].create(config, hal, claim);
+}

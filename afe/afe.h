@@ -1,0 +1,53 @@
+/* An analog front end: whatever measures the cells, behind one interface. */
+#pragma once
+
+#include "lib/config/config.h"
+#include "lib/core/sample.h"
+#include "lib/hal/hal.h"
+
+/* The trips that the chip makes by itself. */
+struct afe_trips {
+	int32_t overvoltage_mv, overvoltage_delay_ms;
+	int32_t undervoltage_mv, undervoltage_delay_ms;
+	int32_t overcurrent_ma, overcurrent_delay_ms;
+	int32_t short_circuit_ma, short_circuit_delay_us;
+};
+
+/* What a driver knows besides the sample. The counts run from bmsd's start. */
+struct afe_facts {
+	bool trips_applied;
+	struct afe_trips trips; /* as the chip really took them */
+	int64_t charge_nc;      /* net charge into the pack; 1 nC is 1 mA for 1 us */
+	uint32_t lost_samples;  /* of current */
+	uint32_t bus_errors;
+	uint32_t resets; /* times the chip was found to have lost its settings */
+};
+
+struct afe;
+
+struct afe_ops {
+	/* Adds what it can learn now to a zeroed sample. Finds, wakes and sets up the chip as needed. */
+	void (*sample)(struct afe *afe, uint64_t now_us, struct sample *sample);
+	/*
+	 * Call after each sample. Closes the chip's FETs for these paths and opens the others. *closed gets
+	 * what the chip confirms, and is untouched if it cannot be asked. -EAGAIN: a trip came in between.
+	 */
+	int (*set_switches)(struct afe *afe, unsigned paths, unsigned *closed);
+	/* Opens the FETs and stops balancing, whatever state the chip was left in. */
+	int (*make_safe)(struct afe *afe);
+	void (*free)(struct afe *afe);
+};
+
+struct afe {
+	const struct afe_ops *ops;
+	struct sample_timing timing;
+	struct afe_facts facts;
+	uint64_t due_us; /* sample again by then, */
+	int hint_fd;     /* or sooner if this is readable; -1 if there is none */
+};
+
+/* Complains of whatever the configured chip cannot do. Touches no device. */
+void afe_check(const struct config *config, struct complaints *complaints);
+
+/* Touches no device either. config and hal must outlive the result, which is NULL if memory ran out. */
+struct afe *afe_new(const struct config *config, struct hal *hal, enum hal_claim claim);

@@ -1,0 +1,41 @@
+/* The driver's state, and what its files ask of each other. */
+#pragma once
+
+#include "afe/bq769x0/bus.h"
+#include "afe/bq769x0/registers.h"
+#include "afe/bq769x0/trips.h"
+#include "afe/coulomb.h"
+#include "lib/hal/gpio.h"
+
+struct bq769x0 {
+	struct afe afe; /* first, so that each converts to the other */
+	const struct config *config;
+	struct bq769x0_bus bus;
+	struct gpio_line alert, wake;
+	unsigned groups;
+	uint16_t inputs;
+	struct bq769x0_trim trim;
+	struct coulomb_counter coulombs;
+
+	uint8_t settings[CONTROL_REGISTERS]; /* what set-up wrote */
+	uint8_t seen[CONTROL_REGISTERS];     /* what was last read */
+	bool answered;                       /* in this cycle, so that `seen` is of use */
+
+	bool set_up;
+	unsigned setup_tries; /* since it was last armed */
+	const char *setup_problem;
+	uint64_t measuring_us; /* since when its readings have been on their way */
+	uint64_t xready_us;    /* when DEVICE_XREADY was first seen; NEVER while it is clear */
+	uint64_t wake_us;      /* from when silence calls for a wake pulse */
+};
+
+/* setup.c */
+MUST_CHECK int bq769x0_look(struct bq769x0 *chip);   /* fills in `seen` */
+MUST_CHECK int bq769x0_set_up(struct bq769x0 *chip); /* fails only for the bus: see set_up for the rest */
+bool bq769x0_settings_intact(const struct bq769x0 *chip);
+MUST_CHECK int bq769x0_pulse_wake(struct bq769x0 *chip);
+MUST_CHECK int bq769x0_make_safe(struct afe *afe);
+
+/* fets.c */
+MUST_CHECK int bq769x0_take_trips(struct bq769x0 *chip, struct sample *sample);
+MUST_CHECK int bq769x0_set_switches(struct afe *afe, unsigned paths, unsigned *closed);

@@ -1,0 +1,49 @@
+/* The register map, by the datasheet's names (TI SLUSBK2). */
+#pragma once
+
+enum {
+	SYS_STAT = 0x00,
+	CELLBAL1 = 0x01,
+	SYS_CTRL1 = 0x04,
+	SYS_CTRL2 = 0x05,
+	PROTECT1 = 0x06,
+	PROTECT2 = 0x07,
+	PROTECT3 = 0x08,
+	OV_TRIP = 0x09,
+	UV_TRIP = 0x0A,
+	CC_CFG = 0x0B,
+	CONTROL_REGISTERS, /* how many there are of the above */
+	VC1_HI = 0x0C,
+	TS1_HI = 0x2C,
+	CC_HI = 0x32,
+	ADCGAIN1 = 0x50,
+	ADCOFFSET = 0x51,
+	ADCGAIN2 = 0x59,
+};
+
+enum {
+	STAT_OCD = 0x01,
+	STAT_SCD = 0x02,
+	STAT_OV = 0x04,
+	STAT_UV = 0x08,
+	STAT_OVRD_ALERT = 0x10,
+	STAT_DEVICE_XREADY = 0x20,
+	STAT_CC_READY = 0x80,
+	STAT_FAULTS = 0x3F,
+
+	CTRL1_TEMP_SEL = 0x08,
+	CTRL1_ADC_EN = 0x10,
+
+	CTRL2_CHG_ON = 0x01,
+	CTRL2_DSG_ON = 0x02,
+	CTRL2_FETS = CTRL2_CHG_ON | CTRL2_DSG_ON,
+	CTRL2_CC_EN = 0x40,
+
+	PROTECT1_RSNS = 0x80,
+	CC_CFG_REQUIRED = 0x19,
+	ADC_CODE_MASK = 0x3FFF,
+};
+
+#define GROUPS_MAX 3
+#define INPUTS_PER_GROUP 5
+#define INPUTS_MAX (GROUPS_MAX * INPUTS_PER_GROUP)

@@ -1,0 +1,148 @@
+/* Bringing the chip from any state to a guarding one, and to a safe one. */
+#include <errno.h>
+#include <string.h>
+
+#include "afe/bq769x0/chip.h"
+
+#define WAKE_PULSE_US 3000 /* 2 ms is sure to be seen */
+#define BOOT_US 10000
+#define SAFE_TRIES 3
+
+/* The bits that are ours alone: not reserved, not read-only, and not the FETs, which the chip clears. */
+static const uint8_t setting_bits[CONTROL_REGISTERS] = {
+	[CELLBAL1] = 0x1F,  [CELLBAL1 + 1] = 0x1F, [CELLBAL1 + 2] = 0x1F, [SYS_CTRL1] = 0x1B,
+	[SYS_CTRL2] = 0xC0, [PROTECT1] = 0x9F,     [PROTECT2] = 0x7F,     [PROTECT3] = 0xF0,
+	[OV_TRIP] = 0xFF,   [UV_TRIP] = 0xFF,      [CC_CFG] = 0x3F,
+};
+
+int bq769x0_look(struct bq769x0 *chip)
+{
+	if (chip->groups == GROUPS_MAX)
+		return bq769x0_read(&chip->bus, SYS_STAT, chip->seen, CONTROL_REGISTERS);
+
+	/* TI does not say what the smaller parts answer for the CELLBAL registers that they lack. */
+	int result = bq769x0_read(&chip->bus, SYS_STAT, chip->seen, CELLBAL1 + chip->groups);
+	if (result < 0)
+		return result;
+	return bq769x0_read(&chip->bus, SYS_CTRL1, &chip->seen[SYS_CTRL1], CONTROL_REGISTERS - SYS_CTRL1);
+}
+
+static bool registers_match(const struct bq769x0 *chip, const uint8_t *expected, unsigned first,
+                            unsigned last)
+{
+	for (unsigned reg = first; reg <= last; reg++)
+		if ((chip->seen[reg] ^ expected[reg]) & setting_bits[reg])
+			return false;
+	return true;
+}
+
+bool bq769x0_settings_intact(const struct bq769x0 *chip)
+{
+	return registers_match(chip, chip->settings, CELLBAL1, CC_CFG);
+}
+
+/* FETs off, balancing off, coulomb counter off. */
+static int stop_everything(struct bq769x0 *chip)
+{
+	static const uint8_t no_balancing[GROUPS_MAX];
+
+	int result = bq769x0_write_one(&chip->bus, SYS_CTRL2, 0);
+	return result < 0 ? result : bq769x0_write(&chip->bus, CELLBAL1, no_balancing, chip->groups);
+}
+
+static int read_trim(struct bq769x0 *chip)
+{
+	uint8_t gain1_and_offset[2], gain2;
+
+	int result = bq769x0_read(&chip->bus, ADCGAIN1, gain1_and_offset, 2);
+	if (result >= 0)
+		result = bq769x0_read(&chip->bus, ADCGAIN2, &gain2, 1);
+	if (result >= 0)
+		chip->trim = bq769x0_trim(gain1_and_offset[0], gain1_and_offset[1], gain2);
+	return result;
+}
+
+static int write_settings(struct bq769x0 *chip, const struct bq769x0_plan *plan)
+{
+	uint8_t *settings = chip->settings;
+
+	memcpy(&settings[PROTECT1], plan->registers, sizeof(plan->registers));
+	settings[CC_CFG] = CC_CFG_REQUIRED;
+	settings[SYS_CTRL1] = CTRL1_ADC_EN | CTRL1_TEMP_SEL;
+	settings[SYS_CTRL2] = CTRL2_CC_EN;
+
+	/* Trips before the ADC, so that it never runs on the reset values. */
+	int result = bq769x0_write(&chip->bus, PROTECT1, &settings[PROTECT1], CC_CFG - PROTECT1 + 1);
+
+	/* These three came from settings that were not ours. If a cell is out of bounds, we will see it. */
+	if (result >= 0)
+		result = bq769x0_write_one(&chip->bus, SYS_STAT, STAT_OV | STAT_UV | STAT_CC_READY);
+	return result < 0 ? result : bq769x0_write(&chip->bus, SYS_CTRL1, &settings[SYS_CTRL1], 2);
+}
+
+int bq769x0_set_up(struct bq769x0 *chip)
+{
+	struct afe_trips wanted = bq769x0_wanted_trips(chip->config);
+	struct bq769x0_plan plan;
+
+	int result = stop_everything(chip);
+	if (result >= 0)
+		result = read_trim(chip);
+	if (result < 0)
+		return result;
+
+	bool reached = bq769x0_plan_trips(&wanted, chip->trim, chip->config->afe.shunt_uohm, &plan);
+	if (reached)
+		result = write_settings(chip, &plan);
+	if (result >= 0)
+		result = bq769x0_look(chip);
+	if (result < 0)
+		return result;
+
+	chip->set_up = reached && bq769x0_settings_intact(chip);
+	chip->afe.facts.trips = plan.applied;
+	chip->setup_tries++;
+	if (!reached)
+		chip->setup_problem = "this chip's factory trim puts a voltage backstop out of its reach";
+	else if (!chip->set_up)
+		chip->setup_problem = "the chip's settings do not read back; is crc set to match the part?";
+	else
+		chip->setup_problem = "the chip keeps losing its settings";
+	return 0;
+}
+
+int bq769x0_pulse_wake(struct bq769x0 *chip)
+{
+	int result = gpio_drive(&chip->wake, true);
+	if (result < 0)
+		return result;
+
+	hal_pause_us(chip->wake.hal, WAKE_PULSE_US);
+	result = gpio_drive(&chip->wake, false);
+	hal_pause_us(chip->wake.hal, BOOT_US);
+	return result;
+}
+
+int bq769x0_make_safe(struct afe *afe)
+{
+	static const uint8_t zeros[CONTROL_REGISTERS];
+	struct bq769x0 *chip = (struct bq769x0 *)afe;
+
+	chip->set_up = false;
+
+	/* Read first: were crc set wrongly, a write would put its CRC into the next register. */
+	int result = bq769x0_look(chip);
+	for (int tries = 0; result >= 0 && tries < SAFE_TRIES; tries++) {
+		result = stop_everything(chip);
+
+		/* Left set, this would hold ALERT high and so hide a secondary protector's override. */
+		if (result >= 0)
+			result = bq769x0_write_one(&chip->bus, SYS_STAT, STAT_CC_READY);
+		if (result >= 0)
+			result = bq769x0_look(chip);
+		if (result >= 0 && !(chip->seen[SYS_CTRL2] & (CTRL2_FETS | CTRL2_CC_EN)) &&
+		    registers_match(chip, zeros, CELLBAL1, SYS_CTRL1 - 1))
+			return 0;
+	}
+	return result < 0 ? result : -EIO;
+}
