@@ -1,0 +1,72 @@
+/* Talking to bmsd, and what its refusals mean. */
+#include <stdio.h>
+#include <string.h>
+
+#include "ctl/ctl.h"
+
+#define TIMEOUT_US (10 * US_PER_S)
+
+static enum exit_code join(struct ctl *ctl)
+{
+	if (ctl->bus)
+		return EXIT_OK;
+
+	int result = sd_bus_open_system(&ctl->bus);
+	if (result < 0) {
+		fprintf(stderr,
+		        "bmsctl: cannot reach the system bus: %s. For the demo, source its env file first.\n",
+		        strerror(-result));
+		return EXIT_NO_DAEMON;
+	}
+	sd_bus_set_method_call_timeout(ctl->bus, TIMEOUT_US);
+	return EXIT_OK;
+}
+
+static enum exit_code explain(int result, const sd_bus_error *error)
+{
+	static const struct {
+		const char *name;
+		enum exit_code code;
+		const char *words; /* NULL: bmsd's own */
+	} known[] = {
+		{ SD_BUS_ERROR_SERVICE_UNKNOWN, EXIT_NO_DAEMON,
+		  "bmsd is not running. See 'systemctl status bmsd'." },
+		{ SD_BUS_ERROR_ACCESS_DENIED, EXIT_NOT_ALLOWED,
+		  "permission denied: only root and members of the group 'bms' may command the pack." },
+		{ SD_BUS_ERROR_INVALID_ARGS, EXIT_USAGE, NULL },
+		{ SD_BUS_ERROR_LIMITS_EXCEEDED, EXIT_REFUSED, NULL },
+		{ BUS_ERROR_CAUSE_REMAINS, EXIT_REFUSED, NULL },
+	};
+
+	if (result >= 0)
+		return EXIT_OK;
+	for (size_t i = 0; i < ARRAY_LEN(known); i++) {
+		if (sd_bus_error_has_name(error, known[i].name)) {
+			fprintf(stderr, "bmsctl: %s\n", known[i].words ? known[i].words : error->message);
+			return known[i].code;
+		}
+	}
+	fprintf(stderr, "bmsctl: no answer from bmsd: %s\n",
+	        error->message ? error->message : strerror(-result));
+	return EXIT_NO_DAEMON;
+}
+
+enum exit_code client_fetch_status(struct ctl *ctl)
+{
+	CLEANUP(sd_bus_error_free) sd_bus_error error = SD_BUS_ERROR_NULL;
+	enum exit_code code = join(ctl);
+
+	return code ? code : explain(bus_get_status(ctl->bus, &error, &ctl->status), &error);
+}
+
+enum exit_code client_call(struct ctl *ctl, const char *method, const char *argument)
+{
+	CLEANUP(sd_bus_error_free) sd_bus_error error = SD_BUS_ERROR_NULL;
+	enum exit_code code = join(ctl);
+
+	if (code)
+		return code;
+	return explain(sd_bus_call_method(ctl->bus, BUS_NAME, BUS_PATH, BUS_INTERFACE, method, &error, NULL,
+	                                  "s", argument),
+	               &error);
+}

@@ -1,0 +1,39 @@
+/* What bmsctl's verbs share. Each verb returns the exit code. */
+#pragma once
+
+#include "lib/status/bus.h"
+
+enum exit_code {
+	EXIT_OK,
+	EXIT_REFUSED, /* the pack is not as was asked */
+	EXIT_USAGE,
+	EXIT_NO_DAEMON,
+	EXIT_NOT_ALLOWED,
+};
+
+struct ctl {
+	bool json;
+	bool check;
+	const char *verb;
+	const char *argument; /* NULL if there is none */
+	sd_bus *bus;
+	struct status status;
+};
+
+enum exit_code verb_status(struct ctl *ctl);
+enum exit_code verb_cells(struct ctl *ctl);
+enum exit_code verb_faults(struct ctl *ctl);
+enum exit_code verb_clear(struct ctl *ctl);
+enum exit_code verb_path(struct ctl *ctl);
+
+/* client.c. Each joins the bus if need be, and explains its own failure. */
+MUST_CHECK enum exit_code client_fetch_status(struct ctl *ctl);
+MUST_CHECK enum exit_code client_call(struct ctl *ctl, const char *method, const char *argument);
+
+/* print.c */
+void print_json(const struct status *status, const char *const *keys);
+void print_heading(const struct status *status);
+
+/* A label, and a text that is wrapped to stay clear of it. */
+void print_row(const char *label, const char *format, ...) PRINTF_LIKE(2, 3);
+void print_faults(const struct status *status);

@@ -1,0 +1,27 @@
+/* The control thread. It owns the chips, and neither logs, allocates nor waits for another thread. */
+#pragma once
+
+#include <pthread.h>
+
+#include "daemon/control/cycle.h"
+#include "daemon/control/mailbox.h"
+
+struct control {
+	struct cycle cycle; /* the thread's alone */
+	struct snapshot_box snapshots;
+	struct request_queue requests;
+	int wake_fd; /* to the thread */
+	int news_fd; /* from it: readable after each cycle */
+	atomic_bool stopping;
+	bool real_time; /* whether it was given that priority */
+	pthread_t thread;
+};
+
+/* config and hal must outlive the thread. */
+MUST_CHECK int control_start(struct control *control, const struct config *config, struct hal *hal);
+
+/* Ends the thread, and leaves the pack in the safe state. */
+struct safe_state control_stop(struct control *control);
+
+/* Collect the result from control->requests. -EBUSY if too many are waiting. */
+MUST_CHECK int control_request(struct control *control, struct request request, void *token);

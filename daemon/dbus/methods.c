@@ -1,0 +1,89 @@
+#include "daemon/dbus/methods.h"
+
+#include "daemon/dbus/server.h"
+#include "daemon/log.h"
+#include "lib/base/text.h"
+
+static void log_call(sd_bus_message *call, const char *argument)
+{
+	CLEANUP(sd_bus_creds_unrefp) sd_bus_creds *sender = NULL;
+	uid_t uid;
+
+	if (sd_bus_query_sender_creds(call, SD_BUS_CREDS_EUID, &sender) >= 0 &&
+	    sd_bus_creds_get_euid(sender, &uid) >= 0)
+		log_say(LOG_NOTICE, "User %u asks: %s %s.", (unsigned)uid, sd_bus_message_get_member(call),
+		        argument);
+	else
+		log_say(LOG_NOTICE, "A client asks: %s %s.", sd_bus_message_get_member(call), argument);
+}
+
+static int submit(struct bus_server *server, sd_bus_message *call, struct request request,
+                  const char *argument, sd_bus_error *error)
+{
+	if (control_request(server->hub->control, request, call) < 0)
+		return sd_bus_error_set(error, SD_BUS_ERROR_LIMITS_EXCEEDED,
+		                        "Too many commands are waiting. Try again.");
+	sd_bus_message_ref(call);
+	log_call(call, argument);
+	return 1;
+}
+
+static int submit_for_path(struct bus_server *server, sd_bus_message *call, enum request_kind kind,
+                           sd_bus_error *error)
+{
+	const char *name;
+
+	int result = sd_bus_message_read(call, "s", &name);
+	if (result < 0)
+		return result;
+
+	int path = text_find(path_names, name);
+	if (path < 0)
+		return sd_bus_error_set(error, SD_BUS_ERROR_INVALID_ARGS,
+		                        "The path is 'charge' or 'discharge'.");
+	return submit(server, call, (struct request){ .kind = kind, .path = (enum path)path }, name, error);
+}
+
+int method_hold(sd_bus_message *call, void *context, sd_bus_error *error)
+{
+	return submit_for_path(context, call, REQUEST_HOLD, error);
+}
+
+int method_release(sd_bus_message *call, void *context, sd_bus_error *error)
+{
+	return submit_for_path(context, call, REQUEST_RELEASE, error);
+}
+
+int method_clear(sd_bus_message *call, void *context, sd_bus_error *error)
+{
+	const char *name;
+
+	int result = sd_bus_message_read(call, "s", &name);
+	if (result < 0)
+		return result;
+
+	int fault = fault_from_name(name);
+	if (fault < 0)
+		return sd_bus_error_set(
+			error, SD_BUS_ERROR_INVALID_ARGS,
+			"There is no fault of that name. 'bmsctl faults' lists the present ones.");
+	return submit(context, call, (struct request){ .kind = REQUEST_CLEAR, .fault = (enum fault)fault },
+	              name, error);
+}
+
+/* A failed reply means that the client or the bus has gone, and nobody is left to tell. */
+void bus_server_answer(struct bus_server *server, const struct queued_request *served)
+{
+	CLEANUP(sd_bus_message_unrefp) sd_bus_message *call = served->token;
+
+	if (served->result == REQUEST_DONE) {
+		sd_bus_reply_method_return(call, NULL);
+		return;
+	}
+
+	const char *name = fault_defs[served->request.fault].name;
+	const struct status_fault *fault = status_find_fault(&server->hub->status->faults, name);
+	sd_bus_reply_method_errorf(call, BUS_ERROR_CAUSE_REMAINS,
+	                           "%s stays, since its cause has not gone%s%s", name, fault ? ": " : ".",
+	                           fault ? fault->message : "");
+}

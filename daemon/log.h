@@ -1,0 +1,12 @@
+/* Messages for the journal, or for a terminal. Main thread only. */
+#pragma once
+
+#include <syslog.h>
+
+#include "lib/status/status.h"
+
+/* priority: LOG_ERR, LOG_WARNING, LOG_NOTICE or LOG_INFO. */
+void log_say(int priority, const char *format, ...) PRINTF_LIKE(2, 3);
+
+/* A line for each fault, warning and path that has changed. */
+void log_changes(const struct status *before, const struct status *after);

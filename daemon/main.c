@@ -1,0 +1,132 @@
+#include <getopt.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "daemon/control/cycle.h"
+#include "daemon/log.h"
+#include "daemon/publish/words.h"
+#include "daemon/serve.h"
+
+#define EXIT_BAD_INPUT 2
+
+enum mode {
+	MODE_SERVE,
+	MODE_CHECK_CONFIG,
+	MODE_SAFE_STATE
+};
+
+static const char usage[] = "Usage: bmsd [--config FILE] [--check-config | --safe-state]\n"
+			    "Protects one battery pack, and serves D-Bus, Modbus-RTU and CAN.\n\n"
+			    "  -c, --config FILE   use FILE in place of " CONFIG_DEFAULT_PATH "\n"
+			    "      --check-config  check the file, touch no device, and exit\n"
+			    "      --safe-state    open every path, stop balancing, and exit\n"
+			    "  -h, --help          show this\n"
+			    "      --version       show the version\n";
+
+static void log_report(const struct report *report)
+{
+	char text[STATUS_TEXT_MAX] = "";
+
+	if (!report->what)
+		return;
+	word_report(report, text, sizeof(text));
+	log_say(LOG_WARNING, "Safe state: %s.", text);
+}
+
+static int conclude(int result, struct safe_state state)
+{
+	if (result < 0) {
+		log_say(LOG_ERR, "Cannot run: %s.", strerror(-result));
+		return EXIT_FAILURE;
+	}
+	log_report(&state.line);
+	log_report(&state.afe);
+	if (!state.paths_open) {
+		log_say(LOG_ERR, "The paths could not be confirmed open. Treat the pack as live.");
+		return EXIT_FAILURE;
+	}
+	log_say(LOG_NOTICE, "Every path is open.");
+	return EXIT_SUCCESS;
+}
+
+/* It shares the chip, so that it also works beside a bmsd that hangs. */
+static int enter_safe_state(const struct config *config, struct hal *hal, struct safe_state *ret)
+{
+	static struct cycle cycle;
+
+	int result = cycle_init(&cycle, config, hal, HAL_SHARED);
+	if (result >= 0)
+		*ret = cycle_finish(&cycle);
+	return result;
+}
+
+static int run(enum mode mode, const char *path)
+{
+	static struct config config;
+	struct complaints complaints = { 0 };
+	struct safe_state state = { 0 };
+
+	/* Limits that contradict each other are no reason to leave a pack switched on. */
+	if (!config_read(path, &config, &complaints) ||
+	    (mode != MODE_SAFE_STATE && !cycle_check_config(&config, &complaints))) {
+		for (char *rest = complaints.text, *line; (line = strtok_r(rest, "\n", &rest));)
+			log_say(LOG_ERR, "%s", line);
+		if (mode != MODE_CHECK_CONFIG)
+			log_say(LOG_ERR,
+			        "No device was touched. Mend the file, and try it with 'bmsd --check-config'.");
+		return EXIT_BAD_INPUT;
+	}
+	if (mode == MODE_CHECK_CONFIG) {
+		printf("# %s is valid. With the defaults filled in, it says:\n", path);
+		config_write(&config, stdout);
+		return EXIT_SUCCESS;
+	}
+
+	struct hal hal = config.simulator.socket[0] ? hal_link(config.simulator.socket) : hal_kernel();
+	int result = (mode == MODE_SERVE ? serve : enter_safe_state)(&config, &hal, &state);
+	return conclude(result, state);
+}
+
+static int refuse(const char *why)
+{
+	fprintf(stderr, "%sTry 'bmsd --help'.\n", why);
+	return EXIT_BAD_INPUT;
+}
+
+int main(int argc, char **argv)
+{
+	static const struct option options[] = {
+		{ "config", required_argument, NULL, 'c' },
+		{ "check-config", no_argument, NULL, MODE_CHECK_CONFIG },
+		{ "safe-state", no_argument, NULL, MODE_SAFE_STATE },
+		{ "help", no_argument, NULL, 'h' },
+		{ "version", no_argument, NULL, 'V' },
+		{ 0 },
+	};
+	const char *path = CONFIG_DEFAULT_PATH;
+	enum mode mode = MODE_SERVE;
+	int option;
+
+	while ((option = getopt_long(argc, argv, "c:h", options, NULL)) != -1) {
+		switch (option) {
+		case 'c':
+			path = optarg;
+			break;
+		case MODE_CHECK_CONFIG:
+		case MODE_SAFE_STATE:
+			if (mode != MODE_SERVE)
+				return refuse("bmsd: give only one of --check-config and --safe-state.\n");
+			mode = (enum mode)option;
+			break;
+		case 'h':
+			return fputs(usage, stdout) < 0;
+		case 'V':
+			return puts("bmsd " BMSD_VERSION) < 0;
+		default:
+			return refuse("");
+		}
+	}
+	return optind < argc ? refuse("bmsd: a configuration file is given with --config.\n")
+	                     : run(mode, path);
+}

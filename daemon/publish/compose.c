@@ -1,0 +1,179 @@
+#include "daemon/publish/compose.h"
+
+#include <stdio.h>
+
+#include "daemon/publish/words.h"
+#include "lib/base/numbers.h"
+
+/* Less than this share of the capacity an hour is rest. */
+#define IDLE_HOURS 200
+#define TEMP_STEP_MDEGC 100
+
+_Static_assert(FAULT_COUNT <= STATUS_FAULTS_MAX, "raise STATUS_FAULTS_MAX");
+
+static int32_t known_if(bool known, int64_t value)
+{
+	return known ? (int32_t)clamp_i64(value, -INT32_MAX, INT32_MAX) : STATUS_UNKNOWN;
+}
+
+struct summary {
+	int32_t min, max, sum; /* unknown if any of the readings is */
+};
+
+static struct summary list_readings(const struct readings *readings, const struct reading *channels,
+                                    unsigned count, int32_t step, uint64_t now_us, struct status_list *ret)
+{
+	int64_t min = INT32_MAX, max = INT32_MIN, sum = 0;
+	bool all_known = true;
+
+	ret->count = count;
+	for (unsigned i = 0; i < count; i++) {
+		bool known = readings_known(readings, &channels[i], now_us);
+		int64_t value = divide_nearest(channels[i].value, step) * step;
+
+		ret->values[i] = known_if(known, value);
+		all_known &= known;
+		min = value < min ? value : min;
+		max = value > max ? value : max;
+		sum += value;
+	}
+	return (struct summary){ known_if(all_known, min), known_if(all_known, max),
+		                 known_if(all_known, sum) };
+}
+
+static void compose_readings(const struct readings *readings, uint64_t now_us, struct status *status)
+{
+	struct summary cells = list_readings(readings, readings->cell_mv, readings->cell_count, 1, now_us,
+	                                     &status->cells_mv);
+	struct summary temps = list_readings(readings, readings->temp_mdegc, readings->temp_count,
+	                                     TEMP_STEP_MDEGC, now_us, &status->temps_mdegc);
+
+	status->pack_mv = cells.sum;
+	status->cell_min_mv = cells.min;
+	status->cell_max_mv = cells.max;
+	status->temp_min_mdegc = temps.min;
+	status->temp_max_mdegc = temps.max;
+	status->current_ma =
+		known_if(readings_known(readings, &readings->current_ma, now_us), readings->current_ma.value);
+	status->balancing.count = 0;
+}
+
+static void add_fault(const struct core_settings *settings, enum fault fault, const struct trip *trip,
+                      struct status *status)
+{
+	bool blocks = trip->active && fault_defs[fault].blocks;
+	struct status_faults *list = blocks ? &status->faults : &status->warnings;
+	struct status_fault *item = &list->items[list->count++];
+
+	*item = (struct status_fault){ .latched = trip->latched };
+	if (fault_defs[fault].quantity != QUANTITY_CURRENT_MA)
+		item->channel = (int32_t)trip->cause.channel;
+	snprintf(item->name, sizeof(item->name), "%s", fault_defs[fault].name);
+	word_trip(settings, fault, trip, item->message, sizeof(item->message));
+	status->needs_clear |= trip->latched;
+}
+
+static void compose_faults(const struct core *core, const struct report *outside, struct status *status)
+{
+	status->faults.count = status->warnings.count = 0;
+	status->needs_clear = false;
+	for (enum fault fault = 0; fault < FAULT_COUNT; fault++) {
+		if (core->trips[fault].active || core->trips[fault].warning)
+			add_fault(&core->settings, fault, &core->trips[fault], status);
+		else if (outside && outside[fault].what)
+			add_fault(&core->settings, fault, &(struct trip){ .cause.report = outside[fault] },
+			          status);
+	}
+}
+
+static void compose_path(const struct snapshot *snapshot, enum path path, bool stalled,
+                         struct status_path *ret)
+{
+	*ret = (struct status_path){
+		.on = (snapshot->closed & BIT(path)) != 0,
+		.held = (snapshot->core.held & BIT(path)) != 0,
+		.spared = (snapshot->closed & snapshot->core.switching.spared & BIT(path)) != 0,
+		.limit_mv = core_limit_mv(&snapshot->core, path),
+	};
+	if (stalled) {
+		snprintf(ret->reason, sizeof(ret->reason), "as last seen; the control cycle has stalled");
+		return;
+	}
+	ret->limit_ma = ret->on ? core_limit_ma(&snapshot->core, path) : 0;
+	word_path(snapshot, path, ret->reason, sizeof(ret->reason));
+}
+
+static void compose_charge(const struct snapshot *snapshot, struct status *status)
+{
+	const struct gauge_values *gauge = &snapshot->gauge;
+	const struct soc *soc = &snapshot->soc;
+	bool known = soc->source != SOC_UNKNOWN;
+
+	status->soc_source = (int32_t)soc->source;
+	status->soc_permille = known ? soc_permille(soc) : STATUS_UNKNOWN;
+	status->remaining_mah = known_if(known, gauge->known ? gauge->remaining_mah : soc_remaining_mah(soc));
+	status->full_mah = known_if(known, soc->full_mah);
+	status->counted_mah = known_if(true, divide_nearest(snapshot->afe.charge_nc, NC_PER_MAH));
+
+	status->health_percent = known_if(gauge->known, gauge->health_percent);
+	status->cycles = known_if(gauge->known, gauge->cycles);
+	status->to_empty_min =
+		known_if(gauge->known && gauge->to_empty_min != GAUGE_NO_TIME, gauge->to_empty_min);
+	status->to_full_min =
+		known_if(gauge->known && gauge->to_full_min != GAUGE_NO_TIME, gauge->to_full_min);
+	status->gauge_flags = known_if(gauge->known, gauge->flags);
+	status->gauge_error_percent = known_if(gauge->known, gauge->max_error_percent);
+}
+
+static void compose_chip(const struct afe_facts *afe, struct status *status)
+{
+	bool applied = afe->trips_applied;
+
+	status->chip_overvoltage_mv = known_if(applied, afe->trips.overvoltage_mv);
+	status->chip_overvoltage_delay_ms = known_if(applied, afe->trips.overvoltage_delay_ms);
+	status->chip_undervoltage_mv = known_if(applied, afe->trips.undervoltage_mv);
+	status->chip_undervoltage_delay_ms = known_if(applied, afe->trips.undervoltage_delay_ms);
+	status->chip_overcurrent_ma = known_if(applied, afe->trips.overcurrent_ma);
+	status->chip_overcurrent_delay_ms = known_if(applied, afe->trips.overcurrent_delay_ms);
+	status->chip_short_circuit_ma = known_if(applied, afe->trips.short_circuit_ma);
+	status->chip_short_circuit_delay_us = known_if(applied, afe->trips.short_circuit_delay_us);
+	status->lost_samples = known_if(true, afe->lost_samples);
+	status->bus_errors = known_if(true, afe->bus_errors);
+	status->chip_resets = known_if(true, afe->resets);
+}
+
+static enum pack_state state_of(const struct config *config, const struct core *core,
+                                const struct status *status)
+{
+	int32_t idle_ma = config->pack.capacity_mah / IDLE_HOURS;
+
+	if (status->faults.count)
+		return STATE_FAULT;
+	if (core->held == PATHS_ALL)
+		return STATE_HELD;
+	if (!core->switching.allowed || status->current_ma == STATUS_UNKNOWN)
+		return STATE_STARTING;
+	if (status->current_ma > idle_ma)
+		return STATE_CHARGING;
+	return status->current_ma < -idle_ma ? STATE_DISCHARGING : STATE_IDLE;
+}
+
+void status_compose(const struct config *config, const struct snapshot *snapshot,
+                    const struct report *outside, uint64_t now_us, struct status *ret)
+{
+	const struct core *core = &snapshot->core;
+	bool stalled = now_us >= snapshot->taken_us + core->readings.stale_after_us;
+
+	snprintf(ret->name, sizeof(ret->name), "%s", config->pack.name);
+	snprintf(ret->version, sizeof(ret->version), "%s", BMSD_VERSION);
+	ret->simulated = config_is_simulated(config);
+	ret->uptime_s = (int32_t)((snapshot->taken_us - snapshot->started_us) / US_PER_S);
+
+	compose_readings(&core->readings, now_us, ret);
+	compose_faults(core, outside, ret);
+	for (enum path path = 0; path < PATH_COUNT; path++)
+		compose_path(snapshot, path, stalled, &ret->paths[path]);
+	compose_charge(snapshot, ret);
+	compose_chip(&snapshot->afe, ret);
+	ret->state = (int32_t)(stalled ? STATE_STALLED : state_of(config, core, ret));
+}

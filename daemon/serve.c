@@ -1,0 +1,158 @@
+#include "daemon/serve.h"
+
+#include <signal.h>
+#include <sys/eventfd.h>
+#include <sys/mman.h>
+#include <systemd/sd-daemon.h>
+
+#include "daemon/can/sender.h"
+#include "daemon/dbus/server.h"
+#include "daemon/log.h"
+#include "daemon/modbus/rtu.h"
+#include "daemon/publish/compose.h"
+#include "lib/base/system.h"
+#include "lib/status/units.h"
+
+#define TICK_ACCURACY_US (10 * US_PER_MS)
+#define WATCHDOG_FEED_US (400 * US_PER_MS)
+
+struct daemon {
+	struct hub hub;
+	struct control control;
+	struct bus_server bus;
+	struct rtu_server rtu;
+	struct can_sender can;
+	struct status statuses[2]; /* the hub's, and the one before */
+	uint64_t fed_us;           /* when the cycle that last fed the watchdog was taken */
+};
+
+/* Only a completed cycle feeds the watchdog, so that a stuck control thread ends in a restart. */
+static void tell_systemd(struct daemon *daemon, const struct snapshot *snapshot)
+{
+	const struct status *status = daemon->hub.status;
+
+	if (snapshot->cycles == 0 || snapshot->taken_us < daemon->fed_us + WATCHDOG_FEED_US)
+		return;
+	sd_notifyf(false, "%sWATCHDOG=1\nSTATUS=%s%s; charge %s, discharge %s",
+	           daemon->fed_us ? "" : "READY=1\n", status->simulated ? "simulated pack: " : "",
+	           status->faults.count ? status->faults.items[0].name : state_name(status->state),
+	           status->paths[PATH_CHARGE].on ? "on" : "off",
+	           status->paths[PATH_DISCHARGE].on ? "on" : "off");
+	daemon->fed_us = snapshot->taken_us;
+}
+
+static void refresh(struct daemon *daemon)
+{
+	const struct status *before = daemon->hub.status;
+	struct status *after = &daemon->statuses[before == &daemon->statuses[0]];
+	struct queued_request served[REQUESTS_MAX];
+	size_t count = 0;
+
+	/* Results before the snapshot, which is then at least as new as they are. */
+	while (count < REQUESTS_MAX && request_queue_collect(&daemon->control.requests, &served[count]))
+		count++;
+	const struct snapshot *snapshot = snapshot_box_get(&daemon->control.snapshots);
+
+	status_compose(daemon->hub.config, snapshot, daemon->hub.reports, monotonic_us(), after);
+	daemon->hub.status = after;
+	tell_systemd(daemon, snapshot);
+	log_changes(before, after);
+	bus_server_announce(&daemon->bus, before);
+	for (size_t i = 0; i < count; i++)
+		bus_server_answer(&daemon->bus, &served[i]);
+}
+
+static int on_news(sd_event_source *source, int fd, uint32_t events, void *context)
+{
+	eventfd_t count;
+
+	(void)source, (void)events;
+	eventfd_read(fd, &count);
+	refresh(context);
+	return 0;
+}
+
+static int on_tick(sd_event_source *source, uint64_t due_us, void *context)
+{
+	struct daemon *daemon = context;
+	uint64_t now_us = monotonic_us();
+
+	/* With no news at all, this is what turns old readings unknown. */
+	refresh(daemon);
+	can_sender_tick(&daemon->can);
+	rtu_server_tick(&daemon->rtu);
+	bus_server_tick(&daemon->bus);
+
+	sd_event_source_set_time(source, (now_us - due_us < HUB_TICK_US ? due_us : now_us) + HUB_TICK_US);
+	return sd_event_source_set_enabled(source, SD_EVENT_ONESHOT);
+}
+
+static int run_loop(struct daemon *daemon)
+{
+	sd_event *event = daemon->hub.event;
+
+	int result = sd_event_add_signal(event, NULL, SIGTERM, NULL, NULL);
+	if (result >= 0)
+		result = sd_event_add_signal(event, NULL, SIGINT, NULL, NULL);
+	if (result >= 0)
+		result = sd_event_add_io(event, NULL, daemon->control.news_fd, EPOLLIN, on_news, daemon);
+	if (result >= 0)
+		result = sd_event_add_time_relative(event, NULL, CLOCK_MONOTONIC, 0, TICK_ACCURACY_US,
+		                                    on_tick, daemon);
+	return result < 0 ? result : sd_event_loop(event);
+}
+
+static void log_start(const struct daemon *daemon, bool memory_locked)
+{
+	const struct config *config = daemon->hub.config;
+
+	log_say(LOG_INFO, "bmsd " BMSD_VERSION " guards '%s', %s of %d cells.", config->pack.name,
+	        config_is_simulated(config) ? "a simulated pack" : "a pack", config->core.cell_count);
+	if (!daemon->control.real_time)
+		log_say(LOG_NOTICE, "No real-time priority is allowed, so a busy CPU can delay protection.");
+	if (!memory_locked)
+		log_say(LOG_NOTICE, "Locking memory is not allowed, so paging can delay protection.");
+}
+
+/* Before the control thread exists, so that it inherits the mask. */
+static void block_signals(void)
+{
+	sigset_t endings;
+
+	sigemptyset(&endings);
+	sigaddset(&endings, SIGTERM);
+	sigaddset(&endings, SIGINT);
+	sigprocmask(SIG_BLOCK, &endings, NULL);
+	signal(SIGPIPE, SIG_IGN);
+	signal(SIGHUP, SIG_IGN);
+}
+
+int serve(const struct config *config, struct hal *hal, struct safe_state *ret)
+{
+	static struct daemon daemon;
+	CLEANUP(sd_event_unrefp) sd_event *event = NULL;
+
+	block_signals();
+	int result = sd_event_new(&event);
+	if (result >= 0)
+		result = control_start(&daemon.control, config, hal);
+	if (result < 0)
+		return result;
+
+	daemon.hub = (struct hub){
+		.event = event, .config = config, .control = &daemon.control, .status = &daemon.statuses[0]
+	};
+	daemon.rtu = (struct rtu_server){ .hub = &daemon.hub };
+	bus_server_init(&daemon.bus, &daemon.hub);
+	can_sender_init(&daemon.can, &daemon.hub);
+	log_start(&daemon, mlockall(MCL_CURRENT) == 0);
+
+	result = run_loop(&daemon);
+
+	sd_notify(false, "STOPPING=1");
+	*ret = control_stop(&daemon.control);
+	can_sender_close(&daemon.can);
+	rtu_server_close(&daemon.rtu);
+	bus_server_close(&daemon.bus);
+	return result;
+}

@@ -1,0 +1,82 @@
+/* What bmsd publishes, in the form that every interface and client shares. values.c names each field. */
+#pragma once
+
+#include <stdbool.h>
+
+#include "lib/core/pack.h"
+
+#define STATUS_UNKNOWN INT32_MIN
+#define STATUS_TEXT_MAX 256
+#define STATUS_FAULTS_MAX 64
+
+/* The order gives each state its number in the Modbus map: add new ones at the end. */
+enum pack_state {
+	STATE_STARTING,
+	STATE_IDLE,
+	STATE_CHARGING,
+	STATE_DISCHARGING,
+	STATE_FAULT,
+	STATE_HELD,
+	STATE_STALLED,
+};
+
+struct status_list {
+	unsigned count;
+	int32_t values[CELLS_MAX];
+};
+
+struct status_fault {
+	char name[32];
+	int32_t channel; /* the cell or sensor, from 1; 0 if none */
+	int32_t latched;
+	char message[2 * STATUS_TEXT_MAX];
+};
+
+struct status_faults {
+	unsigned count;
+	struct status_fault items[STATUS_FAULTS_MAX];
+};
+
+/* Numbers, words and yes-or-no are all int32_t, so that one table can describe them. */
+struct status {
+	char name[STATUS_TEXT_MAX];
+	char version[STATUS_TEXT_MAX];
+	int32_t simulated;
+	int32_t state;
+	int32_t uptime_s;
+
+	struct status_path {
+		int32_t on;
+		int32_t held;
+		int32_t spared; /* blocked, and on only to spare its body diode */
+		int32_t limit_ma;
+		int32_t limit_mv;
+		char reason[STATUS_TEXT_MAX]; /* empty if the path is in service */
+	} paths[PATH_COUNT];
+	struct status_faults faults, warnings;
+	int32_t needs_clear;
+
+	int32_t pack_mv, current_ma;
+	int32_t cell_min_mv, cell_max_mv;
+	int32_t temp_min_mdegc, temp_max_mdegc;
+	struct status_list cells_mv, temps_mdegc, balancing;
+
+	int32_t soc_permille, soc_source;
+	int32_t remaining_mah, full_mah, counted_mah;
+	int32_t health_percent, cycles;
+	int32_t to_empty_min, to_full_min;
+	int32_t gauge_flags, gauge_error_percent;
+
+	int32_t chip_overvoltage_mv, chip_overvoltage_delay_ms;
+	int32_t chip_undervoltage_mv, chip_undervoltage_delay_ms;
+	int32_t chip_overcurrent_ma, chip_overcurrent_delay_ms;
+	int32_t chip_short_circuit_ma, chip_short_circuit_delay_us;
+	int32_t lost_samples, bus_errors, chip_resets;
+};
+
+/* Indexed by the state and by the source, and ended by NULL. */
+extern const char *const state_names[];
+extern const char *const soc_source_names[];
+
+/* NULL if it is not in the list. */
+const struct status_fault *status_find_fault(const struct status_faults *faults, const char *name);

@@ -1,0 +1,120 @@
+#include "lib/status/values.h"
+
+#include <string.h>
+
+const char *const state_names[] = {
+	[STATE_STARTING] = "starting", [STATE_IDLE] = "idle",
+	[STATE_CHARGING] = "charging", [STATE_DISCHARGING] = "discharging",
+	[STATE_FAULT] = "fault",       [STATE_HELD] = "held",
+	[STATE_STALLED] = "stalled",   NULL,
+};
+
+const char *const soc_source_names[] = { "none", "counted", "gauge", NULL };
+
+#define AT(field, kind) .offset = offsetof(struct status, field), .type = VALUE_##kind
+#define REGISTER(address, form) .modbus = { REGISTER_##form, (address), 0 }
+#define CELSIUS(address) .json_decimals = 3, .modbus = { REGISTER_S16, (address), 2 }
+
+/* Users' programs rely on every name and address here. Register 0 is the map's version. */
+/* clang-format off */
+const struct value_def value_defs[] = {
+	{ "name", "Name", AT(name, TEXT) },
+	{ "version", "Version", AT(version, TEXT) },
+	{ "simulated", "Simulated", AT(simulated, BOOL), REGISTER(1, U16) },
+	{ "state", "State", AT(state, WORD), .words = state_names, REGISTER(2, U16) },
+	{ "needs_clear", "NeedsClear", AT(needs_clear, BOOL), REGISTER(3, U16) },
+	{ "charge_on", "ChargeOn", AT(paths[PATH_CHARGE].on, BOOL), REGISTER(4, U16) },
+	{ "discharge_on", "DischargeOn", AT(paths[PATH_DISCHARGE].on, BOOL), REGISTER(5, U16) },
+	{ "charge_held", "ChargeHeld", AT(paths[PATH_CHARGE].held, BOOL), REGISTER(6, U16) },
+	{ "discharge_held", "DischargeHeld", AT(paths[PATH_DISCHARGE].held, BOOL), REGISTER(7, U16) },
+	{ "charge_spared", "ChargeSpared", AT(paths[PATH_CHARGE].spared, BOOL), REGISTER(18, U16) },
+	{ "discharge_spared", "DischargeSpared", AT(paths[PATH_DISCHARGE].spared, BOOL), REGISTER(19, U16) },
+	{ "charge_reason", "ChargeReason", AT(paths[PATH_CHARGE].reason, TEXT) },
+	{ "discharge_reason", "DischargeReason", AT(paths[PATH_DISCHARGE].reason, TEXT) },
+	{ "uptime_s", "UptimeS", AT(uptime_s, NUMBER), REGISTER(8, S32) },
+	{ "faults", "Faults", AT(faults, FAULTS), REGISTER(10, BITS) },
+	{ "warnings", "Warnings", AT(warnings, FAULTS), REGISTER(14, BITS) },
+
+	{ "pack_mv", "PackMv", AT(pack_mv, NUMBER), REGISTER(20, S32) },
+	{ "current_ma", "CurrentMa", AT(current_ma, NUMBER), REGISTER(22, S32) },
+	{ "cell_min_mv", "CellMinMv", AT(cell_min_mv, NUMBER), REGISTER(24, U16) },
+	{ "cell_max_mv", "CellMaxMv", AT(cell_max_mv, NUMBER), REGISTER(25, U16) },
+	{ "temp_min_c", "TempMinMdegc", AT(temp_min_mdegc, NUMBER), CELSIUS(26) },
+	{ "temp_max_c", "TempMaxMdegc", AT(temp_max_mdegc, NUMBER), CELSIUS(27) },
+	{ "cells_mv", "CellsMv", AT(cells_mv, LIST), REGISTER(1000, U16) },
+	{ "temps_c", "TempsMdegc", AT(temps_mdegc, LIST), CELSIUS(2000) },
+	{ "balancing", "Balancing", AT(balancing, LIST) },
+
+	{ "charge_limit_ma", "ChargeLimitMa", AT(paths[PATH_CHARGE].limit_ma, NUMBER), REGISTER(30, S32) },
+	{ "discharge_limit_ma", "DischargeLimitMa", AT(paths[PATH_DISCHARGE].limit_ma, NUMBER), REGISTER(32, S32) },
+	{ "charge_limit_mv", "ChargeLimitMv", AT(paths[PATH_CHARGE].limit_mv, NUMBER), REGISTER(34, S32) },
+	{ "discharge_limit_mv", "DischargeLimitMv", AT(paths[PATH_DISCHARGE].limit_mv, NUMBER), REGISTER(36, S32) },
+
+	{ "soc_percent", "SocPermille", AT(soc_permille, NUMBER), .json_decimals = 1, REGISTER(40, U16) },
+	{ "soc_source", "SocSource", AT(soc_source, WORD), .words = soc_source_names, REGISTER(41, U16) },
+	{ "remaining_mah", "RemainingMah", AT(remaining_mah, NUMBER), REGISTER(42, S32) },
+	{ "full_mah", "FullMah", AT(full_mah, NUMBER), REGISTER(44, S32) },
+	{ "counted_mah", "CountedMah", AT(counted_mah, NUMBER), REGISTER(46, S32) },
+	{ "health_percent", "HealthPercent", AT(health_percent, NUMBER), REGISTER(48, U16) },
+	{ "cycles", "Cycles", AT(cycles, NUMBER), REGISTER(49, U16) },
+	{ "time_to_empty_min", "TimeToEmptyMin", AT(to_empty_min, NUMBER), REGISTER(50, U16) },
+	{ "time_to_full_min", "TimeToFullMin", AT(to_full_min, NUMBER), REGISTER(51, U16) },
+	{ "gauge_flags", "GaugeFlags", AT(gauge_flags, NUMBER), REGISTER(52, U16) },
+	{ "gauge_error_percent", "GaugeErrorPercent", AT(gauge_error_percent, NUMBER), REGISTER(53, U16) },
+
+	{ "chip_overvoltage_mv", "ChipOvervoltageMv", AT(chip_overvoltage_mv, NUMBER), REGISTER(60, U16) },
+	{ "chip_overvoltage_delay_ms", "ChipOvervoltageDelayMs", AT(chip_overvoltage_delay_ms, NUMBER), REGISTER(61, U16) },
+	{ "chip_undervoltage_mv", "ChipUndervoltageMv", AT(chip_undervoltage_mv, NUMBER), REGISTER(62, U16) },
+	{ "chip_undervoltage_delay_ms", "ChipUndervoltageDelayMs", AT(chip_undervoltage_delay_ms, NUMBER), REGISTER(63, U16) },
+	{ "chip_overcurrent_ma", "ChipOvercurrentMa", AT(chip_overcurrent_ma, NUMBER), REGISTER(64, S32) },
+	{ "chip_short_circuit_ma", "ChipShortCircuitMa", AT(chip_short_circuit_ma, NUMBER), REGISTER(66, S32) },
+	{ "chip_overcurrent_delay_ms", "ChipOvercurrentDelayMs", AT(chip_overcurrent_delay_ms, NUMBER), REGISTER(68, U16) },
+	{ "chip_short_circuit_delay_us", "ChipShortCircuitDelayUs", AT(chip_short_circuit_delay_us, NUMBER), REGISTER(69, U16) },
+	{ "lost_samples", "LostSamples", AT(lost_samples, NUMBER), REGISTER(70, S32) },
+	{ "bus_errors", "BusErrors", AT(bus_errors, NUMBER), REGISTER(72, S32) },
+	{ "chip_resets", "ChipResets", AT(chip_resets, NUMBER), REGISTER(74, S32) },
+};
+/* clang-format on */
+
+const size_t value_count = ARRAY_LEN(value_defs);
+_Static_assert(ARRAY_LEN(value_defs) <= VALUES_MAX, "raise VALUES_MAX");
+_Static_assert(TEMPS_MAX <= CELLS_MAX, "a status_list must hold either");
+
+static bool lists_differ(const struct status_list *a, const struct status_list *b)
+{
+	return a->count != b->count || memcmp(a->values, b->values, a->count * sizeof(a->values[0])) != 0;
+}
+
+static bool faults_differ(const struct status_faults *a, const struct status_faults *b)
+{
+	/* The message says all that the other fields do. */
+	for (unsigned i = 0; i < a->count && a->count == b->count; i++)
+		if (strcmp(a->items[i].name, b->items[i].name) != 0 ||
+		    strcmp(a->items[i].message, b->items[i].message) != 0)
+			return true;
+	return a->count != b->count;
+}
+
+bool value_differs(const struct value_def *def, const struct status *a, const struct status *b)
+{
+	const void *first = value_in(a, def), *second = value_in(b, def);
+
+	switch (def->type) {
+	case VALUE_TEXT:
+		return strcmp(first, second) != 0;
+	case VALUE_LIST:
+		return lists_differ(first, second);
+	case VALUE_FAULTS:
+		return faults_differ(first, second);
+	default:
+		return *(const int32_t *)first != *(const int32_t *)second;
+	}
+}
+
+const struct status_fault *status_find_fault(const struct status_faults *faults, const char *name)
+{
+	for (unsigned i = 0; i < faults->count; i++)
+		if (strcmp(faults->items[i].name, name) == 0)
+			return &faults->items[i];
+	return NULL;
+}
