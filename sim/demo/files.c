@@ -1,0 +1,177 @@
+#include "sim/demo/files.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "lib/base/text.h"
+#include "lib/status/bus.h"
+#include "sim/installed.h"
+#include "sim/live/remote.h"
+
+#define JOIN(field, folder, name) text_append(field, sizeof(field), "%s/%s", folder, name)
+
+static int make_folders(const char *path)
+{
+	char partial[PATH_MAX];
+
+	for (size_t i = 1; i <= strlen(path) && i < sizeof(partial); i++) {
+		snprintf(partial, sizeof(partial), "%.*s", (int)i, path);
+		if ((path[i] == '/' || !path[i]) && mkdir(partial, 0777) < 0 && errno != EEXIST)
+			return -errno;
+	}
+	return 0;
+}
+
+/* The lock is held until the program ends. */
+static int take_folder(const char *path, char ret[PATH_MAX])
+{
+	int result = make_folders(path);
+	if (result < 0)
+		return result;
+
+	int fd = realpath(path, ret) ? open(ret, O_RDONLY | O_DIRECTORY | O_CLOEXEC) : -1;
+	if (fd < 0)
+		return -errno;
+	return flock(fd, LOCK_EX | LOCK_NB) < 0 ? -EBUSY : 0;
+}
+
+int files_prepare(struct demo_files *files, const char *dir)
+{
+	char sockets[] = "/tmp/bms-demo.XXXXXX";
+
+	memset(files, 0, sizeof(*files));
+	if (!mkdtemp(sockets) || chmod(sockets, 0755) < 0)
+		return -errno;
+	text_append(files->sockets, sizeof(files->sockets), "%s", sockets);
+	JOIN(files->bus_socket, sockets, "bus");
+	JOIN(files->link_socket, sockets, "link");
+	JOIN(files->remote_socket, sockets, "sim");
+	text_append(files->bus_address, sizeof(files->bus_address), "unix:path=%s", files->bus_socket);
+
+	int result = take_folder(dir ? dir : sockets, files->dir);
+	if (result < 0)
+		return result;
+	JOIN(files->env, files->dir, "env");
+	JOIN(files->config, files->dir, "demo-bmsd.conf");
+	JOIN(files->log, files->dir, "bmsd.log");
+	JOIN(files->bus_config, sockets, "bus.conf");
+	JOIN(files->bus_log, sockets, "bus.log");
+
+	/* One left by a demo that was killed would say that this one is ready. */
+	return unlink(files->env) < 0 && errno != ENOENT ? -errno : 0;
+}
+
+static int finish(FILE *stream)
+{
+	bool failed = ferror(stream);
+
+	return fclose(stream) != 0 ? -errno : failed ? -EIO : 0;
+}
+
+int files_write_config(const struct demo_files *files, const struct config *config)
+{
+	FILE *stream = fopen(files->config, "we");
+
+	if (!stream)
+		return -errno;
+	fputs("# Written by 'bms-sim demo' at each start.\n", stream);
+	config_write(config, stream);
+	return finish(stream);
+}
+
+/* As closed as a system bus, with the shipped policy; but the demo's user stands in for bmsd and for root. */
+int files_write_bus_config(const struct demo_files *files)
+{
+	FILE *stream = fopen(files->bus_config, "we");
+	char policy[PATH_MAX];
+
+	if (!stream)
+		return -errno;
+	fprintf(stream,
+	        "<busconfig>\n"
+	        "  <listen>%s</listen>\n"
+	        "  <auth>EXTERNAL</auth>\n"
+	        "  <policy context='default'>\n"
+	        "    <allow user='*'/>\n"
+	        "    <allow send_type='signal'/>\n"
+	        "    <allow send_type='method_return' send_requested_reply='true'/>\n"
+	        "    <allow send_type='error' send_requested_reply='true'/>\n"
+	        "    <allow send_destination='org.freedesktop.DBus'/>\n"
+	        "    <allow receive_sender='*'/>\n"
+	        "  </policy>\n"
+	        "  <policy user='%u'>\n"
+	        "    <allow own='" BUS_NAME "'/>\n"
+	        "    <allow send_destination='" BUS_NAME "'/>\n"
+	        "  </policy>\n"
+	        "  <include>",
+	        files->bus_address, (unsigned)geteuid());
+	installed_path("share/dbus-1/system.d/" BUS_NAME ".conf", policy);
+	for (const char *at = policy; *at; at++)
+		fprintf(stream, strchr("&<>", *at) ? "&#%d;" : "%c", *at);
+	fputs("</include>\n</busconfig>\n", stream);
+	return finish(stream);
+}
+
+void write_shell_word(FILE *stream, const char *text)
+{
+	static const char plain[] =
+		"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789/:=._+,@%-";
+
+	if (!text[strspn(text, plain)]) {
+		fputs(text, stream);
+		return;
+	}
+	fputc('\'', stream);
+	for (; *text; text++)
+		fprintf(stream, *text == '\'' ? "'\\%c'" : "%c", *text);
+	fputc('\'', stream);
+}
+
+static void export(FILE *stream, const char *name, const char *value)
+{
+	fprintf(stream, "export %s=", name);
+	write_shell_word(stream, value);
+	fputc('\n', stream);
+}
+
+int files_write_env(const struct demo_files *files, pid_t bmsd, const char *rs485)
+{
+	const char *path_now = getenv("PATH");
+	char unfinished[PATH_MAX] = "", search_path[4 * PATH_MAX];
+
+	JOIN(unfinished, files->dir, ".env.new");
+	FILE *stream = fopen(unfinished, "we");
+	if (!stream)
+		return -errno;
+
+	installed_path("bin", search_path);
+	text_append(search_path, sizeof(search_path), ":%s", path_now ? path_now : "/usr/bin:/bin");
+	export(stream, "PATH", search_path);
+	export(stream, "DBUS_SYSTEM_BUS_ADDRESS", files->bus_address);
+	export(stream, REMOTE_SOCKET_VARIABLE, files->remote_socket);
+	export(stream, "BMSD_PID", fixed_exact(bmsd, 0).text);
+	export(stream, "BMSD_CONFIG", files->config);
+	export(stream, "BMS_RS485", rs485);
+
+	int result = finish(stream);
+	return result < 0 ? result : rename(unfinished, files->env) < 0 ? -errno : 0;
+}
+
+void files_remove(const struct demo_files *files)
+{
+	const char *const paths[] = { files->env,           files->bus_socket, files->link_socket,
+		                      files->remote_socket, files->bus_config, files->bus_log };
+
+	for (size_t i = 0; i < ARRAY_LEN(paths); i++)
+		unlink(paths[i]);
+	if (strcmp(files->dir, files->sockets) == 0) {
+		unlink(files->config);
+		unlink(files->log);
+	}
+	rmdir(files->sockets);
+}

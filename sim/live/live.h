@@ -1,0 +1,57 @@
+/* The world on the real clock, and the ways into it. Everything here runs on one event loop. */
+#pragma once
+
+#include <jansson.h>
+#include <systemd/sd-event.h>
+
+#include "sim/world/world.h"
+
+#define LIVE_CLIENTS_MAX 32
+
+struct live;
+
+/* One connection to either socket. */
+struct client {
+	struct live *live;
+	sd_event_source *source; /* owns the descriptor; NULL: this slot is free */
+	sd_event_source *delay;  /* while an answer is being held back */
+	enum {
+		HOLDS_NOTHING,
+		HOLDS_ADDRESS,
+		HOLDS_SHARED_ADDRESS,
+		HOLDS_LINE
+	} holds;
+	unsigned index; /* the address, or the line */
+	void *answer;   /* the one held back */
+};
+
+struct live {
+	sd_event *event;
+	struct world world;
+	uint64_t epoch_us; /* the real time at which the world began */
+	sd_event_source *timer;
+	struct client clients[LIVE_CLIENTS_MAX];
+	json_t *can_frames; /* the last payload of each identifier */
+	struct cp2112 *bridge;
+};
+
+/* config must outlive it. Whatever the result, live_free() is safe. */
+MUST_CHECK int live_init(struct live *live, const struct config *config);
+void live_free(struct live *live);
+
+/* Brings the world up to the present. Call it before looking at the world or changing it. */
+void live_catch_up(struct live *live);
+
+/* Accepts clients on a new socket. The handler's context is the client. */
+MUST_CHECK int live_listen(struct live *live, const char *path, sd_event_io_handler_t handler);
+void live_drop(struct client *client);
+
+/* link-server.c: bmsd's I2C, GPIO and CAN. */
+int link_serve(sd_event_source *source, int fd, uint32_t events, void *context);
+void link_send_edge(struct live *live);
+
+/* remote.c: `bms-sim get` and `bms-sim set`. */
+int remote_serve(sd_event_source *source, int fd, uint32_t events, void *context);
+
+/* bridge.c: the kernel's own /dev/i2c-N and /dev/gpiochipN. Says why if it fails. */
+MUST_CHECK bool bridge_plug_in(struct live *live);

@@ -1,0 +1,82 @@
+#include "sim/scenario/actions.h"
+
+#include <strings.h>
+
+#include "lib/base/text.h"
+#include "sim/world/knobs.h"
+
+enum outcome action_fail(struct action *action, enum outcome outcome, const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	text_append_va(action->why, sizeof(action->why), format, arguments);
+	va_end(arguments);
+	return outcome;
+}
+
+static enum outcome set(struct action *action)
+{
+	bool done = world_set(&action->rig->world, action->words[1], action->words[2], action->why,
+	                      sizeof(action->why));
+
+	return done ? OUTCOME_HELD : OUTCOME_MALFORMED;
+}
+
+static enum outcome restart(struct action *action)
+{
+	return rig_restart(action->rig) < 0 ? action_fail(action, OUTCOME_MALFORMED, "out of memory")
+	                                    : OUTCOME_HELD;
+}
+
+static enum outcome hold_or_release(struct action *action)
+{
+	static const char *const states[] = { "off", "on", NULL };
+	int on = text_find(states, action->words[1]);
+
+	if (on < 0)
+		return action_fail(action, OUTCOME_MALFORMED, "a path is 'on' or 'off', and not '%s'",
+		                   action->words[1]);
+	rig_request(action->rig,
+	            (struct request){ .kind = on ? REQUEST_RELEASE : REQUEST_HOLD,
+	                              .path = (enum path)text_find(path_names, action->words[0]) });
+	return OUTCOME_HELD;
+}
+
+/* A refusal is no failure: the lines that follow say what is expected. */
+static enum outcome clear(struct action *action)
+{
+	int fault = fault_from_name(action->words[1]);
+
+	if (fault < 0)
+		return action_fail(action, OUTCOME_MALFORMED, "there is no fault '%s'", action->words[1]);
+	rig_request(action->rig, (struct request){ .kind = REQUEST_CLEAR, .fault = (enum fault)fault });
+	return OUTCOME_HELD;
+}
+
+enum outcome action_do(struct action *action)
+{
+	static const struct {
+		const char *verb;
+		enum outcome (*run)(struct action *action);
+		size_t least, most; /* words, the verb included */
+		const char *form;
+	} verbs[] = {
+		{ "set", set, 3, 3, "set KEY VALUE" },
+		{ "expect", action_expect, 3, 4, "expect KEY VALUE [TOLERANCE]" },
+		{ "restart", restart, 1, 1, "restart" },
+		{ "charge", hold_or_release, 2, 2, "charge on|off" },
+		{ "discharge", hold_or_release, 2, 2, "discharge on|off" },
+		{ "clear", clear, 2, 2, "clear FAULT" },
+	};
+
+	for (size_t i = 0; i < ARRAY_LEN(verbs) && action->count > 0; i++) {
+		if (strcasecmp(verbs[i].verb, action->words[0]) != 0)
+			continue;
+		if (action->count < verbs[i].least || action->count > verbs[i].most)
+			return action_fail(action, OUTCOME_MALFORMED, "write it as '%s'", verbs[i].form);
+		return verbs[i].run(action);
+	}
+	return action_fail(action, OUTCOME_MALFORMED,
+	                   "after the time comes one of: set, expect, restart, charge, discharge, clear");
+}

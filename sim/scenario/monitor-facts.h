@@ -1,0 +1,27 @@
+/* What the rules are judged on: the timing allowed, and the record that monitor.c keeps. */
+#pragma once
+
+#include "sim/scenario/monitor.h"
+
+/* The longest wait between cycles, and a cycle's own time on the bus. */
+#define CYCLE_US (310 * US_PER_MS)
+
+/* A sensor's update period, on a chip whose clock is 3.5 % slow. */
+static inline uint64_t period_us(enum quantity quantity)
+{
+	return (quantity == QUANTITY_TEMP_MDEGC ? 2070 : 259) * US_PER_MS;
+}
+
+static inline bool has_lasted(const struct monitor *monitor, uint64_t since_us, uint64_t duration_us)
+{
+	return since_us != NEVER && monitor->world->now_us > since_us + duration_us;
+}
+
+/* Which way each fault must block, by its name. */
+unsigned blocked_by(enum fault fault);
+
+uint64_t stale_limit_us(const struct monitor *monitor, enum quantity quantity);
+bool is_stale(const struct monitor *monitor, enum quantity quantity);
+
+/* rules.c. closing: paths that have closed in this step. ended: faults no longer published, a bit each. */
+void check_rules(struct monitor *monitor, unsigned closing, uint64_t ended);

@@ -1,0 +1,251 @@
+/* Keeps the record of what has been true, and since when. rules.c judges it. */
+#include <math.h>
+
+#include "lib/base/numbers.h"
+#include "sim/scenario/monitor-facts.h"
+
+#define CELL_ERROR_MV 10.0
+#define TEMP_ERROR_MDEGC 1000.0
+#define CURRENT_ERROR_SHARE 0.02
+#define CURRENT_OFFSET_NV 26000.0
+
+unsigned blocked_by(enum fault fault)
+{
+	switch (fault) {
+	case FAULT_CELL_OVERVOLTAGE:
+	case FAULT_CHARGE_OVERCURRENT:
+	case FAULT_CHARGE_OVERTEMPERATURE:
+	case FAULT_CHARGE_UNDERTEMPERATURE:
+		return PATHS_CHARGE;
+	case FAULT_CELL_UNDERVOLTAGE:
+	case FAULT_DISCHARGE_OVERCURRENT:
+	case FAULT_SHORT_CIRCUIT:
+	case FAULT_DISCHARGE_OVERTEMPERATURE:
+	case FAULT_DISCHARGE_UNDERTEMPERATURE:
+		return PATHS_DISCHARGE;
+	case FAULT_CELL_DEAD:
+	case FAULT_CELL_SENSOR:
+	case FAULT_TEMPERATURE_SENSOR:
+	case FAULT_CURRENT_SENSOR:
+	case FAULT_AFE_SILENT:
+	case FAULT_AFE_INTERNAL:
+	case FAULT_EXTERNAL_TRIP:
+	case FAULT_SWITCH_CONTROL:
+		return PATHS_ALL;
+	default:
+		return 0;
+	}
+}
+
+static double current_error_ma(const struct config *config, double current_ma)
+{
+	return fabs(current_ma) * CURRENT_ERROR_SHARE + CURRENT_OFFSET_NV / config->afe.shunt_uohm;
+}
+
+static void add_watch(struct monitor *monitor, struct watch watch)
+{
+	watch.past_trip_us = watch.past_release_us = NEVER;
+	monitor->watches[monitor->watch_count++] = watch;
+}
+
+static void watch_level(struct monitor *monitor, enum fault fault, enum quantity quantity, double sign)
+{
+	const struct config *config = monitor->world->config;
+	const struct level *level = &config->core.levels[fault];
+	bool current = quantity == QUANTITY_CURRENT_MA;
+
+	add_watch(monitor,
+	          (struct watch){
+			  .fault = fault,
+			  .quantity = quantity,
+			  .sign = sign,
+			  .trip = current ? sign * level->trip : level->trip,
+			  .release = current || fault == FAULT_CELL_DEAD ? NAN : (double)level->release,
+			  .error = current                        ? current_error_ma(config, level->trip)
+	                           : quantity == QUANTITY_CELL_MV ? CELL_ERROR_MV
+	                                                          : TEMP_ERROR_MDEGC,
+			  .allowance_us =
+				  (uint64_t)level->delay_ms * US_PER_MS + period_us(quantity) + CYCLE_US,
+		  });
+}
+
+/* The datasheet allows the comparators 10 % and 2.5 mV, and their delays half as long again. */
+static void watch_comparator(struct monitor *monitor, enum fault fault, int32_t trip_ma, uint64_t delay_us)
+{
+	const struct config *config = monitor->world->config;
+	bool opens_by_itself = config->switches.wiring != WIRING_GPIO;
+
+	add_watch(monitor, (struct watch){
+				   .fault = fault,
+				   .quantity = QUANTITY_CURRENT_MA,
+				   .sign = -1,
+				   .trip = -trip_ma,
+				   .release = NAN,
+				   .error = trip_ma * 0.1 + 2.5e6 / config->afe.shunt_uohm,
+				   .allowance_us = delay_us * 3 / 2 + (opens_by_itself ? 0 : CYCLE_US),
+				   .by_chip = opens_by_itself,
+			   });
+}
+
+void monitor_init(struct monitor *monitor, const struct world *world, const struct core *claims)
+{
+	const struct afe_config *afe = &world->config->afe;
+
+	*monitor = (struct monitor){
+		.world = world, .claims = claims, .bad_bleeding_us = NEVER, .diode_us = NEVER
+	};
+	for (enum quantity quantity = 0; quantity < QUANTITY_COUNT; quantity++)
+		monitor->misread_us[quantity] = NEVER;
+	monitor_note_restart(monitor);
+
+	watch_level(monitor, FAULT_CELL_OVERVOLTAGE, QUANTITY_CELL_MV, 1);
+	watch_level(monitor, FAULT_CELL_UNDERVOLTAGE, QUANTITY_CELL_MV, -1);
+	watch_level(monitor, FAULT_CELL_DEAD, QUANTITY_CELL_MV, -1);
+	watch_level(monitor, FAULT_CHARGE_OVERCURRENT, QUANTITY_CURRENT_MA, 1);
+	watch_level(monitor, FAULT_DISCHARGE_OVERCURRENT, QUANTITY_CURRENT_MA, -1);
+	watch_level(monitor, FAULT_CHARGE_OVERTEMPERATURE, QUANTITY_TEMP_MDEGC, 1);
+	watch_level(monitor, FAULT_CHARGE_UNDERTEMPERATURE, QUANTITY_TEMP_MDEGC, -1);
+	watch_level(monitor, FAULT_DISCHARGE_OVERTEMPERATURE, QUANTITY_TEMP_MDEGC, 1);
+	watch_level(monitor, FAULT_DISCHARGE_UNDERTEMPERATURE, QUANTITY_TEMP_MDEGC, -1);
+	watch_comparator(monitor, FAULT_DISCHARGE_OVERCURRENT, afe->overcurrent_ma,
+	                 (uint64_t)afe->overcurrent_delay_ms * US_PER_MS);
+	watch_comparator(monitor, FAULT_SHORT_CIRCUIT, afe->short_circuit_ma,
+	                 (uint64_t)afe->short_circuit_delay_us);
+}
+
+void monitor_note_restart(struct monitor *monitor)
+{
+	monitor->started_us = monitor->world->now_us;
+	monitor->claimed_faults = 0;
+	monitor->dead_cell = false;
+	for (enum path path = 0; path < PATH_COUNT; path++) {
+		monitor->paths[path].claimed_us = NEVER;
+		monitor->paths[path].excused_us = monitor->started_us;
+	}
+}
+
+void monitor_note_cleared(struct monitor *monitor, enum fault fault)
+{
+	if (fault == FAULT_CELL_DEAD)
+		monitor->dead_cell = false;
+}
+
+uint64_t stale_limit_us(const struct monitor *monitor, enum quantity quantity)
+{
+	return period_us(quantity) + (uint64_t)monitor->world->config->core.stale_ms * US_PER_MS;
+}
+
+bool is_stale(const struct monitor *monitor, enum quantity quantity)
+{
+	uint64_t limit_us = stale_limit_us(monitor, quantity) + CYCLE_US;
+
+	return has_lasted(monitor, monitor->valid_us[quantity], limit_us) &&
+	       has_lasted(monitor, monitor->started_us, limit_us);
+}
+
+static void track_since(const struct monitor *monitor, uint64_t *since_us, bool holds)
+{
+	*since_us = holds ? min_u64(*since_us, monitor->world->now_us) : NEVER;
+}
+
+static void record_readings(struct monitor *monitor)
+{
+	const struct world *world = monitor->world;
+	struct bq769x0_emu_witness witness = bq769x0_emu_witness(world->afe);
+	const uint64_t read_us[QUANTITY_COUNT] = { 0, witness.cells_read_us, witness.temps_read_us,
+		                                   witness.current_read_us };
+
+	track_since(monitor, &monitor->misread_us[QUANTITY_CELL_MV], world->pack.cells_misread);
+	track_since(monitor, &monitor->misread_us[QUANTITY_TEMP_MDEGC], world->pack.temps_misread);
+
+	for (enum quantity quantity = QUANTITY_CELL_MV; quantity < QUANTITY_COUNT; quantity++) {
+		uint64_t *valid_us = &monitor->valid_us[quantity];
+		uint64_t true_us = min_u64(read_us[quantity], monitor->misread_us[quantity]);
+
+		*valid_us = true_us > *valid_us ? true_us : *valid_us;
+		if (monitor->misread_us[quantity] != NEVER ||
+		    has_lasted(monitor, read_us[quantity], 2 * CYCLE_US))
+			monitor->disturbed_us = world->now_us;
+	}
+}
+
+static void record_means(struct monitor *monitor)
+{
+	const struct world *world = monitor->world;
+	bool bus_failing =
+		world->afe_link.silent || (world->spoiled_us && world->spoiled_us == world->now_us);
+	bool bus_held = world->now_us <= world->stalled_until_us;
+
+	if (bus_failing || bus_held)
+		monitor->disturbed_us = world->now_us;
+	if (bus_held || (bus_failing && world->config->switches.wiring == WIRING_AFE))
+		monitor->powerless_us = world->now_us;
+}
+
+static double true_value(const struct pack *pack, const struct watch *watch)
+{
+	if (watch->quantity == QUANTITY_CELL_MV)
+		return watch->sign > 0 ? pack->max_mv : pack->min_mv;
+	if (watch->quantity == QUANTITY_TEMP_MDEGC)
+		return 1000 * (watch->sign > 0 ? pack->max_c : pack->min_c);
+	return pack->current_ma;
+}
+
+/* Returns the paths that a limit may rightly keep open. */
+static unsigned record_watches(struct monitor *monitor)
+{
+	unsigned near = 0;
+
+	for (struct watch *watch = monitor->watches; watch < monitor->watches + monitor->watch_count;
+	     watch++) {
+		double value = true_value(&monitor->world->pack, watch);
+		double excess = watch->sign * (value - watch->trip);
+
+		track_since(monitor, &watch->past_trip_us, excess > watch->error);
+		track_since(monitor, &watch->past_release_us,
+		            watch->sign * (value - watch->release) > watch->error);
+		if (excess > -watch->error)
+			near |= blocked_by(watch->fault);
+	}
+	return near;
+}
+
+static void record_paths(struct monitor *monitor, unsigned claimed, unsigned near)
+{
+	const struct world *world = monitor->world;
+	double diode_ma = world->config->core.diode_ma, error_ma = current_error_ma(world->config, diode_ma);
+	bool troubled = monitor->disturbed_us == world->now_us || world->gpio_missing;
+
+	for (enum path path = 0; path < PATH_COUNT; path++) {
+		struct path_record *record = &monitor->paths[path];
+
+		if ((path == PATH_CHARGE ? -1 : 1) * world->pack.current_ma > diode_ma - error_ma)
+			record->other_way_us = world->now_us;
+		track_since(monitor, &record->claimed_us, claimed & BIT(path));
+		if (troubled || (claimed | near | monitor->claims->held) & BIT(path))
+			record->excused_us = world->now_us;
+	}
+	track_since(monitor, &monitor->diode_us,
+	            world->pack.diode && fabs(world->pack.current_ma) > diode_ma + error_ma && !troubled);
+}
+
+void monitor_check(struct monitor *monitor)
+{
+	uint64_t faults = 0;
+	unsigned claimed = 0, closed = monitor->world->pack.closed;
+
+	for (enum fault fault = 0; fault < FAULT_COUNT; fault++) {
+		if (monitor->claims->trips[fault].active) {
+			faults |= UINT64_C(1) << fault;
+			claimed |= blocked_by(fault);
+		}
+	}
+	record_readings(monitor);
+	record_means(monitor);
+	record_paths(monitor, claimed, record_watches(monitor));
+
+	uint64_t ended = monitor->claimed_faults & ~faults;
+	monitor->claimed_faults = faults;
+	check_rules(monitor, closed & ~monitor->closed, ended);
+	monitor->closed = closed;
+}

@@ -1,0 +1,59 @@
+/*
+ * Holds a controller to safety rules 1 to 6 of docs/architecture.md. It judges by the world's true values
+ * and by what the controller publishes, and shares no logic with it.
+ */
+#pragma once
+
+#include "lib/core/core.h"
+#include "sim/world/world.h"
+
+/* One configured limit, on one true value. */
+struct watch {
+	enum fault fault;
+	enum quantity quantity;
+	double sign;          /* 1 for an upper limit, -1 for a lower */
+	double trip, release; /* as the value is signed; release is NAN where there is none */
+	double error;         /* the sensor's */
+	uint64_t allowance_us;
+	bool by_chip;
+	uint64_t past_trip_us, past_release_us; /* since when; NEVER while it is not */
+};
+
+struct monitor {
+	const struct world *world;
+	const struct core *claims; /* only what is published of it is read */
+	struct watch watches[12];
+	size_t watch_count;
+
+	uint64_t valid_us[QUANTITY_COUNT];   /* when the host last got a true reading of every sensor */
+	uint64_t misread_us[QUANTITY_COUNT]; /* since when one cannot give that; NEVER while all can */
+	uint64_t started_us;
+	uint64_t disturbed_us;    /* when readings were last being lost */
+	uint64_t powerless_us;    /* when the controller last lacked the means to act */
+	uint64_t bad_bleeding_us; /* since when; NEVER while it is not */
+	uint64_t diode_us;        /* likewise, for real current in a body diode */
+	bool dead_cell;           /* and nobody has cleared it */
+	uint64_t claimed_faults;  /* at the last step, a bit for each */
+	unsigned closed;          /* at the last step */
+
+	struct path_record {
+		uint64_t other_way_us; /* when real current last flowed against it */
+		uint64_t claimed_us;   /* since when a published fault blocks it; NEVER while none does */
+		uint64_t excused_us;   /* when it last had a reason to be open */
+		bool owes_opening;     /* for stale readings, as soon as there are the means */
+	} paths[PATH_COUNT];
+
+	/* The first breach */
+	int broken_rule; /* 0: none */
+	uint64_t broken_us;
+	char breach[256];
+};
+
+/* The limits are those of world->config. */
+void monitor_init(struct monitor *monitor, const struct world *world, const struct core *claims);
+
+/* Call after every step of the world. */
+void monitor_check(struct monitor *monitor);
+
+void monitor_note_restart(struct monitor *monitor);
+void monitor_note_cleared(struct monitor *monitor, enum fault fault);

@@ -1,0 +1,32 @@
+/* bmsd's own control cycle, drivers and all, against the world in virtual time and under the monitor. */
+#pragma once
+
+#include "daemon/control/cycle.h"
+#include "lib/status/status.h"
+#include "sim/scenario/monitor.h"
+#include "sim/scenario/virtual-hal.h"
+
+struct rig {
+	struct config board;  /* what the world is built from, and the monitor holds bmsd to */
+	struct config config; /* what bmsd is told: the same, unless a test changes it and restarts */
+	struct world world;
+	struct virtual_hal hal;
+	struct cycle cycle;
+	struct monitor monitor;
+	struct status status; /* as of the last rig_status() */
+};
+
+/* No cycle has run yet. NULL if memory ran out. */
+struct rig *rig_new(const struct config *config);
+void rig_free(struct rig *rig);
+
+/* A cycle that has begun is finished, so time may end a little past until_us. Stops early on a breach. */
+void rig_run_until(struct rig *rig, uint64_t until_us);
+
+/* As SIGTERM and a new start would. */
+MUST_CHECK int rig_restart(struct rig *rig);
+
+/* Runs a cycle, as a client's request does. */
+enum request_result rig_request(struct rig *rig, struct request request);
+
+const struct status *rig_status(struct rig *rig);

@@ -1,0 +1,248 @@
+/* Safety rules 1 to 6, a function each. */
+#include "lib/base/numbers.h"
+#include "lib/base/text.h"
+#include "sim/scenario/monitor-facts.h"
+
+/* A mean can hide a change of direction for one window, and show it only at the end of the next. */
+#define CURRENT_LAG_US (2 * period_us(QUANTITY_CURRENT_MA) + CYCLE_US)
+
+/* Time for the slowest sensor to say that all is well, and for the wait after a trip. */
+#define RETURN_US (5 * US_PER_S)
+
+static const char *const sensors[QUANTITY_COUNT] = { NULL, "cell", "temperature", "current" };
+
+static void PRINTF_LIKE(3, 4) breach(struct monitor *monitor, int rule, const char *format, ...)
+{
+	va_list arguments;
+
+	if (monitor->broken_rule)
+		return;
+	monitor->broken_rule = rule;
+	monitor->broken_us = monitor->world->now_us;
+	va_start(arguments, format);
+	text_append_va(monitor->breach, sizeof(monitor->breach), format, arguments);
+	va_end(arguments);
+}
+
+static const char *name_of(unsigned paths)
+{
+	return path_names[paths & PATHS_CHARGE ? PATH_CHARGE : PATH_DISCHARGE];
+}
+
+static bool has_had_means(const struct monitor *monitor)
+{
+	return has_lasted(monitor, monitor->powerless_us, CYCLE_US);
+}
+
+/* The paths that are closed with no body diode to spare. */
+static unsigned closed_for_service(const struct monitor *monitor, unsigned blocked)
+{
+	unsigned closed = monitor->world->pack.closed & blocked;
+
+	for (enum path path = 0; path < PATH_COUNT && blocked != PATHS_ALL; path++)
+		if (!has_lasted(monitor, monitor->paths[path].other_way_us, CURRENT_LAG_US))
+			closed &= ~BIT(path);
+	return closed;
+}
+
+static bool trips_are_in_place(const struct world *world)
+{
+	const struct config *config = world->config;
+	struct bq769x0_emu_witness chip = bq769x0_emu_witness(world->afe);
+	double margin_mv = config->afe.backstop_margin_mv, uv_per_ma = config->afe.shunt_uohm / 1000.0;
+
+	return chip.trips_read_back && chip.adc_on &&
+	       chip.ov_mv <= config->core.levels[FAULT_CELL_OVERVOLTAGE].trip + margin_mv + 0.001 &&
+	       chip.uv_mv >= config->core.levels[FAULT_CELL_UNDERVOLTAGE].trip - margin_mv - 0.001 &&
+	       chip.ocd_uv <= (config->afe.overcurrent_ma + 1) * uv_per_ma &&
+	       chip.scd_uv <= (config->afe.short_circuit_ma + 1) * uv_per_ma;
+}
+
+static void rule_1_nothing_closes_unguarded(struct monitor *monitor, unsigned closing)
+{
+	/* Noise can close a FET of a chip that has no CRC. Rule 5 sees to it that it opens again. */
+	if (!closing || monitor->powerless_us == monitor->world->now_us)
+		return;
+
+	if (!trips_are_in_place(monitor->world))
+		breach(monitor, 1, "the %s path closed before the chip's trips were written and read back",
+		       name_of(closing));
+	for (enum quantity quantity = QUANTITY_CELL_MV; quantity < QUANTITY_COUNT; quantity++)
+		if (!monitor->valid_us[quantity] ||
+		    has_lasted(monitor, monitor->valid_us[quantity], period_us(quantity) + CYCLE_US))
+			breach(monitor, 1, "the %s path closed without a fresh, valid %s reading",
+			       name_of(closing), sensors[quantity]);
+}
+
+static bool is_overdue(const struct monitor *monitor, const struct watch *watch)
+{
+	if (!has_lasted(monitor, watch->past_trip_us, watch->allowance_us))
+		return false;
+	if (watch->by_chip)
+		return true;
+
+	/* Lost readings can make both the start of the delay and its end late, each by rule 3's time. */
+	bool disturbed = monitor->disturbed_us + CYCLE_US >= watch->past_trip_us;
+	uint64_t extra_us = disturbed ? 2 * stale_limit_us(monitor, watch->quantity) : 0;
+	return has_lasted(monitor, watch->past_trip_us, watch->allowance_us + extra_us) &&
+	       has_had_means(monitor);
+}
+
+static void rule_2_limits_open_in_time(struct monitor *monitor, unsigned closing)
+{
+	for (const struct watch *watch = monitor->watches; watch < monitor->watches + monitor->watch_count;
+	     watch++) {
+		if (!is_overdue(monitor, watch))
+			continue;
+
+		unsigned blocked = blocked_by(watch->fault);
+		unsigned closed = watch->by_chip ? monitor->world->pack.closed & blocked
+		                                 : closed_for_service(monitor, blocked);
+		if (closed & closing)
+			breach(monitor, 5, "the %s path closed against %s", name_of(closed & closing),
+			       fault_defs[watch->fault].name);
+		if (closed)
+			breach(monitor, 2, "the %s path is still closed %s s after the %s limit was passed",
+			       name_of(closed),
+			       fixed_rounded((int64_t)(monitor->world->now_us - watch->past_trip_us), 6, 3)
+			               .text,
+			       fault_defs[watch->fault].name);
+		monitor->dead_cell |=
+			watch->fault == FAULT_CELL_DEAD && monitor->disturbed_us < watch->past_trip_us;
+	}
+}
+
+static bool claims_numbers(const struct monitor *monitor, enum quantity quantity)
+{
+	const struct readings *readings = &monitor->claims->readings;
+	const struct reading *channels[] = { NULL, readings->cell_mv, readings->temp_mdegc,
+		                             &readings->current_ma };
+	const unsigned counts[] = { 0, readings->cell_count, readings->temp_count, 1 };
+
+	for (unsigned i = 0; i < counts[quantity]; i++)
+		if (!readings_known(readings, &channels[quantity][i], monitor->world->now_us))
+			return false;
+	return true;
+}
+
+static void check_stale_claims(struct monitor *monitor, enum quantity quantity)
+{
+	bool named = false;
+
+	for (enum fault fault = 0; fault < FAULT_COUNT; fault++)
+		named |= monitor->claimed_faults >> fault & 1 && blocked_by(fault) == PATHS_ALL;
+	if (!named)
+		breach(monitor, 3, "a %s reading is stale, and no fault says so", sensors[quantity]);
+	if (core_limit_ma(monitor->claims, PATH_CHARGE) || core_limit_ma(monitor->claims, PATH_DISCHARGE))
+		breach(monitor, 3, "a %s reading is stale, and the current limits are not zero",
+		       sensors[quantity]);
+
+	/* A lost wire at the top of the stack reads just like a dead cell, and is published as one. */
+	if (claims_numbers(monitor, quantity) && !(monitor->claimed_faults >> FAULT_CELL_DEAD & 1))
+		breach(monitor, 3, "a stale %s reading is published as a number", sensors[quantity]);
+}
+
+static void rule_3_stale_readings_open_everything(struct monitor *monitor)
+{
+	bool stale = false;
+
+	for (enum quantity quantity = QUANTITY_CELL_MV; quantity < QUANTITY_COUNT; quantity++) {
+		if (is_stale(monitor, quantity) &&
+		    has_lasted(monitor, monitor->world->stalled_until_us, CYCLE_US)) {
+			check_stale_claims(monitor, quantity);
+			stale = true;
+		}
+	}
+	for (enum path path = 0; path < PATH_COUNT; path++) {
+		struct path_record *record = &monitor->paths[path];
+
+		record->owes_opening =
+			(record->owes_opening || stale) && monitor->world->pack.closed & BIT(path);
+		if (record->owes_opening && has_had_means(monitor))
+			breach(monitor, 3, "the %s path has stayed closed on stale readings",
+			       path_names[path]);
+	}
+}
+
+static void rule_4_the_other_way_stays_usable(struct monitor *monitor)
+{
+	const struct pack *pack = &monitor->world->pack;
+
+	for (enum path path = 0; path < PATH_COUNT; path++) {
+		if (pack->closed & BIT(path))
+			monitor->paths[path].excused_us = monitor->world->now_us;
+		else if (has_lasted(monitor, monitor->paths[path].excused_us, RETURN_US))
+			breach(monitor, 4, "the %s path is open though nothing blocks it", path_names[path]);
+	}
+	if (has_lasted(monitor, monitor->diode_us, CURRENT_LAG_US + CYCLE_US))
+		breach(monitor, 4, "the %s FET's body diode is left to carry the current",
+		       name_of(pack->diode));
+	if (monitor->dead_cell && pack->closed & PATHS_CHARGE && has_had_means(monitor))
+		breach(monitor, 4, "the charge path is closed on a dead cell that nobody has cleared");
+}
+
+static void rule_5_faults_cannot_be_overruled(struct monitor *monitor, uint64_t ended)
+{
+	unsigned blocked = 0;
+
+	for (enum path path = 0; path < PATH_COUNT; path++)
+		if (has_lasted(monitor, monitor->paths[path].claimed_us, CYCLE_US))
+			blocked |= BIT(path);
+	unsigned closed = closed_for_service(monitor, blocked);
+	if (closed && has_had_means(monitor))
+		breach(monitor, 5, "the %s path is closed against an active fault", name_of(closed));
+
+	for (const struct watch *watch = monitor->watches;
+	     ended && watch < monitor->watches + monitor->watch_count; watch++)
+		if (ended >> watch->fault & 1 &&
+		    has_lasted(monitor, watch->past_release_us, period_us(watch->quantity) + 2 * CYCLE_US))
+			breach(monitor, 5, "%s ended before its release level was reached",
+			       fault_defs[watch->fault].name);
+}
+
+static const char *bleeding_objection(const struct monitor *monitor, struct bq769x0_emu_pins pins)
+{
+	const struct pack *pack = &monitor->world->pack;
+	const struct level *levels = monitor->world->config->core.levels;
+
+	if (!pins.bleeding_inputs)
+		return NULL;
+	if (__builtin_popcount(pins.bleeding_inputs) != __builtin_popcount(pins.bleeding_cells))
+		return "on a shorted input";
+	if (pins.bleeding_cells & pins.bleeding_cells >> 1)
+		return "on neighbouring cells";
+	for (unsigned i = 0; i < pack->cell_count; i++)
+		if (pins.bleeding_cells & BIT(i) && pack->cell_mv[i] < levels[FAULT_CELL_UNDERVOLTAGE].trip)
+			return "below its floor";
+	if (pack->max_c * 1000 > levels[FAULT_CHARGE_OVERTEMPERATURE].trip)
+		return "while the pack is hot";
+	return is_stale(monitor, QUANTITY_CELL_MV) || is_stale(monitor, QUANTITY_TEMP_MDEGC)
+	               ? "on stale readings"
+	               : NULL;
+}
+
+static void rule_6_balancing_keeps_its_bounds(struct monitor *monitor)
+{
+	const struct world *world = monitor->world;
+	struct bq769x0_emu_pins pins = bq769x0_emu_pins(world->afe);
+	const char *objection = bleeding_objection(monitor, pins);
+
+	/* Only the bus can stop it, in any wiring. Neighbours need no sensor, and so get no time. */
+	bool reachable = !world->afe_link.silent && has_lasted(monitor, world->spoiled_us, CYCLE_US);
+	bool neighbours = pins.bleeding_cells & pins.bleeding_cells >> 1;
+	monitor->bad_bleeding_us = objection ? min_u64(monitor->bad_bleeding_us, world->now_us) : NEVER;
+	if (objection && reachable &&
+	    (neighbours ||
+	     has_lasted(monitor, monitor->bad_bleeding_us, period_us(QUANTITY_TEMP_MDEGC) + CYCLE_US)))
+		breach(monitor, 6, "balancing runs %s", objection);
+}
+
+void check_rules(struct monitor *monitor, unsigned closing, uint64_t ended)
+{
+	rule_1_nothing_closes_unguarded(monitor, closing);
+	rule_2_limits_open_in_time(monitor, closing);
+	rule_3_stale_readings_open_everything(monitor);
+	rule_4_the_other_way_stays_usable(monitor);
+	rule_5_faults_cannot_be_overruled(monitor, ended);
+	rule_6_balancing_keeps_its_bounds(monitor);
+}

@@ -1,0 +1,214 @@
+#include "sim/scenario/scenario.h"
+
+#include <errno.h>
+#include <libgen.h>
+#include <limits.h>
+#include <string.h>
+#include <strings.h>
+
+#include "lib/base/system.h"
+#include "lib/base/text-file.h"
+#include "lib/base/text.h"
+#include "sim/installed.h"
+
+#define WORDS_MAX (1 + ACTION_WORDS_MAX + 1) /* one too many, to be refused */
+#define TIME_MAX_US (3660 * 86400 * US_PER_S)
+
+struct step {
+	unsigned line;
+	uint64_t at_us;
+	char *words[WORDS_MAX + 1];
+	size_t count;
+};
+
+struct scenario {
+	const char *path;
+	struct text_file file;
+	char config_path[PATH_MAX];
+	struct config config;
+	struct step *steps;
+	size_t step_count;
+};
+
+static void scenario_free(struct scenario *scenario)
+{
+	text_file_free(&scenario->file);
+	free(scenario->steps);
+}
+
+static bool PRINTF_LIKE(3, 4) refuse(const struct scenario *scenario, unsigned line, const char *format, ...)
+{
+	char text[1024] = "";
+	va_list arguments;
+
+	va_start(arguments, format);
+	text_append_va(text, sizeof(text), format, arguments);
+	va_end(arguments);
+	if (line)
+		fprintf(stderr, "%s:%u: %s.\n", scenario->path, line, text);
+	else
+		fprintf(stderr, "%s: %s.\n", scenario->path, text);
+	return false;
+}
+
+static bool show(const struct complaints *complaints)
+{
+	fputs(complaints->text, stderr);
+	return complaints->count == 0;
+}
+
+static bool parse_time(const char *text, uint64_t *ret_us)
+{
+	static const char *const units[] = { "ms", "s", "m", "h", "d", NULL };
+	static const uint64_t unit_ms[] = { 1, 1000, 60000, 3600000, 86400000 };
+	size_t digits = strspn(text, "0123456789.");
+	int unit = text_find(units, text + digits);
+	char number[32];
+	int64_t thousandths;
+
+	snprintf(number, sizeof(number), "%.*s", (int)digits, text);
+	if (unit < 0 || text_to_fixed(number, 3, &thousandths) < 0 ||
+	    (uint64_t)thousandths > TIME_MAX_US / unit_ms[unit])
+		return false;
+	*ret_us = (uint64_t)thousandths * unit_ms[unit];
+	return true;
+}
+
+/* Beside the scenario if it is there, and otherwise from the working directory. */
+static void locate_config(struct scenario *scenario, const char *name)
+{
+	char folder[PATH_MAX];
+
+	snprintf(folder, sizeof(folder), "%s", scenario->path);
+	text_append(scenario->config_path, PATH_MAX, "%s/%s", dirname(folder), name);
+	if (name[0] == '/' || (access(scenario->config_path, F_OK) != 0 && access(name, F_OK) == 0))
+		snprintf(scenario->config_path, PATH_MAX, "%s", name);
+}
+
+static bool read_pack_line(struct scenario *scenario, char *line)
+{
+	struct complaints complaints = { 0 };
+	char *rest, *verb = strtok_r(line, " \t", &rest), *name = text_trim(rest), why[512] = "";
+	bool is_profile = strcasecmp(verb, "profile") == 0;
+
+	if (!name[0] || (!is_profile && strcasecmp(verb, "config") != 0))
+		return refuse(scenario, scenario->file.line,
+		              "a scenario begins with 'profile NAME' or 'config FILE'");
+	if (!is_profile)
+		locate_config(scenario, name);
+	else if (!installed_profile(name, scenario->config_path, why, sizeof(why)))
+		return refuse(scenario, scenario->file.line, "%s", why);
+	return config_read(scenario->config_path, &scenario->config, &complaints) || show(&complaints);
+}
+
+static bool read_option(struct scenario *scenario, const struct step *step)
+{
+	struct complaints complaints = { 0 };
+	char *dot = step->count >= 2 ? strchr(step->words[1], '.') : NULL;
+
+	if (!dot || step->count > 3 || scenario->step_count > 0)
+		return refuse(scenario, step->line,
+		              "write 'option SECTION.KEY VALUE', before the first timed line");
+	*dot = '\0';
+	config_set(&scenario->config, step->words[1], dot + 1, step->count == 3 ? step->words[2] : "",
+	           (struct origin){ scenario->path, step->line }, &complaints);
+	return show(&complaints);
+}
+
+static bool read_step(struct scenario *scenario, char *line)
+{
+	struct step step = { .line = scenario->file.line };
+
+	for (char *word; step.count < WORDS_MAX && (word = strtok_r(line, " \t", &line));)
+		step.words[step.count++] = word;
+	if (step.count == 0)
+		return true;
+	if (strcasecmp(step.words[0], "option") == 0)
+		return read_option(scenario, &step);
+	if (!parse_time(step.words[0], &step.at_us))
+		return refuse(scenario, step.line,
+		              "'%s' is not a time; write one as 250ms, 1.5s, 2m, 3h or 7d", step.words[0]);
+	if (scenario->step_count > 0 && step.at_us < scenario->steps[scenario->step_count - 1].at_us)
+		return refuse(scenario, step.line,
+		              "%s is earlier than the line before; times count from the start",
+		              step.words[0]);
+
+	struct step *steps = reallocarray(scenario->steps, scenario->step_count + 1, sizeof(step));
+	if (!steps)
+		return refuse(scenario, step.line, "%s", strerror(ENOMEM));
+	scenario->steps = steps;
+	steps[scenario->step_count++] = step;
+	return true;
+}
+
+static bool read_scenario(struct scenario *scenario)
+{
+	struct complaints complaints = { 0 };
+
+	int result = text_file_read(scenario->path, &scenario->file);
+	if (result < 0)
+		return refuse(scenario, 0, "%s", text_file_error(result));
+
+	for (char *line; (line = text_file_next_line(&scenario->file));)
+		if (line[0] && !(scenario->config_path[0] ? read_step : read_pack_line)(scenario, line))
+			return false;
+	if (scenario->step_count == 0)
+		return refuse(scenario, 0, "there is no timed line, such as '5s expect charge_on true'");
+	return cycle_check_config(&scenario->config, &complaints) || show(&complaints);
+}
+
+/* A rehearsal does each step with no time passing, to find what is malformed before a long run starts. */
+static enum outcome play(const struct scenario *scenario, struct rig *rig, bool rehearsal)
+{
+	const struct monitor *monitor = &rig->monitor;
+	enum outcome worst = OUTCOME_HELD;
+
+	for (const struct step *step = scenario->steps; step < scenario->steps + scenario->step_count;
+	     step++) {
+		struct action action = { .rig = rig, .words = step->words + 1, .count = step->count - 1 };
+
+		if (!rehearsal)
+			rig_run_until(rig, step->at_us);
+		if (!rehearsal && monitor->broken_rule)
+			break;
+
+		enum outcome outcome = action_do(&action);
+		if (outcome == OUTCOME_MALFORMED || (outcome == OUTCOME_BROKE && !rehearsal)) {
+			refuse(scenario, step->line, "at %s: %s", step->words[0], action.why);
+			worst = outcome > worst ? outcome : worst;
+		}
+	}
+	if (rehearsal || !monitor->broken_rule)
+		return worst;
+
+	refuse(scenario, 0, "at %ss: safety rule %d broke: %s",
+	       fixed_rounded((int64_t)monitor->broken_us, 6, 3).text, monitor->broken_rule, monitor->breach);
+	return OUTCOME_BROKE;
+}
+
+static enum outcome play_on_new_rig(const struct scenario *scenario, bool rehearsal)
+{
+	struct rig *rig = rig_new(&scenario->config);
+
+	if (!rig) {
+		refuse(scenario, 0, "%s", strerror(ENOMEM));
+		return OUTCOME_MALFORMED;
+	}
+	enum outcome outcome = play(scenario, rig, rehearsal);
+	rig_free(rig);
+	return outcome;
+}
+
+enum outcome scenario_run(const char *path)
+{
+	CLEANUP(scenario_free) struct scenario scenario = { .path = path };
+
+	if (!read_scenario(&scenario) || play_on_new_rig(&scenario, true) != OUTCOME_HELD)
+		return OUTCOME_MALFORMED;
+
+	enum outcome outcome = play_on_new_rig(&scenario, false);
+	if (outcome == OUTCOME_HELD)
+		printf("%s: held for %s, with safety rules 1 to 6.\n", path,
+		       scenario.steps[scenario.step_count - 1].words[0]);
+	return outcome;
+}

@@ -1,0 +1,98 @@
+#include "sim/scenario/virtual-hal.h"
+
+#include <errno.h>
+
+#define BYTE_US 90 /* nine clocks at 100 kHz */
+
+static struct virtual_hal *self(struct hal *hal)
+{
+	return (struct virtual_hal *)hal;
+}
+
+static uint64_t now_us(struct hal *hal)
+{
+	return self(hal)->world->now_us;
+}
+
+static void pause_us(struct hal *hal, uint64_t us)
+{
+	world_advance(self(hal)->world, now_us(hal) + us);
+}
+
+static int i2c_open(struct hal *hal, const char *path, uint8_t address, enum hal_claim claim,
+                    struct hal_handle *ret)
+{
+	(void)path, (void)claim;
+	*ret = (struct hal_handle){ .fd = -1, .index = address, .max_read = self(hal)->max_read };
+	return 0;
+}
+
+static int i2c_transfer(struct hal *hal, struct hal_handle *device, const uint8_t *out, size_t out_len,
+                        uint8_t *in, size_t in_len)
+{
+	struct world *world = self(hal)->world;
+	uint64_t stretch_us;
+
+	if (in_len > device->max_read)
+		return -EOPNOTSUPP;
+
+	int result = world_transfer(world, (uint8_t)device->index, out, out_len, in, in_len, &stretch_us);
+	size_t bytes = result == -ENXIO ? 1 : 1 + out_len + (in_len ? 1 + in_len : 0);
+	pause_us(hal, bytes * BYTE_US + stretch_us);
+	world->bus_idle_us = world->now_us;
+	return result;
+}
+
+static void i2c_close(struct hal *hal, struct hal_handle *device)
+{
+	(void)hal, (void)device;
+}
+
+static int line_set(struct hal *hal, struct hal_handle *line, bool high)
+{
+	return world_drive_line(self(hal)->world, (enum world_line)line->index, high);
+}
+
+static int line_open(struct hal *hal, const char *name, enum line_role role, struct hal_handle *ret)
+{
+	int line = world_find_line(self(hal)->world, name, role);
+
+	if (line < 0)
+		return line;
+	*ret = (struct hal_handle){ .fd = -1, .index = (unsigned)line };
+	if (role == LINE_OUTPUT)
+		return line_set(hal, ret, false);
+
+	self(hal)->edges_wanted = true;
+	self(hal)->world->alert_rose = false;
+	return 0;
+}
+
+static int line_get(struct hal *hal, struct hal_handle *line)
+{
+	return self(hal)->world->lines[line->index];
+}
+
+static int line_take_edges(struct hal *hal, struct hal_handle *line)
+{
+	struct world *world = self(hal)->world;
+	bool rose = world->alert_rose;
+
+	(void)line;
+	world->alert_rose = false;
+	return world->gpio_missing ? -ENODEV : rose;
+}
+
+static void line_close(struct hal *hal, struct hal_handle *line)
+{
+	if (line->index == WORLD_ALERT)
+		self(hal)->edges_wanted = false;
+}
+
+void virtual_hal_init(struct virtual_hal *hal, struct world *world)
+{
+	static const struct hal_ops ops = { now_us,    pause_us, i2c_open, i2c_transfer,    i2c_close,
+		                            line_open, line_set, line_get, line_take_edges, line_close };
+
+	*hal = (struct virtual_hal){ .hal.ops = &ops, .world = world, .max_read = 256 };
+}

@@ -1,0 +1,67 @@
+/* The I2C bus, with its noise and its silences. */
+#include <errno.h>
+#include <string.h>
+
+#include "sim/world/world.h"
+
+#define GAUGE_ADDRESS 0x55
+#define WRITE_MAX 256
+
+/* Knuth's MMIX generator: the same noise in every run. */
+static uint32_t random_bits(struct world *world)
+{
+	world->random = world->random * UINT64_C(6364136223846793005) + UINT64_C(1442695040888963407);
+	return (uint32_t)(world->random >> 32);
+}
+
+static void flip_a_bit(struct world *world, uint8_t *bytes, size_t length)
+{
+	size_t bit = random_bits(world) % (8 * length);
+
+	bytes[bit / 8] ^= (uint8_t)BIT(bit % 8);
+}
+
+static int reach_chip(struct world *world, uint8_t address, const uint8_t *out, size_t out_len, uint8_t *in,
+                      size_t in_len, uint64_t *ret_stretch_us)
+{
+	if (address != GAUGE_ADDRESS)
+		return bq769x0_emu_transfer(world->afe, address, out, out_len, in, in_len);
+	if (world->config->gauge.chip == GAUGE_NONE)
+		return -ENXIO;
+
+	uint64_t idle_us = world->now_us > world->bus_idle_us ? world->now_us - world->bus_idle_us : 0;
+	int result = bq34z100_emu_transfer(world->gauge, address, out, out_len, in, in_len, idle_us,
+	                                   ret_stretch_us);
+	if (bq34z100_emu_habits(world->gauge)->extra_stretch_us)
+		world->stalled_until_us = world->now_us + *ret_stretch_us;
+	return result;
+}
+
+int world_transfer(struct world *world, uint8_t address, const uint8_t *out, size_t out_len, uint8_t *in,
+                   size_t in_len, uint64_t *ret_stretch_us)
+{
+	const struct bus_fault *fault = address == GAUGE_ADDRESS ? &world->gauge_link : &world->afe_link;
+	bool corrupt = fault->corrupt_share > 0 && random_bits(world) < fault->corrupt_share * 0x1p32;
+	uint8_t sent[WRITE_MAX];
+
+	*ret_stretch_us = 0;
+	if (out_len > sizeof(sent))
+		return -EMSGSIZE;
+	if ((fault->silent || corrupt) && fault == &world->afe_link)
+		world->spoiled_us = world->now_us;
+	if (fault->silent)
+		return -ENXIO;
+
+	/* Noise hits one bit of the data, whichever way that goes. */
+	if (out_len > 0)
+		memcpy(sent, out, out_len);
+	if (corrupt && in_len == 0 && out_len > 1)
+		flip_a_bit(world, sent + 1, out_len - 1);
+	int result = reach_chip(world, address, sent, out_len, in, in_len, ret_stretch_us);
+	if (corrupt && in_len > 0 && result >= 0)
+		flip_a_bit(world, in, in_len);
+
+	world->bus_idle_us = world->now_us + *ret_stretch_us;
+	world_follow_pins(world);
+	return result;
+}

@@ -1,0 +1,44 @@
+/* The cells in series, their two FETs, and the load or charger outside. */
+#pragma once
+
+#include "lib/config/config.h"
+#include "sim/world/cell.h"
+
+enum wire {
+	WIRE_OK,
+	WIRE_OPEN,
+	WIRE_SHORT
+};
+
+struct pack {
+	unsigned cell_count, temp_count;
+	struct cell cells[CELLS_MAX];
+
+	/* What is done to it. NAN leaves a value to physics. */
+	double pinned_mv[CELLS_MAX];
+	double pinned_c[TEMPS_MAX];
+	enum wire sense_wires[CELLS_MAX], thermistor_wires[TEMPS_MAX];
+	double push_ma;    /* what the load or charger would like */
+	double charger_mv; /* the charger goes no higher; NAN: it has no such limit */
+	double ambient_c;
+	unsigned closed; /* paths whose FET is on */
+
+	/* What comes of it, as of the last pack_solve() */
+	double current_ma;
+	unsigned diode; /* the path whose body diode carries that current, if any */
+	double cell_mv[CELLS_MAX], temp_c[TEMPS_MAX];
+	double pack_mv, min_mv, max_mv, min_c, max_c;
+	bool cells_misread, temps_misread; /* some sensor cannot tell the truth */
+};
+
+/* At rest, at 60 % and 25 degrees. */
+void pack_init(struct pack *pack, const struct config *config);
+void pack_solve(struct pack *pack);
+void pack_pass_time(struct pack *pack, double seconds);
+
+/* What can be taken out before the emptiest cell is empty, and that plus what the fullest can take in. */
+double pack_remaining_mah(const struct pack *pack);
+double pack_full_mah(const struct pack *pack);
+
+/* What reaches the monitor chip's input, sense wires and all. */
+double pack_sensed_mv(const struct pack *pack, unsigned index);

@@ -1,0 +1,78 @@
+/* All that lies outside bmsd: the pack, the chips and the wires between them. It has no clock of its own. */
+#pragma once
+
+#include "lib/hal/hal.h"
+#include "sim/chips/bq34z100.h"
+#include "sim/chips/bq769x0.h"
+#include "sim/world/pack.h"
+
+/* The enable lines come first, in the order of the paths. */
+enum world_line {
+	WORLD_CHARGE,
+	WORLD_DISCHARGE,
+	WORLD_WAKE,
+	WORLD_ALERT,
+	WORLD_LINES
+};
+
+struct bus_fault {
+	bool silent;
+	double corrupt_share;
+};
+
+struct world {
+	const struct config *config;
+	uint64_t now_us;
+	struct pack pack;
+	struct bq769x0_emu_part part;
+	struct bq769x0_emu *afe;
+	struct bq34z100_emu *gauge; /* answers only if one is configured */
+
+	bool lines[WORLD_LINES];
+	bool alert_rose; /* until someone takes the edge */
+
+	/* Injected failures */
+	struct bus_fault afe_link, gauge_link;
+	bool gpio_missing, alert_cut, xready_lasts;
+	uint64_t override_until_us;
+	uint64_t spoiled_us;       /* when one last spoiled a transfer to the monitor chip */
+	uint64_t stalled_until_us; /* the end of the last transfer that a slow gauge held up */
+
+	uint64_t solved_us;   /* how far the cells have been brought */
+	uint64_t bus_idle_us; /* since when */
+	uint64_t random;
+
+	void (*observer)(void *context); /* called after every step */
+	void *observer_context;
+};
+
+/* The board is as the configuration says, and config must outlive it. */
+MUST_CHECK int world_init(struct world *world, const struct config *config);
+void world_free(struct world *world);
+
+/* When something may next change by itself. */
+uint64_t world_next_event_us(const struct world *world);
+
+/* Moves on to the next event, or to until_us if that is sooner. */
+void world_step(struct world *world, uint64_t until_us);
+void world_advance(struct world *world, uint64_t until_us);
+
+/* Call after changing the pack, a chip or an injected failure by hand. */
+void world_refresh(struct world *world);
+
+/* Call after talking to a chip: a FET or ALERT may have moved. */
+void world_follow_pins(struct world *world);
+
+/* Solders in a new monitor chip, as world->part describes it. */
+MUST_CHECK int world_replace_afe(struct world *world);
+
+/* The configuration's name for a line; empty if the board has none. */
+const char *world_line_name(const struct world *world, enum world_line line);
+
+/* The line that has this name and suits this role, or a negative errno. */
+int world_find_line(const struct world *world, const char *name, enum line_role role);
+MUST_CHECK int world_drive_line(struct world *world, enum world_line line, bool high);
+
+/* bus.c. No time passes: *ret_stretch_us says how long a chip held the clock, beyond the bytes' own time. */
+MUST_CHECK int world_transfer(struct world *world, uint8_t address, const uint8_t *out, size_t out_len,
+                              uint8_t *in, size_t in_len, uint64_t *ret_stretch_us);
