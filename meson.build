@@ -1,0 +1,55 @@
+project(
+  'bmsd',
+  'c',
+  version: '0.1.0',
+  license: 'Apache-2.0',
+  meson_version: '>= 1.0',
+  default_options: ['c_std=c11', 'warning_level=2', 'buildtype=debugoptimized'],
+)
+
+cc = meson.get_compiler('c')
+add_project_arguments(
+  '-D_GNU_SOURCE',
+  '-DBMSD_VERSION="@0@"'.format(meson.project_version()),
+  language: 'c',
+)
+
+# For the product's sources. './run' makes every warning an error.
+strict = cc.get_supported_arguments(
+  '-Wconversion',
+  '-Wformat=2',
+  '-Wimplicit-fallthrough',
+  '-Wlogical-op',
+  '-Wmissing-prototypes',
+  '-Wshadow',
+  '-Wstrict-prototypes',
+  '-Wundef',
+  '-Wvla',
+  '-Wwrite-strings',
+  '-fstack-protector-strong',
+)
+
+root = include_directories('.')
+gpiod = dependency('libgpiod', version: '>= 1.6')
+i2c = cc.find_library('i2c', has_headers: 'i2c/smbus.h')
+inih = dependency('inih')
+jansson = dependency('jansson', version: '>= 2.14')
+math = cc.find_library('m', required: false)
+modbus = dependency('libmodbus', include_type: 'system')
+systemd = dependency('libsystemd', version: '>= 252')
+threads = dependency('threads')
+
+# Each part depends only on those before it.
+subdir('lib')
+subdir('afe')
+subdir('gauge')
+subdir('daemon')
+subdir('ctl')
+subdir('sim')
+
+subdir('etc')
+subdir('units')
+subdir('man')
+if get_option('tests')
+  subdir('tests')
+endif
