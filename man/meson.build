@@ -1,0 +1,21 @@
+scdoc = find_program('scdoc', native: true)
+
+foreach page : [
+  'bms-sim.1',
+  'bmsctl.1',
+  'bmsd-can.7',
+  'bmsd-modbus.7',
+  'bmsd.8',
+  'bmsd.conf.5',
+  'org.bmsd.Pack1.5',
+]
+  custom_target(
+    input: page + '.scd',
+    output: page,
+    command: scdoc,
+    feed: true,
+    capture: true,
+    install: true,
+    install_dir: get_option('mandir') / 'man' + page.split('.')[-1],
+  )
+endforeach

@@ -164,6 +164,8 @@ static bool wake_if_due(struct bq769x0 *chip, uint64_t now_us, struct sample *sa
 {
 	if (now_us < chip->wake_us || !chip->wake.name[0])
 		return false;
+	if (chip->wake_us == 0)
+		chip->bus.errors = 0; /* finding it asleep at the start is no error */
 	chip->wake_us = now_us + WAKE_REPEAT_US;
 	chip->set_up = false;
 

@@ -100,6 +100,7 @@ static void keep_can_frame(struct live *live, const struct link_message *message
 	for (unsigned i = 0; i < message->length && i < 8; i++)
 		text_append(payload, sizeof(payload), "%02X", message->data[i]);
 	json_object_set_new(live->can_frames, identifier, json_string(payload));
+	live->can_count++;
 }
 
 static int on_stretch_over(sd_event_source *source, uint64_t now_us, void *context)

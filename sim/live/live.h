@@ -32,6 +32,7 @@ struct live {
 	sd_event_source *timer;
 	struct client clients[LIVE_CLIENTS_MAX];
 	json_t *can_frames; /* the last payload of each identifier */
+	json_int_t can_count;
 	struct cp2112 *bridge;
 };
 

@@ -22,6 +22,7 @@ static void answer_get(struct live *live, char *answer)
 	json_auto_t *truth = world_truth(&live->world);
 
 	json_object_set(truth, "can", live->can_frames);
+	json_object_set_new(truth, "can_count", json_integer(live->can_count));
 	CLEANUP(memory_free) char *text = json_dumps(truth, JSON_INDENT(2) | JSON_SHORT_REALS);
 	text_append(answer, ANSWER_MAX, "0%s\n", text);
 }

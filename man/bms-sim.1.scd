@@ -1,0 +1,152 @@
+bms-sim(1)
+
+# NAME
+
+bms-sim - simulated cells, switches and chips for bmsd
+
+# SYNOPSIS
+
+*bms-sim demo* [*--profile* _NAME_ | *--config* _FILE_] [*--dir* _DIR_] [*--headless*]++
+*bms-sim get*++
+*bms-sim set* _KEY_ _VALUE_++
+*bms-sim run* _FILE_++
+*bms-sim kernel* *--config* _FILE_
+
+# DESCRIPTION
+
+The simulated board is built as a configuration describes it: cells with an open-circuit curve, resistance
+and heat, two FETs with body diodes, a load or a CC/CV charger, and the chips at register level. The cells
+are made up. The pack begins at rest, at 60 % and 25 °C.
+
+*demo*
+	Runs the real bmsd on that board and a private bus, as any user, until Ctrl-C or SIGTERM. The default
+	profile is tida-010030. Unless *--headless*, it goes through discharge, charge, a fault and recovery.
+
+	Once it is ready it writes _DIR_/env, for a shell to source. That sets *PATH*,
+	*DBUS_SYSTEM_BUS_ADDRESS*, *BMS_SIM_SOCKET*, *BMSD_PID*, *BMSD_CONFIG* and *BMS_RS485*, a
+	pseudo-terminal with Modbus-RTU at address 1, 9600 8N1. bmsd's log is _DIR_/bmsd.log. If bmsd is
+	ended, the pack goes on, and *bmsd --config "$BMSD_CONFIG"* takes it up again.
+
+*get*
+	Prints the truth of the pack at *BMS_SIM_SOCKET* as JSON: *charge_on*, *discharge_on*,
+	*diode_conducts*, *charge_line*, *discharge_line*, *afe_awake*, *pack_mv*, *current_ma*, *soc_percent*,
+	*cells_mv*, *temps_c* and *balancing*. In the demo, *can* has the last payload of each frame that bmsd
+	sent, and *can_count* how many there were.
+
+*set*
+	Changes that pack. See *KEYS*.
+
+*run*
+	Runs a scenario in virtual time, with bmsd's own drivers and control cycle. See *SCENARIOS*.
+
+*kernel*
+	Plays a CP2112 USB bridge on /dev/uhid, so that the kernel creates a /dev/i2c-N and a /dev/gpiochipN
+	with the board behind them. It needs root, and lines given as gpiochipN:0 to gpiochipN:7. Run it at a
+	real-time priority above bmsd's. It listens on *BMS_SIM_SOCKET* if that is set.
+
+# KEYS
+
+N is the number of a cell or thermistor, from 1, or *all*.
+
+*cell.N.mv* _NUMBER_ | *free*
+	Pins the cell's voltage, or lets it go.
+
+*cell.N.soc_percent* _NUMBER_
+	Its state of charge.
+
+*cell.N.wire* *ok* | *open*
+	The sense wire at its positive end.
+
+*temp.N.c* _NUMBER_ | *free* | *open* | *short*
+	Pins the thermistor's temperature, lets it follow its cell, or breaks its wire.
+
+*ambient_c* _NUMBER_
+	The air round the cells.
+
+*current_ma* _NUMBER_
+	What a charger (positive) or a load (negative) tries to push.
+
+*charger_mv* _NUMBER_ | *none*
+	The pack voltage at which the charger tapers. At first there is none.
+
+*afe.link* *ok* | *silent* | *corrupt:*_PERCENT_++
+*gauge.link* *ok* | *silent* | *corrupt:*_PERCENT_
+	The chip's bus. Corruption flips one bit in that share of the transfers.
+
+*afe.event* *xready* | *reset* | *override* | *ship*
+	A passing internal fault; a reset, after which the chip answers; 400 ms of ALERT driven from
+	outside; a power cycle, which leaves it asleep.
+
+*afe.override* *off* | *on*++
+*afe.xready* *off* | *on*
+	The same causes, lasting.
+
+*afe.alert* *ok* | *cut*
+	The wire from ALERT to the host.
+
+*afe.counter* *ok* | *frozen*
+	Whether current samples come.
+
+*afe.clock_percent* _NUMBER_
+	How much longer the chip's periods are, from -3.5 to 3.5.
+
+*afe.habits* *usual* | *awkward*
+	Takes the other side wherever TI's documents leave the chip's behaviour open.
+
+*afe.offset_mv* _NUMBER_++
+*afe.gain_uv* _NUMBER_++
+*afe.crc* *no* | *yes*
+	What the factory set: 45 mV and 377 uV at first. A change swaps the chip, and so resets it.
+
+*gauge.stall_ms* _NUMBER_
+	How long the gauge holds the bus in each transfer.
+
+*gauge.data* *ok* | *garbled*
+	Whether its reads succeed with nonsense.
+
+*gpio.link* *ok* | *missing*
+	Whether the GPIO lines exist.
+
+# SCENARIOS
+
+```
+profile tida-010030                # or: config FILE
+option retry.tries 1               # changes one key
+5s     set current_ma 3000
+10s    set cell.3.mv 4260
+11s    expect charge_on true
+14s    expect charge_on false
+14s    expect fault cell-overvoltage
+14s    expect status.cells_mv.3 4260 5
+2m     restart
+```
+
+Times count from the start, in *ms*, *s*, *m*, *h* or *d*, and never go back. Lines at 0s apply before bmsd
+starts. A *config* is looked for beside the scenario first. After the time comes one of:
+
+*set* _KEY_ _VALUE_
+	As above.
+
+*expect* _KEY_ _VALUE_ [_TOLERANCE_]
+	A bare key is one of *get*, and *status.*_KEY_ one of *bmsctl status --json*. A list takes .N, from 1;
+	*balancing.*N is whether cell N is in that list. The value may be *null*.
+
+*expect* *fault* | *no-fault* | *warning* | *no-warning* _NAME_
+	The name may be *any*.
+
+*charge* | *discharge* *on* | *off*; *clear* _FAULT_
+	As with *bmsctl*(1). A refusal is no failure.
+
+*restart*
+	bmsd stops and starts.
+
+At every step a monitor holds bmsd to safety rules 1 to 6, by the true values. The first breach ends the run.
+
+# EXIT STATUS
+
+0 on success. 1 if an expectation or a safety rule broke, or the simulator could not run or be reached. 2 if
+a file, a key or the command line is wrong.
+
+# SEE ALSO
+
+*bmsd*(8), *bmsd.conf*(5)

@@ -1,0 +1,70 @@
+bmsctl(1)
+
+# NAME
+
+bmsctl - show and command the pack that bmsd guards
+
+# SYNOPSIS
+
+*bmsctl* [*status* | *cells* | *faults*] [*--json*] [*--check*]++
+*bmsctl clear* [_FAULT_]++
+*bmsctl* *charge* | *discharge* *on* | *off*
+
+# DESCRIPTION
+
+bmsctl talks to *bmsd*(8) on the system bus. Anyone may read. Only root and members of the group *bms* may
+command.
+
+*status*
+	The whole pack on one screen. A path is _on_, _off_, or _blocked_: out of service, with its FET
+	still closed for the reason given. The state of charge says whether it is the _gauge_'s, or _counted_
+	from a guess by voltage.
+
+*cells*
+	Every cell and thermistor.
+
+*faults*
+	Each fault and warning, with its cause, what ends it and what to do.
+
+*clear* [_FAULT_]
+	Ends one fault, or all, without waiting for a retry. A fault whose cause remains is refused.
+
+*charge off*, *discharge off*
+	Holds the path open until *on*, or until bmsd restarts. This is no isolation for working on the
+	pack: the FET closes whenever current flows the other way.
+
+*charge on*, *discharge on*
+	Ends the hold. The path closes only if no fault blocks it.
+
+# OPTIONS
+
+*--json*
+	Prints one object. *status* gives every value in *org.bmsd.Pack1*(5); *cells* and *faults* give their
+	part of them, and *simulated*. What is unknown is null.
+
+*--check*
+	Exits with 1 unless both paths are in service.
+
+*-h*, *--help*; *--version*
+	Show the usage, or the version.
+
+# EXIT STATUS
+
+|[ 0
+:[ Done. Reading succeeds whatever the pack's state, unless *--check* is given.
+|  1
+:  The pack is not as was asked: a fault stays, or a path stays as it was.
+|  2
+:  Wrong usage, or no fault has that name.
+|  3
+:  bmsd or the bus does not answer.
+|  4
+:  Not allowed.
+
+# ENVIRONMENT
+
+*DBUS_SYSTEM_BUS_ADDRESS* names another bus, such as the demo's.
+
+# SEE ALSO
+
+*bmsd*(8), *bms-sim*(1)

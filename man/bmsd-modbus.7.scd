@@ -1,0 +1,254 @@
+bmsd-modbus(7)
+
+# NAME
+
+bmsd-modbus - the register map of bmsd, version 1
+
+# DESCRIPTION
+
+*bmsd*(8) is a read-only Modbus-RTU server. Functions 3 and 4 read the same map. Addresses are those on the
+wire, counted from 0:
+
+```
+mbpoll -m rtu -b 9600 -P none -a 1 -0 -1 -t 3 -r 1001 -c 13 /dev/ttyUSB0
+```
+
+The map has three blocks: 0 to 199, 1000 to 1306 and 2000 to 2128. One read may span anything within a
+block, and is all from one cycle. A read outside them is exception 2, a count of 0 or over 125 is exception 3,
+and any other function is exception 1. Broadcasts are ignored.
+
+The version rises when registers are added. None is ever moved or given another meaning.
+
+# TYPES
+
+|[ *Type*
+:[ *Registers*
+:[ *Not available*
+|  u16
+:  1
+:  0xFFFF, as spare registers also read
+|  s16
+:  1
+:  0x8000
+|  s32
+:  2, high word first
+:  0x8000 0x0000
+|  bits
+:  4, bits 0 to 15 first
+:  never
+
+A value that does not fit is clamped.
+
+# REGISTERS
+
+The names are the JSON keys that *org.bmsd.Pack1*(5) explains. The unit is in the name unless noted.
+
+|[ *Address*
+:[ *Type*
+:[ *Value*
+|  0
+:  u16
+:  map version (1)
+|  1
+:  u16
+:  simulated (1 if it is)
+|  2
+:  u16
+:  state (see below)
+|  3
+:  u16
+:  needs_clear (1 if a fault is latched)
+|  4
+:  u16
+:  charge_on (0 or 1, as are the next three)
+|  5
+:  u16
+:  discharge_on
+|  6
+:  u16
+:  charge_held
+|  7
+:  u16
+:  discharge_held
+|  8
+:  s32
+:  uptime_s (rises while cycles run)
+|  10
+:  bits
+:  faults (see below)
+|  14
+:  bits
+:  warnings (see below)
+|  18
+:  u16
+:  charge_spared (0 or 1, as is the next)
+|  19
+:  u16
+:  discharge_spared
+|  20
+:  s32
+:  pack_mv
+|  22
+:  s32
+:  current_ma (positive while charging)
+|  24
+:  u16
+:  cell_min_mv
+|  25
+:  u16
+:  cell_max_mv
+|  26
+:  s16
+:  temp_min_c (0.1 °C)
+|  27
+:  s16
+:  temp_max_c (0.1 °C)
+|  30
+:  s32
+:  charge_limit_ma
+|  32
+:  s32
+:  discharge_limit_ma
+|  34
+:  s32
+:  charge_limit_mv
+|  36
+:  s32
+:  discharge_limit_mv
+|  40
+:  u16
+:  soc_percent (0.1 %)
+|  41
+:  u16
+:  soc_source (0 none, 1 counted, 2 gauge)
+|  42
+:  s32
+:  remaining_mah
+|  44
+:  s32
+:  full_mah
+|  46
+:  s32
+:  counted_mah
+|  48
+:  u16
+:  health_percent
+|  49
+:  u16
+:  cycles
+|  50
+:  u16
+:  time_to_empty_min
+|  51
+:  u16
+:  time_to_full_min
+|  52
+:  u16
+:  gauge_flags
+|  53
+:  u16
+:  gauge_error_percent
+|  60
+:  u16
+:  chip_overvoltage_mv
+|  61
+:  u16
+:  chip_overvoltage_delay_ms
+|  62
+:  u16
+:  chip_undervoltage_mv
+|  63
+:  u16
+:  chip_undervoltage_delay_ms
+|  64
+:  s32
+:  chip_overcurrent_ma
+|  66
+:  s32
+:  chip_short_circuit_ma
+|  68
+:  u16
+:  chip_overcurrent_delay_ms
+|  69
+:  u16
+:  chip_short_circuit_delay_us
+|  70
+:  s32
+:  lost_samples
+|  72
+:  s32
+:  bus_errors
+|  74
+:  s32
+:  chip_resets
+|  1000
+:  u16
+:  number of cells
+|  1001
+:  u16
+:  cells_mv (cell N is at 1000 + N)
+|  2000
+:  u16
+:  number of thermistors
+|  2001
+:  s16
+:  temps_c (0.1 °C; thermistor N is at 2000 + N)
+
+The state is 0 starting, 1 idle, 2 charging, 3 discharging, 4 fault, 5 held, 6 stalled.
+
+# FAULT AND WARNING BITS
+
+Bit B is bit B mod 16 of register 10 + B / 16 for a fault, and of 14 + B / 16 for a warning.
+
+|[ *Bit*
+:[ *Name*
+|  0
+:  cell-overvoltage
+|  1
+:  cell-undervoltage
+|  2
+:  charge-overcurrent
+|  3
+:  discharge-overcurrent
+|  4
+:  short-circuit
+|  5
+:  charge-overtemperature
+|  6
+:  charge-undertemperature
+|  7
+:  discharge-overtemperature
+|  8
+:  discharge-undertemperature
+|  9
+:  cell-dead
+|  10
+:  cell-sensor
+|  11
+:  temperature-sensor
+|  12
+:  current-sensor
+|  13
+:  afe-silent
+|  14
+:  afe-internal
+|  15
+:  external-trip
+|  16
+:  switch-control
+|  17
+:  afe-line
+|  18
+:  gauge-silent
+|  19
+:  gauge-slow
+|  20
+:  gauge-implausible
+|  21
+:  modbus-down
+|  22
+:  can-down
+
+# SEE ALSO
+
+*bmsd*(8), *bmsd.conf*(5)

@@ -1,0 +1,128 @@
+org.bmsd.Pack1(5)
+
+# NAME
+
+org.bmsd.Pack1 - the D-Bus interface of bmsd, and the keys of its JSON
+
+# DESCRIPTION
+
+*bmsd*(8) owns the name org.bmsd.Pack1 on the system bus, with one object, /org/bmsd/Pack1, and an interface
+of the same name. The shipped bus policy lets anyone read, and only root and the group *bms* call methods.
+
+```
+busctl get-property org.bmsd.Pack1 /org/bmsd/Pack1 org.bmsd.Pack1 PackMv
+busctl call org.bmsd.Pack1 /org/bmsd/Pack1 org.bmsd.Pack1 Hold s charge
+```
+
+# METHODS
+
+Each returns after the control cycle has acted on it, so the properties already show the effect. A wrong
+argument is InvalidArgs, and more than 32 waiting calls are LimitsExceeded.
+
+*Hold*(s path), *Release*(s path)
+	Keep "charge" or "discharge" open, or stop doing so. A released path closes only if no fault blocks it.
+
+*Clear*(s fault)
+	End a fault. It fails with org.bmsd.Pack1.Error.CauseRemains unless the cause has gone, and succeeds
+	if the fault is not active.
+
+# SIGNALS
+
+*Fault*(s name, b active, s message)
+	A fault has tripped or ended. Warnings are not signalled here.
+
+# PROPERTIES
+
+Each is given with its signature and its key in *bmsctl status --json*. All are read-only and send
+PropertiesChanged. One GetAll is from one cycle.
+
+*An unknown number is -2147483648*, and null in JSON. The unit is in the name; JSON has degrees and percent
+where D-Bus has thousandths of a degree and tenths of a percent. Current is positive while charging.
+
+## State
+
+*Name* (s, name), *Version* (s, version), *Simulated* (b, simulated)
+	The pack's name, bmsd's version, and whether the pack is simulated.
+
+*State* (s, state)
+	starting (also after a reset of the chip), idle, charging, discharging, fault (any is active), held (both
+	paths are), or stalled (the control cycle has stopped). More may be added.
+
+*UptimeS* (i, uptime_s)
+	From bmsd's start to its last cycle.
+
+*Faults* (a(sibs), faults), *Warnings* (a(sibs), warnings)
+	For each: *name*; *channel*, the cell or thermistor, or else 0 (null in JSON); *latched*; and a *message*
+	for people, whose wording may change.
+
+*NeedsClear* (b, needs_clear)
+	Some fault is latched.
+
+## Paths
+
+*ChargeOn* (b, charge_on), *DischargeOn* (b, discharge_on)
+	The FET is closed, as last confirmed.
+
+*ChargeHeld* (b, charge_held), *DischargeHeld* (b, discharge_held)
+	A client keeps the path out of service.
+
+*ChargeSpared* (b, charge_spared), *DischargeSpared* (b, discharge_spared)
+	The path is out of service, and its FET is closed only to spare the body diode.
+
+*ChargeReason* (s, charge_reason), *DischargeReason* (s, discharge_reason)
+	Why the path is out of service, for people. Empty if it is in service.
+
+*ChargeLimitMa* (i, charge_limit_ma), *DischargeLimitMa* (i, discharge_limit_ma)
+	The configured current, as a positive amount, or 0 while the path is out of service.
+
+*ChargeLimitMv* (i, charge_limit_mv), *DischargeLimitMv* (i, discharge_limit_mv)
+	The configured pack voltages. Never 0.
+
+## Readings
+
+*CellsMv* (ai, cells_mv), *TempsMdegc* (ai, temps_c)
+	Every cell from the negative end, and every thermistor.
+
+*PackMv* (i, pack_mv), *CellMinMv* (i, cell_min_mv), *CellMaxMv* (i, cell_max_mv)++
+*TempMinMdegc* (i, temp_min_c), *TempMaxMdegc* (i, temp_max_c)
+	The cells' sum, and the extremes. Each is unknown if any of its readings is.
+
+*CurrentMa* (i, current_ma)
+	The mean of the last 250 ms.
+
+*Balancing* (ai, balancing)
+	The numbers of the cells that are being bled. Empty, as bmsd keeps balancing off.
+
+## Charge
+
+*SocPermille* (i, soc_percent), *RemainingMah* (i, remaining_mah), *FullMah* (i, full_mah)
+	The state of charge, and the capacities behind it.
+
+*SocSource* (s, soc_source)
+	gauge; counted, from a guess by voltage at the start or from the gauge's last value; or none.
+
+*CountedMah* (i, counted_mah)
+	The net charge into the pack since bmsd started.
+
+*HealthPercent* (i, health_percent), *Cycles* (i, cycles)++
+*TimeToEmptyMin* (i, time_to_empty_min), *TimeToFullMin* (i, time_to_full_min)++
+*GaugeFlags* (i, gauge_flags), *GaugeErrorPercent* (i, gauge_error_percent)
+	From the gauge, and unknown without one. The last two are its Flags() and MaxError().
+
+## The monitor chip
+
+*ChipOvervoltageMv* (i, chip_overvoltage_mv), *ChipOvervoltageDelayMs* (i, chip_overvoltage_delay_ms)++
+*ChipUndervoltageMv* (i, chip_undervoltage_mv), *ChipUndervoltageDelayMs* (i, chip_undervoltage_delay_ms)++
+*ChipOvercurrentMa* (i, chip_overcurrent_ma), *ChipOvercurrentDelayMs* (i, chip_overcurrent_delay_ms)++
+*ChipShortCircuitMa* (i, chip_short_circuit_ma), *ChipShortCircuitDelayUs* (i, chip_short_circuit_delay_us)
+	Its own trips, as they were really applied and read back.
+
+*LostSamples* (i, lost_samples)
+	Current samples that were overwritten unread. Up to 3 s of a gap is bridged with the mean of its ends.
+
+*BusErrors* (i, bus_errors), *ChipResets* (i, chip_resets)
+	Failed tries on its bus, and times that it was found to have lost its settings.
+
+# SEE ALSO
+
+*bmsctl*(1), *bmsd*(8)

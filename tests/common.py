@@ -1,0 +1,65 @@
+"""Where the builds are, and how to wait."""
+
+import re
+import subprocess
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+PROFILES = ROOT / "etc/profiles"
+BUS_OBJECT = ["org.bmsd.Pack1", "/org/bmsd/Pack1", "org.bmsd.Pack1"]
+UNKNOWN = -2**31
+
+
+def installed(build):
+    return ROOT / "build" / build / "root"
+
+
+def program(name, build="asan"):
+    return installed(build) / "usr/bin" / name
+
+
+def run(*command, **options):
+    return subprocess.run([str(word) for word in command], capture_output=True, text=True, timeout=120,
+                          **options)
+
+
+def wait_for(probe, what, timeout_s=60):
+    """Returns the probe's first true result."""
+    deadline = time.monotonic() + timeout_s
+    while not (result := probe()):
+        assert time.monotonic() < deadline, f"timed out waiting for {what}"
+        time.sleep(0.05)
+    return result
+
+
+def edited(text, section, key, value):
+    """An INI text with one key replaced or added, or removed if the value is None."""
+    line = "" if value is None else f"{key} = {value}\n"
+    if f"[{section}]\n" not in text:
+        return f"{text}\n[{section}]\n{line}"
+    head, body = text.split(f"[{section}]\n")
+    found = re.search(rf"^{key} =.*\n", body.split("\n[")[0] + "\n", re.M)
+    start, end = found.span() if found else (0, 0)
+    return f"{head}[{section}]\n{body[:start]}{line}{body[end:]}"
+
+
+def profile_with(name, **changes):
+    """Each change is section__key=value, with '_' for the section's '-'."""
+    text = (PROFILES / f"{name}.conf").read_text()
+    for place, value in changes.items():
+        section, key = place.split("__")
+        text = edited(text, section.replace("_", "-"), key, value)
+    return text
+
+
+def mbpoll(port, address, count=1, kind="3"):
+    """Reads with a master that is not ours."""
+    done = run("mbpoll", "-m", "rtu", "-b", 9600, "-P", "none", "-a", 1, "-0", "-1", "-B", "-o", 10,
+               "-t", kind, "-r", address, "-c", count, port)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return [int(value) for value in re.findall(r"^\[\d+\]:\s+(-?\d+)", done.stdout, re.M)]
+
+
+def fault_names(status, kind="faults"):
+    return [fault["name"] for fault in status[kind]]

@@ -1,0 +1,37 @@
+cmocka = dependency('cmocka')
+test_args = ['-Wno-unused-parameter', '-DSOURCE_ROOT="@0@"'.format(meson.project_source_root())]
+
+# The emulators by themselves, with nothing of the drivers linked in.
+foreach name : ['bq34z100', 'bq769x0', 'bq769x0-measure', 'bq769x0-protect']
+  program = executable('emulated-' + name, 'chips/test-' + name + '.c', dependencies: [chips, cmocka])
+  test('emulated-' + name, program, timeout: 300)
+endforeach
+
+support = static_library('support', 'unit/support.c', c_args: test_args, dependencies: [sim, cmocka])
+stand_ins = {
+  'line-search': '-Wl,--wrap=glob64,--wrap=globfree64,--wrap=kernel_line_find,--wrap=kernel_line_request',
+}
+
+foreach name : [
+  'bq34z100',
+  'bq769x0-bench',
+  'bq769x0-driver',
+  'bq769x0-traps',
+  'bq769x0-vectors',
+  'line-search',
+  'mailbox',
+  'manuals',
+  'modbus',
+  'monitor',
+  'pylontech',
+]
+  program = executable(
+    name,
+    'unit/test-' + name + '.c',
+    c_args: test_args,
+    link_args: stand_ins.get(name, []),
+    link_with: support,
+    dependencies: [sim, cmocka],
+  )
+  test(name, program, suite: name == 'mailbox' ? 'threads' : [], timeout: 300)
+endforeach

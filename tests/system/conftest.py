@@ -1,0 +1,97 @@
+import contextlib
+import json
+import os
+import shlex
+import signal
+import subprocess
+
+import pytest
+
+from common import program, run, wait_for
+
+
+class Demo:
+    """A running `bms-sim demo`, and its env file."""
+
+    def __init__(self, folder, process):
+        self.folder, self.process = folder, process
+        wait_for(lambda: (folder / "env").exists() or process.poll() is not None, "the demo")
+        lines = (folder / "env").read_text().splitlines()
+        self.env = {**os.environ, **dict(shlex.split(line)[1].split("=", 1) for line in lines)}
+
+    def run(self, *command):
+        return run(*command, env=self.env)
+
+    def json(self, *command):
+        done = self.run(*command)
+        assert done.returncode == 0, done.stderr
+        return json.loads(done.stdout)
+
+    def status(self):
+        return self.json("bmsctl", "status", "--json")
+
+    def truth(self):
+        return self.json("bms-sim", "get")
+
+    def set(self, key, value):
+        done = self.run("bms-sim", "set", key, value)
+        assert done.returncode == 0, done.stderr
+
+    def status_once(self, condition):
+        """Also waits for a bmsd that is still starting."""
+        def probe():
+            status = json.loads(self.run("bmsctl", "status", "--json").stdout or "null")
+            return status and condition(status) and status
+
+        return wait_for(probe, "a status")
+
+    def end_bmsd(self, ending=signal.SIGTERM):
+        os.kill(int(self.env["BMSD_PID"]), ending)
+        wait_for(lambda: "bmsd has ended" in (self.folder / "demo.out").read_text(), "bmsd to end")
+
+    def log(self):
+        return (self.folder / "bmsd.log").read_text()
+
+    @contextlib.contextmanager
+    def background(self, *command, output):
+        with open(output, "w") as stream:
+            process = subprocess.Popen([str(word) for word in command], env=self.env, stdout=stream,
+                                       stderr=stream)
+        try:
+            yield process
+        finally:
+            process.terminate()
+            process.wait(60)
+
+
+@contextlib.contextmanager
+def running_demo(folder, *options, build="asan"):
+    with open(folder / "demo.out", "w") as output:
+        process = subprocess.Popen([program("bms-sim", build), "demo", "--dir", folder, *options],
+                                   stdout=output, stderr=output)
+    try:
+        demo = Demo(folder, process)
+        yield demo
+    finally:
+        process.terminate()
+        exit_code = process.wait(60)
+    assert exit_code == 0, (folder / "demo.out").read_text()
+    assert "Sanitizer" not in demo.log() and "runtime error" not in demo.log(), demo.log()
+
+
+@pytest.fixture
+def start_demo(tmp_path):
+    with contextlib.ExitStack() as stack:
+        yield lambda *options, **keywords: stack.enter_context(running_demo(tmp_path, *options, **keywords))
+
+
+@pytest.fixture
+def demo(start_demo):
+    return start_demo("--headless")
+
+
+@pytest.fixture(scope="module")
+def resting_demo(tmp_path_factory):
+    """Shared by the tests that change nothing."""
+    with running_demo(tmp_path_factory.mktemp("demo"), "--headless") as demo:
+        yield demo

@@ -1,0 +1,124 @@
+"""A configuration as people get it wrong, and as they save it."""
+
+import pytest
+
+from common import PROFILES, profile_with, program, run
+
+CLEAN = profile_with("tida-010030")
+
+
+@pytest.fixture
+def check(tmp_path):
+    def check(content, mode="--check-config"):
+        (tmp_path / "pack.conf").write_bytes(content if isinstance(content, bytes) else content.encode())
+        return run(program("bmsd"), "--config", "pack.conf", *mode.split(), cwd=tmp_path)
+    return check
+
+
+@pytest.mark.parametrize("path", sorted(PROFILES.glob("*.conf")), ids=lambda path: path.stem)
+def test_each_profile_is_valid_and_so_is_what_is_printed_of_it(check, path):
+    first = check(path.read_text())
+    assert first.returncode == 0, first.stderr
+    assert check(first.stdout).stdout == first.stdout
+
+
+@pytest.mark.parametrize("place, value, cure", [
+    ("cell_overvoltage__trip_mv", "4.2", "Write one from 1500 to 4500"),
+    ("cell_overvoltage__trip_mv", "4.200", "is not a whole number"),
+    ("cell_overvoltage__trip_mv", "4,200", "no unit or comma"),
+    ("cell_overvoltage__trip_mv", "4200 mV", "no unit or comma"),
+    ("cell_overvoltage__trip_mv", "99999999999999999999999", "1500 to 4500"),
+    ("cell_overvoltage__trip_mv", 4400, "Use 4350 or less"),
+    ("cell_overvoltage__release_mv", 4200, "is not below [cell-overvoltage] trip_mv = 4200 (line"),
+    ("cell_overvoltage__warn_mv", 4300, "is not below"),
+    ("cell_overvoltage__backstop_delay_ms", 999, "Use 1000 to 8000"),
+    ("cell_overvoltage__tripmv", 4200, "Did you mean [cell-overvoltage] trip_mv?"),
+    ("cell_undervoltage__release_mv", 2900, "is not above"),
+    ("cell_undervoltage__release_mv", 4120, "is not below [cell-overvoltage] release_mv"),
+    ("cell_undervoltage__trip_mv", 1600, "out of the chip's reach with [afe] backstop_margin_mv = 50"),
+    ("cell_dead__trip_mv", 1000, "Use 1500 to"),
+    ("charge__cell_mv", 4200, "is not below [cell-overvoltage] trip_mv"),
+    ("charge__limit_ma", 12000, "is not below [charge-overcurrent] trip_ma"),
+    ("charge_overcurrent__trip_ma", 250000, "Use 200000 or less"),
+    ("discharge__limit_ma", -30000, "Use 100 to"),
+    ("discharge_overcurrent__trip_ma", 40000, "could never act"),
+    ("discharge_overcurrent__fast_trip_ma", 110000, "is not below [short-circuit]"),
+    ("discharge_overcurrent__fast_delay_ms", 2000, "Use 8 to 1280"),
+    ("short_circuit__trip_ma", 250000, "Use 22000 to 200000"),
+    ("short_circuit__trip_ma", 40000, "becomes 33000"),
+    ("short_circuit__delay_us", 50, "Use 70 to 400"),
+    ("charge_undertemperature__release_c", 52, "is not below [charge-overtemperature] release_c"),
+    ("pack__cells", 16, "Use 9 to 15 cells"),
+    ("pack__chemistry", "lead", "nmc, nca, lfp"),
+    ("pack__board_power", "switched", "Power the board from outside"),
+    ("pack__name", "päck", "printable ASCII"),
+    ("pack__shunt_uohm", 1000, "Did you mean [afe] shunt_uohm?"),
+    ("pak__cells", 13, "no such section. Did you mean [pack] cells?"),
+    ("afe__address", "0x10", "Use 0x08, or 0x18"),
+    ("afe__crc", "maybe", "yes or no"),
+    ("afe__thermistors", 4, "at most 3"),
+    ("afe__device", "i2c-1", "full path"),
+    ("afe__alert_line", 17, "gpiochip0:17"),
+    ("afe__wake_line", "BMS_CHARGE", "is the same line as [switches] charge_line"),
+    ("switches__diode_current_ma", 20, "Use 34 or more"),
+    ("modbus_rtu__baud", 14400, "19200"),
+    ("can__interface", "sim", "needs [simulator] socket"),
+])
+def test_a_wrong_value_is_named_with_its_line_and_cure(check, place, value, cure):
+    text = profile_with("tida-010030", **{place: value})
+    section, key = place.split("__")
+    section = f"[{section.replace('_', '-')}]"
+    lines = text.splitlines()
+    line = lines.index(f"{key} = {value}", lines.index(section)) + 1
+
+    done = check(text)
+    assert done.returncode == 2
+    start = f"pack.conf:{line}: {section} {key} = {value}"
+    assert any(said.startswith(start) and cure in said for said in done.stderr.splitlines()), done.stderr
+
+
+@pytest.mark.parametrize("content, words", [
+    (profile_with("tida-010030", afe__shunt_uohm=None), "[afe] shunt_uohm is missing"),
+    (profile_with("tida-010030", switches__charge_line=None), "needs charge_line"),
+    (profile_with("tida-010030", switches__wiring="afe"), "would not be driven"),
+    (profile_with("tida-010030", gauge__device=None), "needs a device"),
+    (profile_with("lfp-15s", cell_overvoltage__trip_mv=4200), "unsafe with [pack] chemistry = lfp"),
+    (CLEAN + "[pack]\ncells = 12\n", "cells = 12 is already set on line 8"),
+    ("cells = 13\n" + CLEAN, ":1: cells = 13 comes before any [section]"),
+    ("[pack\n" + CLEAN, ":1: '[pack' is neither"),
+    ("[pack]\nname = " + "x" * 500, ":2: 'name = xxx"),
+    ("[pack]\nname = \x1b[2J", "name = ?[2J"),
+    ("", "and more"),
+    (CLEAN.encode("utf-16-le"), "save it as UTF-8"),
+    (CLEAN + "#\n" * 200000, "larger than 256 KiB"),
+], ids=lambda value: value[-30:] if isinstance(value, str) else "bytes")
+def test_a_wrong_file_is_refused_with_the_cause(check, content, words):
+    done = check(content)
+    assert done.returncode == 2
+    assert words in done.stderr
+
+
+@pytest.mark.parametrize("content", [
+    CLEAN.encode("utf-8-sig"),
+    CLEAN.encode("utf-16"),
+    ("# 25 °C\n" + CLEAN).encode("latin-1"),
+    CLEAN.replace("\n", "\r\n"),
+    CLEAN.replace("\n", "\r"),
+    CLEAN.replace("\n", "\n\t"),
+    CLEAN.replace("\n", "  # why\n"),
+    CLEAN.replace(" = ", "\u00a0=\t"),
+    CLEAN.rstrip(),
+    "#" + "x" * 5000 + "\n" + CLEAN,
+    CLEAN.replace("[pack]", "[ Pack ]").replace("cells =", "CELLS =").replace("nmc", "NMC"),
+    CLEAN.replace("crc = yes", "crc = On").replace("= 4200", '= "4200"').replace("= 55\n", "= 55.0\n"),
+], ids=range(12))
+def test_how_it_was_saved_makes_no_difference(check, content):
+    done = check(content)
+    assert (done.stderr, done.stdout) == ("", check(CLEAN).stdout)
+
+
+def test_a_wrong_file_stops_bmsd_before_any_device(check, tmp_path):
+    absent = tmp_path / "no-simulator"
+    done = check(profile_with("tida-010030", simulator__socket=absent, pack__cells=16), mode="")
+    assert done.returncode == 2
+    assert "No device was touched" in done.stderr and "guards" not in done.stderr

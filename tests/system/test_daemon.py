@@ -1,0 +1,134 @@
+"""bmsd as a process: its endings, its threads, and what it does without its devices."""
+
+import concurrent.futures
+import os
+import signal
+import socket
+
+import pytest
+
+from common import edited, fault_names, mbpoll, profile_with, wait_for
+
+
+def paths(demo):
+    truth = demo.truth()
+    return truth["charge_on"], truth["discharge_on"]
+
+
+def test_sigterm_opens_the_paths(start_demo):
+    demo = start_demo("--headless", "--profile", "tida-00449")
+    demo.end_bmsd()
+    assert paths(demo) == (False, False)
+    done = demo.run("bmsctl", "status")
+    assert done.returncode == 3 and "not running" in done.stderr
+
+
+def test_safe_state_opens_what_a_killed_bmsd_left_closed(start_demo):
+    demo = start_demo("--headless", "--profile", "tida-00449")
+    demo.end_bmsd(signal.SIGKILL)
+    assert paths(demo) == (True, True)
+
+    demo.set("afe.link", "silent")
+    done = demo.run("bmsd", "--config", demo.env["BMSD_CONFIG"], "--safe-state")
+    assert done.returncode == 1 and "Treat the pack as live" in done.stderr
+    demo.set("afe.link", "ok")
+    assert demo.run("bmsd", "--config", demo.env["BMSD_CONFIG"], "--safe-state").returncode == 0
+    assert paths(demo) == (False, False)
+
+
+def test_safe_state_works_beside_a_stopped_bmsd(demo):
+    os.kill(int(demo.env["BMSD_PID"]), signal.SIGSTOP)
+    assert demo.run("bmsd", "--config", demo.env["BMSD_CONFIG"], "--safe-state").returncode == 0
+    assert paths(demo) == (False, False)
+
+
+def test_a_second_bmsd_leaves_the_pack_alone(start_demo, tmp_path):
+    demo = start_demo("--headless", "--profile", "tida-00449")
+    log = tmp_path / "second.log"
+    with demo.background("bmsd", "--config", demo.env["BMSD_CONFIG"], output=log):
+        wait_for(lambda: "another bmsd" in log.read_text(), "the second to give way")
+    assert paths(demo) == (True, True)
+    assert "out of service" not in demo.log()
+
+
+def test_each_missing_device_is_named(demo, tmp_path):
+    demo.end_bmsd()
+    absent = tmp_path / "absent"
+    (tmp_path / "real.conf").write_text(profile_with(
+        "tida-010030", afe__device=f"{absent}-i2c", gauge__device=f"{absent}-gauge",
+        afe__alert_line=f"{absent}-gpio:0", afe__wake_line=None, switches__charge_line=f"{absent}-gpio:1",
+        switches__discharge_line=f"{absent}-gpio:2", modbus_rtu__device=f"{absent}-tty",
+        can__interface="absent-can"))
+
+    with demo.background("bmsd", "--config", tmp_path / "real.conf", output=tmp_path / "real.log"):
+        status = demo.status_once(lambda status: len(status["faults"] + status["warnings"]) == 6)
+    messages = {fault["name"]: fault["message"] for fault in status["faults"] + status["warnings"]}
+    for name, device in [("afe-silent", "i2c"), ("switch-control", "gpio"), ("afe-line", "gpio"),
+                         ("gauge-silent", "gauge"), ("modbus-down", "tty"), ("can-down", "can")]:
+        assert f"absent-{device}" in messages[name]
+    assert fault_names(status) == ["afe-silent", "switch-control"]
+    assert (status["charge_on"], status["pack_mv"], status["simulated"]) == (False, None, False)
+
+
+def test_a_port_without_the_kernels_rs485_mode_is_named_with_the_cure(demo, tmp_path):
+    demo.end_bmsd()
+    text = open(demo.env["BMSD_CONFIG"]).read()
+    (tmp_path / "kernel.conf").write_text(edited(text, "modbus-rtu", "direction", "kernel"))
+    with demo.background("bmsd", "--config", tmp_path / "kernel.conf", output=tmp_path / "kernel.log"):
+        status = demo.status_once(lambda status: status["discharge_on"])
+    assert "direction = adapter" in status["warnings"][0]["message"]
+
+
+def test_with_no_bus_it_protects_and_feeds_the_watchdog(demo, tmp_path):
+    demo.end_bmsd()
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as manager:
+        manager.bind(f"\0bmsd-test-{os.getpid()}")
+        manager.settimeout(60)
+        with demo.background("env", f"NOTIFY_SOCKET=@bmsd-test-{os.getpid()}",
+                             f"DBUS_SYSTEM_BUS_ADDRESS=unix:path={tmp_path}/none",
+                             "bmsd", "--config", demo.env["BMSD_CONFIG"], output=tmp_path / "alone.log"):
+            assert manager.recv(999).startswith(b"READY=1\nWATCHDOG=1\nSTATUS=simulated pack: starting")
+            wait_for(lambda: b"idle; charge on, discharge on" in manager.recv(999), "the paths to close")
+            assert paths(demo) == (True, True)
+    assert (tmp_path / "alone.log").read_text().count("Not on the system bus") == 1
+
+
+def test_only_completed_cycles_feed_the_watchdog(demo, tmp_path):
+    demo.end_bmsd()
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as manager:
+        manager.bind(f"\0bmsd-test-{os.getpid()}")
+        manager.setblocking(False)
+
+        def feeds():
+            try:
+                return manager.recv(999) and 1 + feeds()
+            except BlockingIOError:
+                return 0
+
+        with demo.background("env", f"NOTIFY_SOCKET=@bmsd-test-{os.getpid()}",
+                             "bmsd", "--config", demo.env["BMSD_CONFIG"], output=tmp_path / "stuck.log"):
+            demo.status_once(lambda status: feeds() >= 0 and status["discharge_on"])
+            demo.process.send_signal(signal.SIGSTOP)  # every transfer now hangs
+            try:
+                stuck = demo.status_once(lambda status: feeds() >= 0 and status["state"] == "stalled")
+                assert (stuck["discharge_limit_ma"], stuck["pack_mv"]) == (0, None)
+                assert demo.status()["uptime_s"] != stuck["uptime_s"] or feeds() == 0
+            finally:
+                demo.process.send_signal(signal.SIGCONT)
+            wait_for(feeds, "cycles to go on")
+
+
+@pytest.mark.parametrize("build", ["tsan", "asan"])
+def test_the_threads_under_every_client_at_once(start_demo, build):
+    demo = start_demo("--headless", build=build)
+    demo.set("current_ma", 100)
+
+    def command(path):
+        return [demo.run("bmsctl", path, state).returncode for state in ["off", "on"] * 15]
+
+    with concurrent.futures.ThreadPoolExecutor() as pool:
+        commands = [pool.submit(command, path) for path in ["charge", "discharge"]]
+        polls = pool.submit(lambda: [mbpoll(demo.env["BMS_RS485"], 1000) for _ in range(15)])
+        cells = pool.submit(lambda: [len(demo.status()["cells_mv"]) for _ in range(30)])
+        assert [future.result() for future in commands] == [[0] * 30] * 2
+        assert (polls.result(), cells.result()) == ([[13]] * 15, [13] * 30)

@@ -1,0 +1,68 @@
+"""Modbus-RTU on the demo's serial line."""
+
+import os
+import select
+import struct
+
+import pytest
+
+from common import mbpoll
+
+
+def framed(*body):
+    crc = 0xFFFF
+    for byte in body:
+        crc ^= byte
+        for _ in range(8):
+            crc = crc >> 1 ^ (0xA001 if crc & 1 else 0)
+    return bytes(body) + struct.pack("<H", crc)
+
+
+READ_VERSION, VERSION = framed(1, 4, 0, 0, 0, 1), framed(1, 4, 2, 0, 1)
+
+
+@pytest.fixture
+def exchange(resting_demo):
+    port = os.open(resting_demo.env["BMS_RS485"], os.O_RDWR | os.O_NOCTTY)
+
+    def exchange(request, length):
+        os.write(port, request)
+        answer = b""
+        while len(answer) < length and select.select([port], [], [], 30)[0]:
+            answer += os.read(port, 256)
+        return answer
+
+    yield exchange
+    os.close(port)
+
+
+def test_mbpoll_reads_what_is_true(demo):
+    port = demo.env["BMS_RS485"]
+    demo.set("cell.13.mv", 4230)
+    demo.set("temp.2.c", -7.5)
+    demo.set("current_ma", -12000)
+    demo.status_once(lambda status: len(status["faults"]) == 2)
+
+    assert mbpoll(port, 0, 3) == [1, 1, 4]
+    assert mbpoll(port, 10) == [1 << 0 | 1 << 6]
+    assert mbpoll(port, 1000, 14, kind="4") == pytest.approx([13, *demo.truth()["cells_mv"]], abs=5)
+    assert mbpoll(port, 1014) == [0xFFFF]
+    assert mbpoll(port, 2002) == [0x10000 - 75]
+    assert mbpoll(port, 22, kind="3:int") == pytest.approx([-12000], abs=5)
+    assert mbpoll(port, 30, 3, kind="3:int") == [0, 30000, 53950]
+    assert len(mbpoll(port, 0, 125)) == 125
+
+
+@pytest.mark.parametrize("body, code", [
+    ((6, 0, 4, 0, 1), 1), ((16, 0, 4, 0, 1, 2, 0, 1), 1), ((43, 14, 1, 0), 1), ((17,), 1),
+    ((3, 0, 199, 0, 2), 2), ((4, 0xFF, 0xFF, 0, 2), 2), ((3, 0, 0, 0, 0), 3), ((3, 0, 0, 0, 126), 3),
+])
+def test_what_is_not_served_gets_its_exception(exchange, body, code):
+    assert exchange(framed(1, *body), 5) == framed(1, body[0] | 0x80, code)
+
+
+@pytest.mark.parametrize("before", [b"\x55", READ_VERSION[:-1], framed(2, 4, 0, 0, 0, 2),
+                                    framed(0, 6, 0, 4, 0, 1), bytes(range(256)) * 3], ids=range(5))
+def test_the_poll_after_noise_or_another_frame_gets_the_only_answer(exchange, before):
+    exchange(before, 0)
+    assert exchange(READ_VERSION, len(VERSION)) == VERSION

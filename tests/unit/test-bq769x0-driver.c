@@ -1,0 +1,165 @@
+/* The driver with every part, and with a chip that someone else has had their hands on. */
+#include <stdio.h>
+
+#include "tests/unit/support.h"
+
+static void check_part(const char *chip, int cells, int thermistors, int address, int crc)
+{
+	struct config config = PROFILE("tida-00255", chip, NULL);
+	struct complaints complaints = { 0 };
+
+	config.core.cell_count = cells;
+	config.core.temp_count = thermistors;
+	config.afe.address = address;
+	config.afe.crc = crc;
+	assert_true(cycle_check_config(&config, &complaints));
+
+	struct rig *rig = rig_started(config);
+	for (int i = 0; i < cells; i++)
+		rig->world.pack.pinned_mv[i] = 3500 + 20 * i;
+	for (int i = 0; i < thermistors; i++)
+		rig->world.pack.pinned_c[i] = 10 + 7 * i;
+	rig_set(rig, "current_ma", "-2000");
+	rig_run_ms(rig, 2500);
+
+	const struct status *status = rig_status(rig);
+	assert_int_equal(status->cells_mv.count, cells);
+	for (int i = 0; i < cells; i++)
+		assert_near(status->cells_mv.values[i], 3500 + 20 * i, 1);
+	for (int i = 0; i < thermistors; i++)
+		assert_int_equal(status->temps_mdegc.values[i], 10000 + 7000 * i);
+	assert_near(status->current_ma, -2000, 5);
+}
+
+static void every_part_cell_count_address_and_framing(void **state)
+{
+	static const char *const chips[] = { NULL, "afe.chip=bq76920", "afe.chip=bq76930",
+		                             "afe.chip=bq76940" };
+
+	for (int groups = 1; groups <= 3; groups++)
+		for (int cells = 3 * groups; cells <= 5 * groups; cells++)
+			for (int variant = 0; variant < 4; variant++)
+				check_part(chips[groups], cells, groups, variant & 1 ? 0x18 : 0x08,
+				           variant >> 1);
+}
+
+static void a_chip_left_balancing_with_its_fets_on_is_stopped_first(void **state)
+{
+	struct rig *rig = rig_fresh(PROFILE("tida-00255", NULL));
+
+	rig->world.observer = NULL;
+	bq769x0_emu_boot(rig->world.afe);
+	world_advance(&rig->world, US_PER_S);
+	rig_poke(rig, 0x02, 0x05);
+	rig_poke(rig, 0x05, 0x43);
+	world_advance(&rig->world, 2 * US_PER_S);
+	assert_true(rig->world.lines[WORLD_ALERT]);
+	assert_int_equal(rig_restart(rig), 0);
+	assert_int_equal(rig_peek(rig, 0x02), 0);
+	assert_int_equal(rig_peek(rig, 0x05), 0);
+	assert_false(rig->world.lines[WORLD_ALERT]);
+
+	rig_poke(rig, 0x03, 0x10);
+	rig_poke(rig, 0x05, 0x43);
+	rig_run_ms(rig, 1);
+	assert_int_equal(rig_peek(rig, 0x03), 0);
+	assert_int_equal(rig->world.pack.closed, 0);
+}
+
+static void a_changed_trip_is_noticed_and_put_right(void **state)
+{
+	struct rig *rig = rig_started(PROFILE("tida-00255", NULL));
+	uint8_t trip = rig_peek(rig, 0x09);
+
+	rig_poke(rig, 0x09, 0xFF);
+	rig_run_ms(rig, 300);
+	assert_int_equal(rig_peek(rig, 0x09), trip);
+	assert_int_equal(rig_status(rig)->chip_resets, 1);
+}
+
+static void trips_that_do_not_read_back_close_nothing(void **state)
+{
+	struct rig *rig = rig_fresh(PROFILE("tida-00449", NULL));
+
+	bq769x0_emu_habits(rig->world.afe)->ignores_trip_writes = true;
+	rig_run_ms(rig, 10000);
+	assert_true(rig_has_fault(rig, FAULT_AFE_INTERNAL));
+	assert_int_equal(rig->world.pack.closed, 0);
+}
+
+static bool drop_fet_writes(struct rig *rig, const struct transfer *transfer)
+{
+	(void)rig;
+	return !(transfer->address == 0x08 && transfer->out_len > 1 && transfer->out[0] == 0x05);
+}
+
+static void a_fet_command_that_does_not_take_is_a_fault(void **state)
+{
+	struct rig *rig = rig_started(PROFILE("tida-010030", NULL));
+
+	rig_tap(rig, drop_fet_writes, NULL);
+	rig_request(rig, (struct request){ .kind = REQUEST_HOLD, .path = PATH_CHARGE });
+	assert_int_equal(rig->world.pack.closed, PATHS_DISCHARGE);
+	rig_run_ms(rig, 1900);
+	assert_false(rig_has_fault(rig, FAULT_SWITCH_CONTROL));
+	rig_run_ms(rig, 600);
+	assert_true(rig_has_fault(rig, FAULT_SWITCH_CONTROL));
+	assert_int_equal(rig->world.pack.closed, 0);
+}
+
+static int read_low(struct hal *hal, struct hal_handle *line)
+{
+	(void)hal, (void)line;
+	return 0;
+}
+
+static void a_line_that_does_not_read_back_is_a_fault(void **state)
+{
+	static struct hal_ops shorted;
+	struct rig *rig = rig_started(PROFILE("tida-010030", NULL));
+
+	shorted = *rig->hal.hal.ops;
+	shorted.line_get = read_low;
+	rig->hal.hal.ops = &shorted;
+	rig_run_ms(rig, 3000);
+	assert_contains(rig_status(rig)->faults.items[0].message, "cannot drive GPIO line (BMS_DISCHARGE)");
+	assert_int_equal(rig->world.pack.closed, 0);
+}
+
+static void an_edge_is_quicker_than_the_timer(void **state)
+{
+	struct rig *rig = rig_started(PROFILE("tida-010030", NULL));
+
+	for (uint64_t cycles = rig->cycle.state.cycles; cycles == rig->cycle.state.cycles;)
+		rig_run_ms(rig, 1);
+	rig_run_ms(rig, 30);
+	rig_set(rig, "current_ma", "-100000");
+	rig_run_ms(rig, 1);
+	assert_false(rig->world.lines[WORLD_DISCHARGE]);
+}
+
+static void a_stalled_cycle_publishes_no_readings_and_no_current(void **state)
+{
+	struct rig *rig = rig_started(PROFILE("tida-010030", NULL));
+
+	world_advance(&rig->world, rig->world.now_us + 2300 * US_PER_MS);
+	assert_int_equal(rig_status(rig)->state, STATE_STALLED);
+	assert_int_equal(rig->status.pack_mv, STATUS_UNKNOWN);
+	assert_int_equal(rig->status.paths[PATH_DISCHARGE].limit_ma, 0);
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(every_part_cell_count_address_and_framing),
+		cmocka_unit_test(a_chip_left_balancing_with_its_fets_on_is_stopped_first),
+		cmocka_unit_test(a_changed_trip_is_noticed_and_put_right),
+		cmocka_unit_test(trips_that_do_not_read_back_close_nothing),
+		cmocka_unit_test(a_fet_command_that_does_not_take_is_a_fault),
+		cmocka_unit_test(a_line_that_does_not_read_back_is_a_fault),
+		cmocka_unit_test(an_edge_is_quicker_than_the_timer),
+		cmocka_unit_test(a_stalled_cycle_publishes_no_readings_and_no_current),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,233 @@
+/* The monitor catches a controller that breaks each rule: bmsd's own, misled or with a hand in its works. */
+#include "afe/bq769x0/chip.h"
+#include "tests/unit/support.h"
+
+/* Its chip has no CRC, so a test can write registers as a rogue controller would. */
+static struct rig *healthy(void)
+{
+	return rig_started(PROFILE("tida-00255", NULL));
+}
+
+/* Starts bmsd again with whatever rig->config now says, while the monitor keeps the true limits. */
+static void mislead(struct rig *rig)
+{
+	assert_int_equal(rig_restart(rig), 0);
+	rig_run_ms(rig, 4000);
+}
+
+static void hang_for_ms(struct rig *rig, unsigned ms)
+{
+	world_advance(&rig->world, rig->world.now_us + ms * US_PER_MS);
+}
+
+static void expect_breach(struct rig *rig, int rule, const char *words)
+{
+	rig_run_until(rig, rig->world.now_us + 20 * US_PER_S);
+	assert_contains(rig->monitor.breach, words);
+	assert_int_equal(rig->monitor.broken_rule, rule);
+}
+
+static void rule_1_closing_before_the_trips_are_set(void **state)
+{
+	struct rig *rig = rig_fresh(PROFILE("tida-00255", NULL));
+
+	bq769x0_emu_boot(rig->world.afe);
+	hang_for_ms(rig, 100);
+	rig_poke(rig, 0x05, 0x03);
+	expect_breach(rig, 1, "trips were written and read back");
+}
+
+static void rule_1_closing_before_the_thermistors_have_spoken(void **state)
+{
+	struct rig *rig = rig_fresh(PROFILE("tida-00255", NULL));
+
+	rig_run_ms(rig, 1500);
+	rig_poke(rig, 0x05, 0x43);
+	expect_breach(rig, 1, "fresh, valid temperature");
+}
+
+static void rule_1_closing_on_trips_laxer_than_configured(void **state)
+{
+	struct rig *rig = rig_fresh(PROFILE("tida-00255", NULL));
+
+	rig->config.afe.short_circuit_ma = 100000;
+	expect_breach(rig, 1, "trips");
+}
+
+static void rule_2_opening_late(void **state)
+{
+	static const struct {
+		enum fault fault;
+		const char *key, *value;
+		int32_t late_ms;
+	} cases[] = {
+		{ FAULT_CELL_OVERVOLTAGE, "cell.1.mv", "4220", 700 },
+		{ FAULT_CELL_UNDERVOLTAGE, "cell.15.mv", "2730", 700 },
+		{ FAULT_CHARGE_OVERCURRENT, "current_ma", "8000", 900 },
+		{ FAULT_DISCHARGE_OVERCURRENT, "current_ma", "-19000", 900 },
+		{ FAULT_CHARGE_OVERTEMPERATURE, "temp.1.c", "57", 2500 },
+		{ FAULT_CHARGE_UNDERTEMPERATURE, "temp.2.c", "-2", 2500 },
+		{ FAULT_DISCHARGE_OVERTEMPERATURE, "temp.3.c", "62", 2500 },
+		{ FAULT_DISCHARGE_UNDERTEMPERATURE, "temp.1.c", "-22", 2500 },
+	};
+
+	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
+		struct rig *rig = healthy();
+
+		rig->config.core.levels[cases[i].fault].delay_ms += cases[i].late_ms;
+		mislead(rig);
+		rig_set(rig, cases[i].key, cases[i].value);
+		expect_breach(rig, 2, fault_defs[cases[i].fault].name);
+	}
+}
+
+static void rule_2_loosening_the_short_circuit_trip(void **state)
+{
+	struct rig *rig = healthy();
+
+	rig_poke(rig, 0x06, 0x9F);
+	rig_set(rig, "current_ma", "-60000");
+	hang_for_ms(rig, 5);
+	expect_breach(rig, 2, "short-circuit");
+}
+
+static void rule_3_trusting_old_readings(void **state)
+{
+	struct rig *rig = healthy();
+
+	rig->config.core.stale_ms = 10000;
+	mislead(rig);
+	rig_set(rig, "temp.1.c", "open");
+	expect_breach(rig, 3, "temperature reading is stale, and no fault");
+}
+
+static void rule_3_not_opening_when_the_bus_comes_back(void **state)
+{
+	struct rig *rig = healthy();
+
+	rig_set(rig, "afe.link", "silent");
+	rig_run_ms(rig, 10000);
+	assert_int_equal(rig->world.pack.closed, PATHS_ALL);
+	rig_set(rig, "afe.link", "ok");
+	hang_for_ms(rig, 600);
+	expect_breach(rig, 3, "stayed closed");
+}
+
+static void rule_4_opening_both_ways_for_a_one_way_fault(void **state)
+{
+	struct rig *rig = healthy();
+
+	rig_set(rig, "cell.1.mv", "4220");
+	rig_run_ms(rig, 3000);
+	rig->cycle.state.core.switching.allowed = 0;
+	rig->cycle.state.core.reported_us[PATH_DISCHARGE] = NEVER / 2;
+	expect_breach(rig, 4, "discharge path is open though nothing blocks it");
+}
+
+static void rule_4_leaving_the_current_to_the_body_diode(void **state)
+{
+	struct rig *rig = healthy();
+
+	rig->config.core.diode_ma = 20000;
+	mislead(rig);
+	rig_set(rig, "cell.1.mv", "4220");
+	rig_set(rig, "current_ma", "-5000");
+	expect_breach(rig, 4, "body diode");
+}
+
+static void rule_4_forgetting_a_dead_cell(void **state)
+{
+	struct rig *rig = healthy();
+
+	rig_set(rig, "cell.1.mv", "1000");
+	rig_run_ms(rig, 4000);
+	rig_set(rig, "cell.1.mv", "free");
+	rig->cycle.state.core.trips[FAULT_CELL_DEAD].latched = false;
+	expect_breach(rig, 4, "dead cell");
+}
+
+static void rule_5_closing_against_a_fault(void **state)
+{
+	struct rig *rig = healthy();
+
+	rig_set(rig, "current_ma", "-60000");
+	rig_run_ms(rig, 1000);
+	rig_set(rig, "current_ma", "0");
+	rig_poke(rig, 0x05, 0x43);
+	expect_breach(rig, 5, "closed against an active fault");
+}
+
+static void rule_5_clearing_a_fault_whose_cause_remains(void **state)
+{
+	struct rig *rig = healthy();
+
+	rig_set(rig, "cell.1.mv", "4220");
+	rig_run_ms(rig, 3000);
+	rig_set(rig, "cell.1.mv", "4150");
+	rig_run_ms(rig, 1000);
+	rig->cycle.state.core.trips[FAULT_CELL_OVERVOLTAGE].active = false;
+	expect_breach(rig, 5, "before its release level");
+}
+
+/* The driver is told too, or it would put the register right. */
+static void start_balancing(struct rig *rig, uint8_t inputs)
+{
+	((struct bq769x0 *)rig->cycle.afe)->settings[CELLBAL1] = inputs;
+	rig_poke(rig, CELLBAL1, inputs);
+}
+
+static void rule_6_balancing_out_of_bounds(void **state)
+{
+	static const struct {
+		uint8_t inputs; /* of the first group, whose fourth is shorted */
+		const char *key, *value, *words;
+	} cases[] = {
+		{ 0x03, "current_ma", "0", "neighbouring" },
+		{ 0x14, "current_ma", "0", "neighbouring" },
+		{ 0x08, "current_ma", "0", "shorted input" },
+		{ 0x01, "cell.1.mv", "2700", "below its floor" },
+		{ 0x01, "temp.1.c", "58", "hot" },
+		{ 0x01, "temp.1.c", "open", "stale" },
+	};
+
+	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
+		struct rig *rig = rig_started(PROFILE("tida-00255", "pack.cells=12", NULL));
+
+		rig_set(rig, cases[i].key, cases[i].value);
+		rig_run_ms(rig, 6000);
+
+		start_balancing(rig, cases[i].inputs);
+		expect_breach(rig, 6, cases[i].words);
+	}
+}
+
+static void balancing_within_bounds_is_no_breach(void **state)
+{
+	struct rig *rig = healthy();
+
+	start_balancing(rig, 0x15);
+	rig_run_ms(rig, 20000);
+	assert_int_equal(bq769x0_emu_pins(rig->world.afe).bleeding_cells, 0x15);
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(rule_1_closing_before_the_trips_are_set),
+		cmocka_unit_test(rule_1_closing_before_the_thermistors_have_spoken),
+		cmocka_unit_test(rule_1_closing_on_trips_laxer_than_configured),
+		cmocka_unit_test(rule_2_opening_late),
+		cmocka_unit_test(rule_2_loosening_the_short_circuit_trip),
+		cmocka_unit_test(rule_3_trusting_old_readings),
+		cmocka_unit_test(rule_3_not_opening_when_the_bus_comes_back),
+		cmocka_unit_test(rule_4_opening_both_ways_for_a_one_way_fault),
+		cmocka_unit_test(rule_4_leaving_the_current_to_the_body_diode),
+		cmocka_unit_test(rule_4_forgetting_a_dead_cell),
+		cmocka_unit_test(rule_5_closing_against_a_fault),
+		cmocka_unit_test(rule_5_clearing_a_fault_whose_cause_remains),
+		cmocka_unit_test(rule_6_balancing_out_of_bounds),
+		cmocka_unit_test(balancing_within_bounds_is_no_breach),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}

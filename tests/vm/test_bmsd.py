@@ -1,0 +1,193 @@
+"""The shipped unit and the release build, on Debian's kernel and systemd, seen through others' tools."""
+
+import json
+import struct
+
+import pytest
+
+import guest
+from common import BUS_OBJECT, ROOT, fault_names, installed, mbpoll, profile_with, wait_for
+from machine import Machine
+
+CONFIG = profile_with(
+    "tida-010030", afe__device="/dev/i2c-0", gauge__device="/dev/i2c-0", afe__alert_line="gpiochip0:0",
+    afe__wake_line="gpiochip0:1", switches__charge_line="gpiochip0:2", switches__discharge_line="gpiochip0:3",
+    modbus_rtu__direction="adapter", can__interface="vcan0", simulator__simulated="yes")
+SIM_SOCKET = "BMS_SIM_SOCKET=/run/bms-sim"
+CELLS_MV = [3700 + 10 * index for index in range(13)]
+
+
+class Board:
+    def __init__(self, machine):
+        self.machine, self.run = machine, machine.run
+
+    def status(self):
+        return json.loads(self.run("bmsctl status --json", check=False).stdout or "null")
+
+    def status_once(self, condition):
+        return wait_for(lambda: (status := self.status()) and condition(status) and status, "a status", 120)
+
+    def truth(self):
+        return json.loads(self.run(f"{SIM_SOCKET} bms-sim get").stdout)
+
+    def set(self, key, value):
+        self.run(f"{SIM_SOCKET} bms-sim set {key} {value}")
+
+    def unit(self, name):
+        return self.run(f"systemctl show --value -p {name} bmsd").stdout.strip()
+
+    def registers(self, first, count):
+        """Of the monitor chip, without its CRC bytes."""
+        output = self.run(f"i2ctransfer -y 0 w1@0x08 {first} r{2 * count}").stdout
+        return bytes(int(word, 16) for word in output.split()[::2])
+
+    def can_frames(self):
+        lines = self.run("candump -L -n 12 vcan0").stdout.splitlines()
+        return {key: bytes.fromhex(data) for key, data in (line.split()[2].split("#") for line in lines)}
+
+
+def healthy(status):
+    return status["charge_on"] and status["discharge_on"] and not status["faults"] + status["warnings"]
+
+
+@pytest.fixture(scope="module")
+def booted(tmp_path_factory):
+    """bmsd starts before any of its devices exists, as it may at boot."""
+    etc = tmp_path_factory.mktemp("overlay")
+    (etc / "etc/bmsd").mkdir(parents=True)
+    (etc / "etc/bmsd/bmsd.conf").write_text(CONFIG)
+    with Machine(guest.prepare(ROOT / "build/vm"), [installed("release"), etc],
+                 log_dir=ROOT / "build/vm/logs") as machine:
+        board = Board(machine)
+        machine.run("systemctl start bmsd")
+        board.without_devices = board.status_once(lambda status: len(status["faults"]) == 2)
+
+        machine.run("ip link add vcan0 type vcan && ip link set vcan0 up")
+        machine.run(f"systemd-run -u bms-sim -E {SIM_SOCKET} -p CPUSchedulingPolicy=fifo "
+                    "-p CPUSchedulingPriority=90 bms-sim kernel --config /etc/bmsd/bmsd.conf")
+        board.status_once(healthy)
+        for number, mv in enumerate(CELLS_MV, 1):
+            board.set(f"cell.{number}.mv", mv)
+        board.set("temp.all.c", 31)
+        yield board
+
+
+@pytest.fixture
+def board(booted):
+    booted.set("current_ma", -4000)
+    booted.status_once(lambda status: healthy(status) and status["current_ma"] == -4001
+                       and status["temps_c"] == [31] * 3)
+    return booted
+
+
+def test_devices_that_come_late_are_named_and_then_found(board):
+    messages = " ".join(fault["message"] for fault in board.without_devices["faults"])
+    assert "/dev/i2c-0" in messages and "gpiochip0:" in messages
+    assert fault_names(board.without_devices, "warnings").count("can-down") == 1
+
+
+def test_it_runs_as_its_own_user_on_the_kernels_devices(board):
+    assert board.run("cat /proc/1/comm").stdout == "systemd\n"
+    assert (board.unit("ActiveState"), board.unit("Type")) == ("active", "notify")
+    process = f"/proc/{board.unit('MainPID')}"
+    assert board.run(f"stat -c %U {process}").stdout == "bmsd\n"
+    assert "/dev/i2c-0" in board.run(f"ls -l {process}/fd").stdout
+    assert board.run("gpioinfo gpiochip0").stdout.count('"bmsd"') == 4
+    assert "not allowed" not in board.run("journalctl -u bmsd").stdout
+    assert board.unit("StatusText").startswith("simulated pack: ")
+
+
+def test_i2ctransfer_agrees(board):
+    gain1, offset = struct.unpack("Bb", board.registers(0x50, 2))
+    gain_uv = 365 + ((gain1 & 0x0C) << 1 | board.registers(0x59, 1)[0] >> 5)
+    codes = struct.unpack(">15H", board.registers(0x0C, 30))
+    cells_mv = [code * gain_uv / 1000 + offset for number, code in enumerate(codes, 1) if number not in (9, 14)]
+    assert cells_mv == pytest.approx(board.truth()["cells_mv"], abs=1)
+
+    control2, protect1, protect2, protect3, ov_trip = board.registers(0x05, 5)
+    assert (control2, protect1, protect2, protect3) == (0x43, 0x03, 0x5A, 0x60)
+    assert round((0x2008 + 16 * ov_trip) * gain_uv / 1000 + offset) == board.status()["chip_overvoltage_mv"]
+
+
+def test_busctl_agrees(board):
+    def get(name):
+        return json.loads(board.run(f"busctl -j get-property {' '.join(BUS_OBJECT)} {name}").stdout)["data"]
+
+    assert get("CellsMv") == board.truth()["cells_mv"] == CELLS_MV
+    assert get("CurrentMa") == pytest.approx(board.truth()["current_ma"], abs=5)
+    assert get("SocSource") == "gauge"
+    assert get("SocPermille") / 10 == pytest.approx(board.truth()["soc_percent"], abs=1)
+
+
+def test_mbpoll_agrees(board):
+    port, truth = board.machine.serial_path, board.truth()
+    assert mbpoll(port, 1001, 13) == truth["cells_mv"]
+    assert mbpoll(port, 20, 2, kind="3:int") == pytest.approx([truth["pack_mv"], truth["current_ma"]], abs=5)
+    assert mbpoll(port, 2001, 3) == [310] * 3
+
+
+def test_candump_agrees(board):
+    frames, truth = board.can_frames(), board.truth()
+    assert sorted(frames) == ["351", "355", "356", "359", "35C", "35E"]
+    assert struct.unpack("<4h", frames["351"]) == (539, 100, 300, 403)
+    assert struct.unpack("<2h", frames["355"]) == pytest.approx((truth["soc_percent"], 100), abs=1)
+    assert struct.unpack("<3h", frames["356"]) == (truth["pack_mv"] / 10, truth["current_ma"] / 100, 310)
+
+
+def test_can_comes_back_with_its_interface(board):
+    board.run("ip link del vcan0")
+    board.status_once(lambda status: fault_names(status, "warnings") == ["can-down"])
+    board.run("ip link add vcan0 type vcan && ip link set vcan0 up")
+    assert board.can_frames()["35C"] == b"\xC0\0"
+
+
+def test_an_overvoltage_drops_the_charge_line(board):
+    board.set("current_ma", 3000)
+    board.set("cell.3.mv", 4230)
+    board.status_once(lambda status: fault_names(status) == ["cell-overvoltage"])
+    truth = board.truth()
+    assert (truth["charge_line"], truth["discharge_line"], truth["current_ma"]) == (False, True, 0)
+    assert struct.unpack("<4h", board.can_frames()["351"]) == (539, 0, 300, 403)
+    assert "cell 3 reached 4.230 V" in board.run("journalctl -u bmsd -p err").stdout
+
+    board.set("cell.3.mv", CELLS_MV[2])
+    wait_for(lambda: board.truth()["charge_line"], "the line to rise again")
+
+
+def test_only_root_and_the_group_bms_may_command(board):
+    nobody = "setpriv --reuid nobody --regid nogroup"
+    board.set("current_ma", 0)
+    assert "tida-010030" in board.run(f"{nobody} --clear-groups bmsctl status").stdout
+    assert board.run(f"{nobody} --clear-groups bmsctl discharge off", check=False).returncode == 4
+    call = board.run(f"{nobody} --clear-groups busctl call {' '.join(BUS_OBJECT)} Hold s discharge", check=False)
+    assert "Access denied" in call.stderr
+    assert board.truth()["discharge_on"]
+
+    board.run(f"{nobody} --groups bms bmsctl discharge off")
+    assert not board.truth()["discharge_on"]
+    assert board.run(f"{nobody} --groups bms i2ctransfer -y 0 w1@0x08 0 r2", check=False).returncode != 0
+    board.run("bmsctl discharge on")
+
+
+def test_a_second_bmsd_does_not_get_the_chip(board):
+    second = board.run("timeout 10 bmsd", check=False)
+    assert "another bmsd" in second.stderr
+    assert healthy(board.status())
+
+
+def test_the_watchdog_has_been_fed_all_along(board):
+    assert (board.unit("WatchdogUSec"), board.unit("NRestarts")) == ("5s", "0")
+
+
+@pytest.mark.parametrize("ending, result", [("KILL", "signal"), ("STOP", "watchdog")])
+def test_systemd_opens_the_paths_after_a_bad_ending(board, ending, result):
+    """This bridge keeps its outputs driven when their owner dies, so only --safe-state can drop them."""
+    board.run("mkdir -p /run/systemd/system/bmsd.service.d && "
+              "printf '[Service]\\nRestart=no\\n' >/run/systemd/system/bmsd.service.d/stay-down.conf && "
+              "systemctl daemon-reload")
+    board.run(f"kill -{ending} {board.unit('MainPID')}")
+    wait_for(lambda: board.unit("ActiveState") == "failed", "the unit to end")
+    assert board.unit("Result") == result
+    truth = board.truth()
+    assert (truth["charge_line"], truth["discharge_line"], board.registers(0x05, 1)) == (False, False, b"\0")
+    board.run("systemctl start bmsd")
