@@ -26,7 +26,10 @@ struct afe_facts {
 struct afe;
 
 struct afe_ops {
-	/* Adds what it can learn now to a zeroed sample. Finds, wakes and sets up the chip as needed. */
+	/*
+	 * Adds what it can learn now to a zeroed sample. Finds, wakes and sets up the chip as needed.
+	 * Unless the chip is armed, it reports afe-silent or afe-internal to say why.
+	 */
 	void (*sample)(struct afe *afe, uint64_t now_us, struct sample *sample);
 	/*
 	 * Call after each sample. Closes the chip's FETs for these paths and opens the others. *closed gets

@@ -7,6 +7,8 @@
 #include "afe/coulomb.h"
 #include "lib/hal/gpio.h"
 
+#define XREADY_WORDS "the chip reports an internal fault (XREADY)"
+
 struct bq769x0 {
 	struct afe afe; /* first, so that each converts to the other */
 	const struct config *config;
@@ -26,6 +28,7 @@ struct bq769x0 {
 	const char *setup_problem;
 	uint64_t measuring_us; /* since when its readings have been on their way */
 	uint64_t xready_us;    /* when DEVICE_XREADY was first seen; NEVER while it is clear */
+	bool after_xready;     /* and not armed since */
 	uint64_t wake_us;      /* from when silence calls for a wake pulse */
 };
 

@@ -21,7 +21,7 @@ static const struct {
 	{ STAT_OCD, CTRL2_DSG_ON, FAULT_DISCHARGE_OVERCURRENT, "the chip's fast overcurrent trip acted" },
 	{ STAT_SCD, CTRL2_DSG_ON, FAULT_SHORT_CIRCUIT, "the chip's short-circuit trip acted" },
 	{ STAT_OVRD_ALERT, CTRL2_FETS, FAULT_EXTERNAL_TRIP, "something outside drove the chip's ALERT pin" },
-	{ STAT_DEVICE_XREADY, CTRL2_FETS, FAULT_AFE_INTERNAL, "the chip reports an internal fault (XREADY)" },
+	{ STAT_DEVICE_XREADY, CTRL2_FETS, FAULT_AFE_INTERNAL, XREADY_WORDS },
 };
 
 static uint8_t tripped_fets(const struct bq769x0 *chip)

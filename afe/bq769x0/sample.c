@@ -7,6 +7,7 @@
 
 /* The chip converts every 250 ms, give or take 3.5 %. */
 #define PERIOD_US (250 * US_PER_MS)
+#define TEMP_PERIOD_US (8 * PERIOD_US)
 #define AFTER_EDGE_US (275 * US_PER_MS) /* the next edge should come first */
 #define POLL_US (200 * US_PER_MS)       /* with no edges, this still meets every sample */
 
@@ -53,6 +54,7 @@ static uint8_t wait_out_xready(struct bq769x0 *chip, uint64_t now_us)
 
 	bool waited = chip->xready_us != NEVER;
 	chip->xready_us = now_us;
+	chip->after_xready = true;
 	return waited ? STAT_DEVICE_XREADY : 0;
 }
 
@@ -97,15 +99,16 @@ static void convert(struct bq769x0 *chip, const struct raw_readings *raw, uint64
 	}
 }
 
-static void explain_unarmed(const struct bq769x0 *chip, bool has_cells, struct sample *sample)
+static void explain_unarmed(const struct bq769x0 *chip, struct sample *sample)
 {
 	const char *path = chip->bus.device.path;
 
-	/* One set-up is a start or a reset. Its wait counts as silence, which is ridden through if it is
-	 * short. */
-	if (chip->setup_tries > 1)
+	/* One set-up is a start or a reset, and its wait is ridden through like any short silence. */
+	if (chip->after_xready)
+		sample->reports[FAULT_AFE_INTERNAL] = (struct report){ .what = XREADY_WORDS };
+	else if (chip->setup_tries > 1)
 		sample->reports[FAULT_AFE_INTERNAL] = (struct report){ chip->setup_problem, path, 0 };
-	else if (!has_cells)
+	else
 		sample->reports[FAULT_AFE_SILENT] =
 			(struct report){ "the monitor chip has no readings yet", path, 0 };
 }
@@ -132,10 +135,12 @@ static int visit(struct bq769x0 *chip, uint64_t now_us, struct sample *sample)
 
 	convert(chip, &raw, now_us, sample);
 	sample->afe = raw.has_temps ? AFE_ARMED : AFE_UNARMED;
-	if (sample->afe == AFE_ARMED)
+	if (sample->afe == AFE_ARMED) {
 		chip->setup_tries = 0;
-	else if (chip->xready_us == NEVER)
-		explain_unarmed(chip, raw.has_cells, sample);
+		chip->after_xready = false;
+	} else {
+		explain_unarmed(chip, sample);
+	}
 	return 0;
 }
 
@@ -219,7 +224,7 @@ struct afe *bq769x0_new(const struct config *config, struct hal *hal, enum hal_c
 	if (!chip)
 		return NULL;
 	*chip = (struct bq769x0){
-		.afe = { .ops = &ops, .timing = { AFTER_EDGE_US, PERIOD_US }, .hint_fd = -1 },
+		.afe = { .ops = &ops, .timing = { AFTER_EDGE_US, PERIOD_US, TEMP_PERIOD_US }, .hint_fd = -1 },
 		.config = config,
 		.bus.device = { .hal = hal,
 		                .path = config->afe.device,

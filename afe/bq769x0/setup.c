@@ -50,7 +50,7 @@ static int stop_everything(struct bq769x0 *chip)
 	return result < 0 ? result : bq769x0_write(&chip->bus, CELLBAL1, no_balancing, chip->groups);
 }
 
-static int read_trim(struct bq769x0 *chip)
+static int read_trim(struct bq769x0 *chip, struct bq769x0_trim *ret)
 {
 	uint8_t gain1_and_offset[2], gain2;
 
@@ -58,7 +58,7 @@ static int read_trim(struct bq769x0 *chip)
 	if (result >= 0)
 		result = bq769x0_read(&chip->bus, ADCGAIN2, &gain2, 1);
 	if (result >= 0)
-		chip->trim = bq769x0_trim(gain1_and_offset[0], gain1_and_offset[1], gain2);
+		*ret = bq769x0_trim(gain1_and_offset[0], gain1_and_offset[1], gain2);
 	return result;
 }
 
@@ -84,10 +84,11 @@ int bq769x0_set_up(struct bq769x0 *chip)
 {
 	struct afe_trips wanted = bq769x0_wanted_trips(chip->config);
 	struct bq769x0_plan plan;
+	struct bq769x0_trim trim_again;
 
 	int result = stop_everything(chip);
 	if (result >= 0)
-		result = read_trim(chip);
+		result = read_trim(chip, &chip->trim);
 	if (result < 0)
 		return result;
 
@@ -96,10 +97,15 @@ int bq769x0_set_up(struct bq769x0 *chip)
 		result = write_settings(chip, &plan);
 	if (result >= 0)
 		result = bq769x0_look(chip);
+
+	/* With no CRC, two reads of one byte can be wrong alike, and every reading would rest on that. */
+	if (result >= 0)
+		result = read_trim(chip, &trim_again);
 	if (result < 0)
 		return result;
 
-	chip->set_up = reached && bq769x0_settings_intact(chip);
+	chip->set_up = reached && bq769x0_settings_intact(chip) &&
+	               memcmp(&trim_again, &chip->trim, sizeof(trim_again)) == 0;
 	chip->afe.facts.trips = plan.applied;
 	chip->setup_tries++;
 	if (!reached)

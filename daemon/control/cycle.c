@@ -47,7 +47,8 @@ void cycle_run(struct cycle *cycle, uint64_t now_us)
 	struct snapshot *state = &cycle->state;
 	struct sample *sample = &cycle->sample;
 
-	*sample = (struct sample){ .reports[FAULT_SWITCH_CONTROL] = cycle->switches.trouble };
+	*sample = (struct sample){ .closed = state->closed,
+		                   .reports[FAULT_SWITCH_CONTROL] = cycle->switches.trouble };
 	bq34z100_report(&cycle->gauge, sample);
 	cycle->afe->ops->sample(cycle->afe, now_us, sample);
 

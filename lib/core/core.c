@@ -31,15 +31,17 @@ static bool diode_is_loaded(const struct core *core, enum path path)
 	int32_t other_way_ma = path == PATH_CHARGE ? -readings->current_ma.value : readings->current_ma.value;
 
 	/* Current measured before a chip's trip says nothing: a short may have followed the charger. */
-	return readings->surveys[QUANTITY_CURRENT_MA].all_live && other_way_ma >= core->settings.diode_ma &&
+	return other_way_ma >= core->settings.diode_ma &&
 	       readings_current_since_us(readings) >= core->reported_us[path];
 }
 
-static struct switching_inputs switching_inputs(const struct core *core, enum afe_state afe, uint64_t now_us)
+static struct switching_inputs switching_inputs(const struct core *core, const struct sample *sample,
+                                                uint64_t now_us)
 {
 	struct switching_inputs inputs = {
-		.must_open = afe == AFE_UNARMED,
-		.may_close = afe == AFE_ARMED && readings_all_live(&core->readings),
+		.must_open = sample->afe == AFE_UNARMED,
+		.may_close = sample->afe == AFE_ARMED && readings_all_live(&core->readings),
+		.closed = sample->closed,
 		.blocked = core->held,
 	};
 
@@ -80,8 +82,8 @@ void core_step(struct core *core, const struct sample *sample, uint64_t now_us)
 	for (enum fault fault = 0; fault < FAULT_COUNT; fault++)
 		step_fault(core, fault, sample, now_us);
 
-	struct switching_inputs inputs = switching_inputs(core, sample->afe, now_us);
-	core->switching = switching_step(core->switching, &inputs);
+	struct switching_inputs inputs = switching_inputs(core, sample, now_us);
+	core->switching = switching_step(core->switching.allowed, &inputs);
 	core->due_us = next_due_us(core, now_us);
 }
 

@@ -50,7 +50,29 @@ static struct evidence from_age(const struct survey *survey, enum afe_state afe,
 	return evidence;
 }
 
-static struct evidence from_silence(const struct fault_def *def, enum afe_state afe)
+static bool is_overdue(const struct readings *readings, enum quantity quantity, uint64_t now_us)
+{
+	const struct survey *survey = &readings->surveys[quantity];
+	const struct sample_timing *timing = &readings->timing;
+	uint64_t grace_us = quantity == QUANTITY_TEMP_MDEGC ? timing->temp_period_us - timing->gap_us : 0;
+
+	return !survey->oldest_impossible && now_us >= survey->stale_us + grace_us;
+}
+
+/* Names the stale readings that from_age() does not, unless the front end gives a reason of its own. */
+static struct evidence from_silence(const struct readings *readings, const struct sample *sample,
+                                    uint64_t now_us)
+{
+	struct evidence evidence = { .since_us = now_us, .cause.report = sample->reports[FAULT_AFE_SILENT] };
+
+	evidence.verdict = sample->afe == AFE_ARMED ? VERDICT_SAFE : VERDICT_BETWEEN;
+	for (enum quantity quantity = QUANTITY_CELL_MV; quantity < QUANTITY_COUNT; quantity++)
+		if (evidence.cause.report.what && is_overdue(readings, quantity, now_us))
+			evidence.verdict = VERDICT_BEYOND;
+	return evidence;
+}
+
+static struct evidence from_no_report(const struct fault_def *def, enum afe_state afe)
 {
 	/* A front end that is not armed could not have reported the fault. */
 	if (def->blocks && afe == AFE_SILENT)
@@ -66,12 +88,15 @@ struct evidence evidence_gather(enum fault fault, const struct core_settings *se
 	const struct fault_def *def = &fault_defs[fault];
 	struct evidence evidence;
 
+	if (def->trigger == TRIGGER_SILENCE)
+		return from_silence(readings, sample, now_us);
+
 	if (fault_has_level(fault))
 		evidence = from_level(fault, &settings->levels[fault], readings, now_us);
 	else if (def->trigger == TRIGGER_STALE)
 		evidence = from_age(&readings->surveys[def->quantity], sample->afe, now_us);
 	else
-		evidence = from_silence(def, sample->afe);
+		evidence = from_no_report(def, sample->afe);
 
 	if (sample->reports[fault].what) {
 		bool patient = def->trigger == TRIGGER_LASTING_REPORT;

@@ -101,7 +101,7 @@ const struct fault_def fault_defs[FAULT_COUNT] = {
 	[FAULT_AFE_SILENT] = {
 		.name = "afe-silent",
 		.blocks = PATHS_ALL,
-		.trigger = TRIGGER_LASTING_REPORT,
+		.trigger = TRIGGER_SILENCE,
 		.advice = "Check the bus, and device, address and crc under [afe].",
 	},
 	[FAULT_AFE_INTERNAL] = {

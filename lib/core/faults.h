@@ -39,7 +39,8 @@ enum trigger {
 	TRIGGER_LASTING_REPORT, /* a report that outlasts the stale time */
 	TRIGGER_ABOVE,          /* the quantity at or above the trip level, for the delay */
 	TRIGGER_BELOW,
-	TRIGGER_STALE, /* no valid reading of the quantity within the stale time */
+	TRIGGER_STALE,   /* no valid reading of the quantity within the stale time */
+	TRIGGER_SILENCE, /* likewise, of any quantity, with the front end to blame */
 };
 
 enum release {

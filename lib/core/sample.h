@@ -25,6 +25,7 @@ struct sample {
 	struct measurement cell_mv[CELLS_MAX];
 	struct measurement temp_mdegc[TEMPS_MAX];
 	struct measurement current_ma; /* the mean over the window that has just ended */
+	unsigned closed;               /* paths, as the switches last confirmed */
 	struct report reports[FAULT_COUNT];
 };
 
@@ -32,4 +33,5 @@ struct sample {
 struct sample_timing {
 	uint64_t gap_us; /* the longest time between two samples of a healthy one */
 	uint64_t current_window_us;
+	uint64_t temp_period_us; /* how long the temperatures take after a start */
 };

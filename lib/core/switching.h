@@ -9,6 +9,7 @@
 struct switching_inputs {
 	bool must_open;        /* the front end is known not to be guarding the pack */
 	bool may_close;        /* it is armed, and every reading is live */
+	unsigned closed;       /* as the switches last confirmed */
 	unsigned blocked;      /* by a fault or a hold */
 	unsigned doubted;      /* about to be blocked, or only just tripped: may stay closed, but not close */
 	unsigned diode_loaded; /* real current flows the other way through this path's FET */
@@ -19,7 +20,7 @@ struct switching {
 	unsigned spared;  /* not allowed, and closed only to spare the body diode */
 };
 
-struct switching switching_step(struct switching before, const struct switching_inputs *inputs);
+struct switching switching_step(unsigned allowed_before, const struct switching_inputs *inputs);
 
 static inline unsigned switching_closed(struct switching switching)
 {

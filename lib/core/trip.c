@@ -34,13 +34,21 @@ static void activate(struct trip *trip, const struct fault_def *def, const struc
 		trip->latched = def->release == RELEASE_BY_PERSON;
 }
 
+static bool may_release(const struct trip *trip, const struct fault_def *def, const struct retry_rule *retry,
+                        uint64_t now_us)
+{
+	if (trip->latched || now_us - trip->doubted_us < TRIP_QUIET_US)
+		return false;
+	return def->release != RELEASE_RETRY ||
+	       now_us - trip->unsafe_us >= (uint64_t)retry->wait_ms * US_PER_MS;
+}
+
 void trip_step(struct trip *trip, const struct fault_def *def, const struct retry_rule *retry,
                const struct evidence *evidence, uint64_t now_us)
 {
-	uint64_t wait_us =
-		def->release == RELEASE_RETRY ? (uint64_t)retry->wait_ms * US_PER_MS : TRIP_QUIET_US;
-
 	trip->verdict = evidence->verdict;
+	if (evidence->verdict != VERDICT_SAFE)
+		trip->doubted_us = now_us;
 	step_warning(trip, evidence, now_us);
 	step_delay(trip, evidence);
 
@@ -48,10 +56,10 @@ void trip_step(struct trip *trip, const struct fault_def *def, const struct retr
 		activate(trip, def, retry, evidence);
 
 	if (!trip->active) {
-		if (now_us - trip->unsafe_us >= wait_us + (uint64_t)retry->forget_ms * US_PER_MS)
+		if (now_us - trip->unsafe_us >= (uint64_t)(retry->wait_ms + retry->forget_ms) * US_PER_MS)
 			trip->count = 0;
 	} else if (evidence->verdict == VERDICT_SAFE) {
-		trip->active = trip->latched || now_us - trip->unsafe_us < wait_us;
+		trip->active = !may_release(trip, def, retry, now_us);
 	} else if (evidence->verdict != VERDICT_UNKNOWN) {
 		trip->unsafe_us = now_us;
 		/* A device's trouble can change while it lasts: missing at first, then silent. */

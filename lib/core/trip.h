@@ -12,11 +12,12 @@ struct trip {
 	bool active;
 	bool latched; /* waits for a person */
 	enum verdict verdict;
-	struct cause cause; /* as it was at the trip, or as it is for a warning */
-	int32_t count;      /* trips in quick succession */
-	uint64_t due_us;    /* pending: when the delay ends */
-	uint64_t warned_us; /* the last cycle that gave reason to warn */
-	uint64_t unsafe_us; /* active: the last cycle that found the cause still there */
+	struct cause cause;  /* as it was at the trip, or as it is for a warning */
+	int32_t count;       /* trips in quick succession */
+	uint64_t due_us;     /* pending: when the delay ends */
+	uint64_t warned_us;  /* the last cycle that gave reason to warn */
+	uint64_t doubted_us; /* the last cycle that did not find it safe */
+	uint64_t unsafe_us;  /* active: the last cycle that found the cause still there */
 };
 
 void trip_step(struct trip *trip, const struct fault_def *def, const struct retry_rule *retry,

@@ -16,6 +16,7 @@ int gpio_open(struct gpio_line *line)
 
 	line->error = line->hal->ops->line_open(line->hal, line->name, line->role, &line->handle);
 	line->open = line->error >= 0;
+	line->high = false;
 	if (!line->open)
 		line->retry_us = now_us + RETRY_US;
 	return line->error;
@@ -42,9 +43,10 @@ static int drive(struct gpio_line *line, bool high)
 {
 	const struct hal_ops *ops = line->hal->ops;
 
-	int result = ops->line_set(line->hal, &line->handle, high);
+	int result = high == line->high ? 0 : ops->line_set(line->hal, &line->handle, high);
 	if (result < 0)
 		return result;
+	line->high = high;
 	int level = ops->line_get(line->hal, &line->handle);
 	return level < 0 ? level : level == high ? 0 : -EIO;
 }

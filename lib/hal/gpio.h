@@ -8,6 +8,7 @@ struct gpio_line {
 	const char *name;
 	enum line_role role;
 	bool open;
+	bool high; /* an output, as last driven */
 	struct hal_handle handle;
 	int error; /* why it is not open */
 	uint64_t retry_us;
@@ -18,7 +19,7 @@ MUST_CHECK int gpio_open(struct gpio_line *line);
 /* An output is driven low first: what a released line does is up to the pin's driver. */
 void gpio_close(struct gpio_line *line);
 
-/* Succeeds only if the line then reads back at that level. */
+/* Succeeds only if the line reads back at that level. One that has lost it is an error, and stays low. */
 MUST_CHECK int gpio_drive(struct gpio_line *line, bool high);
 
 /* Never blocks. Returns 1 if an edge has come since the last call. */

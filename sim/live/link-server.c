@@ -88,7 +88,7 @@ static int carry_out(struct client *client, struct link_message *message, uint64
 	if (message->verb == LINK_SET && is_output)
 		return world_drive_line(world, (enum world_line)client->index, message->value);
 	if (message->verb == LINK_GET && is_output)
-		return world->lines[client->index];
+		return world->gpio_missing ? -ENODEV : world->lines[client->index];
 	return -EINVAL;
 }
 

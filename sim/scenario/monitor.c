@@ -4,6 +4,8 @@
 #include "lib/base/numbers.h"
 #include "sim/scenario/monitor-facts.h"
 
+#define CC_READY 0x80
+
 #define CELL_ERROR_MV 10.0
 #define TEMP_ERROR_MDEGC 1000.0
 #define CURRENT_ERROR_SHARE 0.02
@@ -94,8 +96,7 @@ void monitor_init(struct monitor *monitor, const struct world *world, const stru
 	*monitor = (struct monitor){
 		.world = world, .claims = claims, .bad_bleeding_us = NEVER, .diode_us = NEVER
 	};
-	for (enum quantity quantity = 0; quantity < QUANTITY_COUNT; quantity++)
-		monitor->misread_us[quantity] = NEVER;
+
 	monitor_note_restart(monitor);
 
 	watch_level(monitor, FAULT_CELL_OVERVOLTAGE, QUANTITY_CELL_MV, 1);
@@ -148,25 +149,47 @@ static void track_since(const struct monitor *monitor, uint64_t *since_us, bool 
 	*since_us = holds ? min_u64(*since_us, monitor->world->now_us) : NEVER;
 }
 
+/* For one period after a sensor breaks, its register may still be true, but no younger than the break. */
+static void record_sensors(struct monitor *monitor, enum quantity quantity, struct sensor_record *sensors,
+                           const bool *unreadable, unsigned count, uint64_t read_us)
+{
+	monitor->valid_us[quantity] = NEVER;
+	for (struct sensor_record *sensor = sensors; sensor < sensors + count; sensor++) {
+		if (!unreadable[sensor - sensors])
+			sensor->sound_us = monitor->world->now_us;
+		if (read_us > sensor->valid_us && read_us <= sensor->sound_us + period_us(quantity))
+			sensor->valid_us = min_u64(read_us, sensor->sound_us);
+		monitor->valid_us[quantity] = min_u64(monitor->valid_us[quantity], sensor->valid_us);
+	}
+}
+
 static void record_readings(struct monitor *monitor)
 {
 	const struct world *world = monitor->world;
+	const struct pack *pack = &world->pack;
 	struct bq769x0_emu_witness witness = bq769x0_emu_witness(world->afe);
-	const uint64_t read_us[QUANTITY_COUNT] = { 0, witness.cells_read_us, witness.temps_read_us,
-		                                   witness.current_read_us };
+	uint64_t *valid_us = monitor->valid_us;
 
-	track_since(monitor, &monitor->misread_us[QUANTITY_CELL_MV], world->pack.cells_misread);
-	track_since(monitor, &monitor->misread_us[QUANTITY_TEMP_MDEGC], world->pack.temps_misread);
+	record_sensors(monitor, QUANTITY_CELL_MV, monitor->cells, pack->cell_unreadable, pack->cell_count,
+	               witness.cells_read_us);
+	record_sensors(monitor, QUANTITY_TEMP_MDEGC, monitor->temps, pack->temp_unreadable, pack->temp_count,
+	               witness.temps_read_us);
+	if (witness.current_read_us > valid_us[QUANTITY_CURRENT_MA])
+		valid_us[QUANTITY_CURRENT_MA] = witness.current_read_us;
 
-	for (enum quantity quantity = QUANTITY_CELL_MV; quantity < QUANTITY_COUNT; quantity++) {
-		uint64_t *valid_us = &monitor->valid_us[quantity];
-		uint64_t true_us = min_u64(read_us[quantity], monitor->misread_us[quantity]);
+	/* While noise keeps the host from acknowledging a current sample, the chip goes on calling it new. */
+	if (world->spoiled_us == world->now_us && !world->afe_link.silent &&
+	    bq769x0_emu_peek(world->afe, 0) & CC_READY)
+		valid_us[QUANTITY_CURRENT_MA] = world->now_us + CYCLE_US;
 
-		*valid_us = true_us > *valid_us ? true_us : *valid_us;
-		if (monitor->misread_us[quantity] != NEVER ||
-		    has_lasted(monitor, read_us[quantity], 2 * CYCLE_US))
-			monitor->disturbed_us = world->now_us;
-	}
+	if (pack->any_unreadable)
+		monitor->unreadable_us = world->now_us;
+	bool recovering = monitor->unreadable_us &&
+	                  !has_lasted(monitor, monitor->unreadable_us, period_us(QUANTITY_TEMP_MDEGC));
+	uint64_t oldest_us =
+		min_u64(min_u64(witness.cells_read_us, witness.temps_read_us), witness.current_read_us);
+	if (recovering || has_lasted(monitor, oldest_us, 2 * CYCLE_US))
+		monitor->disturbed_us = world->now_us;
 }
 
 static void record_means(struct monitor *monitor)

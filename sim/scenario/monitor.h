@@ -25,8 +25,12 @@ struct monitor {
 	struct watch watches[12];
 	size_t watch_count;
 
-	uint64_t valid_us[QUANTITY_COUNT];   /* when the host last got a true reading of every sensor */
-	uint64_t misread_us[QUANTITY_COUNT]; /* since when one cannot give that; NEVER while all can */
+	struct sensor_record {
+		uint64_t valid_us; /* when the host last got a true reading */
+		uint64_t sound_us; /* when it could last give one */
+	} cells[CELLS_MAX], temps[TEMPS_MAX];
+	uint64_t valid_us[QUANTITY_COUNT]; /* the oldest of each kind */
+	uint64_t unreadable_us;            /* when a sensor was last broken */
 	uint64_t started_us;
 	uint64_t disturbed_us;    /* when readings were last being lost */
 	uint64_t powerless_us;    /* when the controller last lacked the means to act */

@@ -107,8 +107,9 @@ static void rule_2_limits_open_in_time(struct monitor *monitor, unsigned closing
 			       fixed_rounded((int64_t)(monitor->world->now_us - watch->past_trip_us), 6, 3)
 			               .text,
 			       fault_defs[watch->fault].name);
-		monitor->dead_cell |=
-			watch->fault == FAULT_CELL_DEAD && monitor->disturbed_us < watch->past_trip_us;
+		monitor->dead_cell |= watch->fault == FAULT_CELL_DEAD &&
+		                      monitor->disturbed_us < watch->past_trip_us &&
+		                      monitor->started_us < watch->past_trip_us;
 	}
 }
 
@@ -137,8 +138,7 @@ static void check_stale_claims(struct monitor *monitor, enum quantity quantity)
 		breach(monitor, 3, "a %s reading is stale, and the current limits are not zero",
 		       sensors[quantity]);
 
-	/* A lost wire at the top of the stack reads just like a dead cell, and is published as one. */
-	if (claims_numbers(monitor, quantity) && !(monitor->claimed_faults >> FAULT_CELL_DEAD & 1))
+	if (claims_numbers(monitor, quantity))
 		breach(monitor, 3, "a stale %s reading is published as a number", sensors[quantity]);
 }
 

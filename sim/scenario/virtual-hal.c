@@ -70,7 +70,7 @@ static int line_open(struct hal *hal, const char *name, enum line_role role, str
 
 static int line_get(struct hal *hal, struct hal_handle *line)
 {
-	return self(hal)->world->lines[line->index];
+	return self(hal)->world->gpio_missing ? -ENODEV : self(hal)->world->lines[line->index];
 }
 
 static int line_take_edges(struct hal *hal, struct hal_handle *line)

@@ -56,14 +56,17 @@ static void solve_cells(struct pack *pack)
 
 	pack->pack_mv = pack->max_mv = 0;
 	pack->min_mv = INFINITY;
-	pack->cells_misread = false;
+
 	for (unsigned i = 0; i < pack->cell_count; i++) {
 		if (isnan(pack->pinned_mv[i]))
 			pack->cell_mv[i] = fmax(0, pack->cell_mv[i] + pack->current_ma * pack->cells[i].ohm);
 		pack->pack_mv += pack->cell_mv[i];
-		pack->min_mv = fmin(pack->min_mv, pack->cell_mv[i]);
-		pack->max_mv = fmax(pack->max_mv, pack->cell_mv[i]);
-		pack->cells_misread |= pack->sense_wires[i] != WIRE_OK || pack->cell_mv[i] > MEASURABLE_MV;
+
+		double sensed_mv = pack_sensed_mv(pack, i);
+		pack->min_mv = fmin(pack->min_mv, sensed_mv);
+		pack->max_mv = fmax(pack->max_mv, sensed_mv);
+		pack->cell_unreadable[i] = sensed_mv > MEASURABLE_MV;
+		pack->any_unreadable |= pack->cell_unreadable[i];
 	}
 }
 
@@ -71,7 +74,7 @@ static void solve_temps(struct pack *pack)
 {
 	pack->min_c = INFINITY;
 	pack->max_c = -INFINITY;
-	pack->temps_misread = false;
+
 	for (unsigned i = 0; i < pack->temp_count; i++) {
 		const struct cell *touched =
 			&pack->cells[(2 * i + 1) * pack->cell_count / (2 * pack->temp_count)];
@@ -80,13 +83,15 @@ static void solve_temps(struct pack *pack)
 		pack->temp_c[i] = celsius;
 		pack->min_c = fmin(pack->min_c, celsius);
 		pack->max_c = fmax(pack->max_c, celsius);
-		pack->temps_misread |= pack->thermistor_wires[i] != WIRE_OK || celsius < MEASURABLE_MIN_C ||
-		                       celsius > MEASURABLE_MAX_C;
+		pack->temp_unreadable[i] = pack->thermistor_wires[i] != WIRE_OK ||
+		                           celsius < MEASURABLE_MIN_C || celsius > MEASURABLE_MAX_C;
+		pack->any_unreadable |= pack->temp_unreadable[i];
 	}
 }
 
 void pack_solve(struct pack *pack)
 {
+	pack->any_unreadable = false;
 	solve_cells(pack);
 	solve_temps(pack);
 }

@@ -27,8 +27,10 @@ struct pack {
 	double current_ma;
 	unsigned diode; /* the path whose body diode carries that current, if any */
 	double cell_mv[CELLS_MAX], temp_c[TEMPS_MAX];
-	double pack_mv, min_mv, max_mv, min_c, max_c;
-	bool cells_misread, temps_misread; /* some sensor cannot tell the truth */
+	double pack_mv, min_c, max_c;
+	double min_mv, max_mv; /* as sensed: no chip can tell a lost top wire from a dead cell */
+	bool cell_unreadable[CELLS_MAX], temp_unreadable[TEMPS_MAX];
+	bool any_unreadable;
 };
 
 /* At rest, at 60 % and 25 degrees. */

@@ -87,6 +87,24 @@ static void trips_that_do_not_read_back_close_nothing(void **state)
 	assert_int_equal(rig->world.pack.closed, 0);
 }
 
+static void spoil_two_reads_alike(struct rig *rig, const struct transfer *transfer)
+{
+	static int spoiled;
+
+	(void)rig;
+	if (transfer->out[0] == 0x59 && spoiled++ < 2)
+		transfer->in[0] ^= 0x80;
+}
+
+static void a_misread_trim_is_not_kept(void **state)
+{
+	struct rig *rig = rig_fresh(PROFILE("tida-00255", NULL));
+
+	rig_tap(rig, NULL, spoil_two_reads_alike);
+	rig_run_ms(rig, 5000);
+	assert_near(rig_status(rig)->cells_mv.values[0], 3830, 1);
+}
+
 static bool drop_fet_writes(struct rig *rig, const struct transfer *transfer)
 {
 	(void)rig;
@@ -155,6 +173,7 @@ int main(void)
 		cmocka_unit_test(a_chip_left_balancing_with_its_fets_on_is_stopped_first),
 		cmocka_unit_test(a_changed_trip_is_noticed_and_put_right),
 		cmocka_unit_test(trips_that_do_not_read_back_close_nothing),
+		cmocka_unit_test(a_misread_trim_is_not_kept),
 		cmocka_unit_test(a_fet_command_that_does_not_take_is_a_fault),
 		cmocka_unit_test(a_line_that_does_not_read_back_is_a_fault),
 		cmocka_unit_test(an_edge_is_quicker_than_the_timer),

@@ -101,7 +101,8 @@ def test_i2ctransfer_agrees(board):
     gain1, offset = struct.unpack("Bb", board.registers(0x50, 2))
     gain_uv = 365 + ((gain1 & 0x0C) << 1 | board.registers(0x59, 1)[0] >> 5)
     codes = struct.unpack(">15H", board.registers(0x0C, 30))
-    cells_mv = [code * gain_uv / 1000 + offset for number, code in enumerate(codes, 1) if number not in (9, 14)]
+    shorted = (9, 14)
+    cells_mv = [code * gain_uv / 1000 + offset for n, code in enumerate(codes, 1) if n not in shorted]
     assert cells_mv == pytest.approx(board.truth()["cells_mv"], abs=1)
 
     control2, protect1, protect2, protect3, ov_trip = board.registers(0x05, 5)
@@ -159,8 +160,8 @@ def test_only_root_and_the_group_bms_may_command(board):
     board.set("current_ma", 0)
     assert "tida-010030" in board.run(f"{nobody} --clear-groups bmsctl status").stdout
     assert board.run(f"{nobody} --clear-groups bmsctl discharge off", check=False).returncode == 4
-    call = board.run(f"{nobody} --clear-groups busctl call {' '.join(BUS_OBJECT)} Hold s discharge", check=False)
-    assert "Access denied" in call.stderr
+    hold = f"busctl call {' '.join(BUS_OBJECT)} Hold s discharge"
+    assert "Access denied" in board.run(f"{nobody} --clear-groups {hold}", check=False).stderr
     assert board.truth()["discharge_on"]
 
     board.run(f"{nobody} --groups bms bmsctl discharge off")
