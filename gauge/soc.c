@@ -29,7 +29,7 @@ void soc_step(struct soc *soc, const struct config *config, const struct reading
 	} else if (soc->source != SOC_UNKNOWN) {
 		soc->source = SOC_COUNTED;
 		soc->remaining_nc = clamp_i64(soc->remaining_nc + passed_nc, 0, soc->full_mah * NC_PER_MAH);
-	} else if (readings_all_live(readings)) {
+	} else if (readings->cell_count > 0 && readings_all_live(readings)) {
 		/* No path has closed before this moment, so the cells carry no current. */
 		enum chemistry chemistry = (enum chemistry)config->pack.chemistry;
 

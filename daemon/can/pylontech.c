@@ -119,7 +119,7 @@ static struct can_frame name(const char *maker)
 static bool has_readings(const struct status *status)
 {
 	return status->pack_mv != STATUS_UNKNOWN && status->current_ma != STATUS_UNKNOWN &&
-	       status->temp_max_mdegc != STATUS_UNKNOWN;
+	       status->temps_mdegc.count > 0 && status->temp_max_mdegc != STATUS_UNKNOWN;
 }
 
 bool pylontech_is_complete(const struct status *status)

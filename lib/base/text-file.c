@@ -4,9 +4,9 @@
 #include <errno.h>
 #include <iconv.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
-#include "lib/base/system.h"
 #include "lib/base/text.h"
 
 #define MAX_BYTES ((size_t)TEXT_FILE_MAX_KIB * 1024)
@@ -48,18 +48,12 @@ static void blank_out(char *text, const char *invisible)
 		memset(text, ' ', strlen(invisible));
 }
 
-int text_file_read(const char *path, struct text_file *ret)
+static int decode(char *bytes, size_t length, struct text_file *ret)
 {
-	CLEANUP(memory_free) char *bytes = calloc(1, MAX_BYTES + 2);
-	size_t length = 0;
-	if (!bytes)
-		return -ENOMEM;
-	int result = read_bytes(path, bytes, &length);
-	if (result < 0)
-		return result;
-
 	size_t text_length = 2 * length;
 	char *text = calloc(1, text_length + 1);
+	int result = 0;
+
 	if (!text)
 		return -ENOMEM;
 	if (memcmp(bytes, "\xFF\xFE", 2) == 0 || memcmp(bytes, "\xFE\xFF", 2) == 0) {
@@ -77,6 +71,18 @@ int text_file_read(const char *path, struct text_file *ret)
 	blank_out(text, utf8_no_break_space);
 	*ret = (struct text_file){ .text = text, .next = text };
 	return 0;
+}
+
+int text_file_read(const char *path, struct text_file *ret)
+{
+	char *bytes = calloc(1, MAX_BYTES + 2);
+	size_t length = 0;
+
+	int result = bytes ? read_bytes(path, bytes, &length) : -ENOMEM;
+	if (bytes && result >= 0)
+		result = decode(bytes, length, ret);
+	free(bytes);
+	return result;
 }
 
 void text_file_free(struct text_file *file)

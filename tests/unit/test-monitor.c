@@ -58,17 +58,17 @@ static void rule_2_opening_late(void **state)
 {
 	static const struct {
 		enum fault fault;
-		const char *key, *value;
 		int32_t late_ms;
+		const char *key, *value;
 	} cases[] = {
-		{ FAULT_CELL_OVERVOLTAGE, "cell.1.mv", "4220", 700 },
-		{ FAULT_CELL_UNDERVOLTAGE, "cell.15.mv", "2730", 700 },
-		{ FAULT_CHARGE_OVERCURRENT, "current_ma", "8000", 900 },
-		{ FAULT_DISCHARGE_OVERCURRENT, "current_ma", "-19000", 900 },
-		{ FAULT_CHARGE_OVERTEMPERATURE, "temp.1.c", "57", 2500 },
-		{ FAULT_CHARGE_UNDERTEMPERATURE, "temp.2.c", "-2", 2500 },
-		{ FAULT_DISCHARGE_OVERTEMPERATURE, "temp.3.c", "62", 2500 },
-		{ FAULT_DISCHARGE_UNDERTEMPERATURE, "temp.1.c", "-22", 2500 },
+		{ FAULT_CELL_OVERVOLTAGE, 700, "cell.1.mv", "4220" },
+		{ FAULT_CELL_UNDERVOLTAGE, 700, "cell.15.mv", "2730" },
+		{ FAULT_CHARGE_OVERCURRENT, 900, "current_ma", "8000" },
+		{ FAULT_DISCHARGE_OVERCURRENT, 900, "current_ma", "-19000" },
+		{ FAULT_CHARGE_OVERTEMPERATURE, 2500, "temp.1.c", "57" },
+		{ FAULT_CHARGE_UNDERTEMPERATURE, 2500, "temp.2.c", "-2" },
+		{ FAULT_DISCHARGE_OVERTEMPERATURE, 2500, "temp.3.c", "62" },
+		{ FAULT_DISCHARGE_UNDERTEMPERATURE, 2500, "temp.1.c", "-22" },
 	};
 
 	for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
