@@ -1,5 +1,6 @@
 #include "daemon/log.h"
 
+#include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -8,19 +9,33 @@
 #include "lib/base/text.h"
 #include "lib/status/units.h"
 
+/* A journal that has stopped reading must not stop this thread, which also feeds the watchdog. */
+static bool write_line(int priority, const char *line)
+{
+	if (poll(&(struct pollfd){ .fd = STDERR_FILENO, .events = POLLOUT }, 1, 0) <= 0)
+		return false;
+	if (getenv("JOURNAL_STREAM") && !isatty(STDERR_FILENO))
+		return fprintf(stderr, "<%d>%s\n", priority, line) >= 0;
+	return fprintf(stderr, "%s\n", line) >= 0;
+}
+
 void log_say(int priority, const char *format, ...)
 {
+	static unsigned dropped;
 	char line[1024] = "";
 	va_list arguments;
+
+	if (dropped) {
+		text_append(line, sizeof(line), "%u messages were dropped while nothing read the log.",
+		            dropped);
+		dropped = write_line(LOG_WARNING, line) ? 0 : dropped;
+		line[0] = '\0';
+	}
 
 	va_start(arguments, format);
 	text_append_va(line, sizeof(line), format, arguments);
 	va_end(arguments);
-
-	if (getenv("JOURNAL_STREAM") && !isatty(STDERR_FILENO))
-		fprintf(stderr, "<%d>%s\n", priority, line);
-	else
-		fprintf(stderr, "%s\n", line);
+	dropped += !write_line(priority, line);
 }
 
 static void log_faults(const struct status *before, const struct status *after)
@@ -62,8 +77,7 @@ static void log_chip_trips(const struct status *status)
 
 void log_changes(const struct status *before, const struct status *after)
 {
-	if (after->chip_resets > before->chip_resets)
-		log_say(LOG_WARNING, "The monitor chip has lost its settings, and is being set up again.");
+
 	if (after->chip_overvoltage_mv != before->chip_overvoltage_mv &&
 	    after->chip_overvoltage_mv != STATUS_UNKNOWN)
 		log_chip_trips(after);

@@ -71,7 +71,11 @@ N is the number of a cell or thermistor, from 1, or *all*.
 
 *afe.link* *ok* | *silent* | *corrupt:*_PERCENT_++
 *gauge.link* *ok* | *silent* | *corrupt:*_PERCENT_
-	The chip's bus. Corruption flips one bit in that share of the transfers.
+	The chip's bus. Corruption flips one bit of the data in that share of the transfers, but never of the
+	address or the register number.
+
+*afe.stall_ms* _NUMBER_
+	How long each transfer takes to fail while the link is silent, as on a bus that is stuck low.
 
 *afe.event* *xready* | *reset* | *override* | *ship*
 	A passing internal fault; a reset, after which the chip answers; 400 ms of ALERT driven from
@@ -122,7 +126,8 @@ option retry.tries 1               # changes one key
 ```
 
 Times count from the start, in *ms*, *s*, *m*, *h* or *d*, and never go back. Lines at 0s apply before bmsd
-starts. A *config* is looked for beside the scenario first. After the time comes one of:
+starts. A line that falls within a control cycle, which takes some 10 ms of every 250, waits for its end. A
+*config* is looked for beside the scenario first. After the time comes one of:
 
 *set* _KEY_ _VALUE_
 	As above.

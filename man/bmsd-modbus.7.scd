@@ -248,6 +248,8 @@ Bit B is bit B mod 16 of register 10 + B / 16 for a fault, and of 14 + B / 16 fo
 :  modbus-down
 |  22
 :  can-down
+|  23
+:  afe-reset
 
 # SEE ALSO
 

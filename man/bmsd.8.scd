@@ -109,6 +109,10 @@ A lost or impossible reading is ridden through for the stale time, 2 s beyond on
 *afe-line* (warning)
 	The ALERT or wake line cannot be used. Without ALERT the chip is polled every 200 ms.
 
+*afe-reset* (warning)
+	In the last 5 minutes the chip was found without its settings. The paths were open while it was set up
+	again.
+
 *gauge-silent* (warning), *gauge-implausible* (warning)
 	The gauge does not answer, or its values are out of range for this pack. Charge is counted on from
 	its last good value.

@@ -48,7 +48,9 @@ gpiochip0:17. Every line is active high.
 
 *address* (required), *crc* (required)
 	The last two digits of the part number decide these. 06 and 07 are at 0x18, and the rest at 0x08.
-	01, 03 and 07 have the CRC. Without it, everything is read until two reads agree.
+	01, 03 and 07 have the CRC. Prefer those. Without it, everything is read until two reads agree, or more
+	once noise has been seen; but nothing guards a write, and one that lands wrongly opens the paths for a
+	new set-up.
 
 *shunt_uohm* (required)
 	The current shunt, in micro-ohms.
@@ -67,7 +69,8 @@ gpiochip0:17. Every line is active high.
 	How far beyond bmsd's voltage limits the chip's own are set.
 
 *stale_ms* (default 2000)
-	How long lost readings are ridden through, beyond one sample. From 2000 to 10000.
+	How long lost readings are ridden through, beyond one sample. From 2000 to 10000. A thermistor is measured
+	every 2 s, give or take 3.5 %, so it takes 2100 to ride through one bad measurement on any chip.
 
 ## [switches]
 

@@ -6,6 +6,10 @@
 #include "lib/base/numbers.h"
 
 #define TRIES 4
+#define RETRY_WITHIN_US (60 * US_PER_MS)
+#define USUAL_LEAD 2
+#define WARY_LEAD 5
+#define VOTES_MAX 19
 
 /* CRC-8, polynomial 0x07, four bits at a time. */
 uint8_t bq769x0_crc(const uint8_t *bytes, size_t length)
@@ -41,29 +45,55 @@ static int read_with_crc(struct bq769x0_bus *bus, uint8_t reg, uint8_t *values, 
 	return 0;
 }
 
-/* With no CRC, the only proof of a read is another that agrees. It costs the same bytes. */
-static int read_twice(struct bq769x0_bus *bus, uint8_t reg, uint8_t *values, size_t count)
+/*
+ * With no CRC, the proof of a read is a lead of reads that agree. Two cost what a CRC does, but on a noisy
+ * bus two short ones are often wrong alike.
+ */
+static int read_by_vote(struct bq769x0_bus *bus, uint8_t reg, uint8_t *values, size_t count)
 {
-	uint8_t before[BQ769X0_BLOCK_MAX];
+	uint8_t latest[BQ769X0_BLOCK_MAX];
+	int lead = 0;
 
-	int result = i2c_read(&bus->device, reg, values, count);
+	bus->wary_reads -= bus->wary_reads > 0;
+	for (int reads = 0; reads < VOTES_MAX; reads++) {
+		int result = i2c_read(&bus->device, reg, latest, count);
+		if (result < 0)
+			return result;
 
-	/* A conversion may land between two reads, which is no error. */
-	for (int reads = 1; result >= 0 && reads < 3; reads++) {
-		memcpy(before, values, count);
-		result = i2c_read(&bus->device, reg, values, count);
-		if (result >= 0 && memcmp(before, values, count) == 0)
+		if (lead == 0) {
+			/* A conversion may land between two reads, but only noise brings an old value back.
+			 */
+			if (reads > 0 && memcmp(latest, values, count) == 0) {
+				bus->wary_reads = BQ769X0_WARY_READS;
+				bus->errors++;
+			}
+			memcpy(values, latest, count);
+		}
+		lead += memcmp(latest, values, count) == 0 ? 1 : -1;
+		if (lead >= (bus->wary_reads ? WARY_LEAD : USUAL_LEAD))
 			return 0;
 	}
-	return result < 0 ? result : -EBADMSG;
+	bus->wary_reads = BQ769X0_WARY_READS;
+	return -EBADMSG;
 }
 
-static bool try_again(struct bq769x0_bus *bus, int result, int *tries)
+struct attempt {
+	int tries;
+	uint64_t began_us;
+};
+
+static struct attempt begin_attempt(struct bq769x0_bus *bus)
+{
+	return (struct attempt){ .began_us = hal_now_us(bus->device.hal) };
+}
+
+/* On a stuck bus each try takes the adapter's whole time-out, while the enable lines wait to open. */
+static bool try_again(struct bq769x0_bus *bus, int result, struct attempt *attempt)
 {
 	if (result != -ENXIO && result != -EBADMSG)
 		return false;
 	bus->errors++;
-	return ++*tries < TRIES;
+	return ++attempt->tries < TRIES && hal_now_us(bus->device.hal) - attempt->began_us < RETRY_WITHIN_US;
 }
 
 int bq769x0_read(struct bq769x0_bus *bus, uint8_t reg, uint8_t *values, size_t count)
@@ -73,13 +103,13 @@ int bq769x0_read(struct bq769x0_bus *bus, uint8_t reg, uint8_t *values, size_t c
 
 	for (size_t done = 0; result >= 0 && done < count; done += most) {
 		size_t part = (size_t)min_u64(count - done, most);
-		int tries = 0;
+		struct attempt attempt = begin_attempt(bus);
 
 		/* Every try names the register again: a failed transfer leaves the pointer anywhere. */
 		do
-			result = (bus->crc ? read_with_crc : read_twice)(bus, (uint8_t)(reg + done),
-			                                                 values + done, part);
-		while (try_again(bus, result, &tries));
+			result = (bus->crc ? read_with_crc : read_by_vote)(bus, (uint8_t)(reg + done),
+			                                                   values + done, part);
+		while (try_again(bus, result, &attempt));
 	}
 	return result;
 }
@@ -88,7 +118,8 @@ int bq769x0_write(struct bq769x0_bus *bus, uint8_t reg, const uint8_t *values, s
 {
 	uint8_t wire[2 + 2 * BQ769X0_BLOCK_MAX] = { (uint8_t)(bus->device.address << 1), reg };
 	size_t length = 2;
-	int tries = 0, result;
+	struct attempt attempt = begin_attempt(bus);
+	int result;
 
 	for (size_t i = 0; i < count; i++) {
 		wire[length++] = values[i];
@@ -97,6 +128,6 @@ int bq769x0_write(struct bq769x0_bus *bus, uint8_t reg, const uint8_t *values, s
 	}
 	do
 		result = i2c_write(&bus->device, wire + 1, length - 1);
-	while (try_again(bus, result, &tries));
+	while (try_again(bus, result, &attempt));
 	return result;
 }

@@ -4,11 +4,13 @@
 #include "lib/hal/i2c.h"
 
 #define BQ769X0_BLOCK_MAX 30
+#define BQ769X0_WARY_READS 5000 /* some five minutes */
 
 struct bq769x0_bus {
 	struct i2c_device device;
 	bool crc;
-	uint32_t errors; /* failed tries */
+	uint32_t errors;
+	unsigned wary_reads; /* with no CRC: how many more need extra proof */
 };
 
 uint8_t bq769x0_crc(const uint8_t *bytes, size_t length);

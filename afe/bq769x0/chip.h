@@ -26,10 +26,11 @@ struct bq769x0 {
 	bool set_up;
 	unsigned setup_tries; /* since it was last armed */
 	const char *setup_problem;
-	uint64_t measuring_us; /* since when its readings have been on their way */
-	uint64_t xready_us;    /* when DEVICE_XREADY was first seen; NEVER while it is clear */
-	bool after_xready;     /* and not armed since */
-	uint64_t wake_us;      /* from when silence calls for a wake pulse */
+	uint64_t measuring_us;  /* since when its readings have been on their way */
+	uint64_t xready_us;     /* when DEVICE_XREADY was first seen; NEVER while it is clear */
+	bool after_xready;      /* and not armed since */
+	uint64_t reset_news_us; /* until when the last reset is worth a warning */
+	uint64_t wake_us;       /* from when silence calls for a wake pulse */
 };
 
 /* setup.c */

@@ -17,6 +17,7 @@
 
 #define XREADY_WAIT_US (3 * US_PER_S)
 #define WAKE_REPEAT_US US_PER_S
+#define RESET_NEWS_US (300 * US_PER_S)
 
 static int keep_set_up(struct bq769x0 *chip)
 {
@@ -28,7 +29,10 @@ static int keep_set_up(struct bq769x0 *chip)
 	if (result < 0 || (chip->set_up && bq769x0_settings_intact(chip)))
 		return result;
 
-	chip->afe.facts.resets += chip->set_up;
+	if (chip->set_up) {
+		chip->afe.facts.resets++;
+		chip->reset_news_us = hal_now_us(chip->bus.device.hal) + RESET_NEWS_US;
+	}
 	chip->set_up = false;
 	result = bq769x0_set_up(chip);
 	chip->measuring_us = hal_now_us(chip->bus.device.hal);
@@ -171,7 +175,7 @@ static bool wake_if_due(struct bq769x0 *chip, uint64_t now_us, struct sample *sa
 		return false;
 	if (chip->wake_us == 0)
 		chip->bus.errors = 0; /* finding it asleep at the start is no error */
-	chip->wake_us = now_us + WAKE_REPEAT_US;
+	chip->wake_us = hal_now_us(chip->wake.hal) + WAKE_REPEAT_US;
 	chip->set_up = false;
 
 	int result = bq769x0_pulse_wake(chip);
@@ -188,8 +192,8 @@ static void take_sample(struct afe *afe, uint64_t now_us, struct sample *sample)
 	report_line(&chip->wake, chip->wake.name[0] ? gpio_open(&chip->wake) : 0, sample);
 
 	int result = visit(chip, now_us, sample);
-	if (result == -ENXIO && wake_if_due(chip, now_us, sample))
-		result = visit(chip, now_us, sample);
+	bool woken = result == -ENXIO && wake_if_due(chip, now_us, sample);
+	bool by_edge = edges > 0 && sample->current_ma.quality == QUALITY_VALID;
 
 	chip->answered = result >= 0;
 	if (chip->answered)
@@ -198,11 +202,15 @@ static void take_sample(struct afe *afe, uint64_t now_us, struct sample *sample)
 	else
 		sample->reports[FAULT_AFE_SILENT] = silence_report(chip, result);
 
+	if (now_us < chip->reset_news_us)
+		sample->reports[FAULT_AFE_RESET] = (struct report){
+			.what = "the monitor chip lost its settings in the last 5 minutes, which opened both paths"
+		};
+
 	afe->facts.trips_applied = chip->set_up;
 	afe->facts.bus_errors = chip->bus.errors;
 	afe->hint_fd = gpio_fd(&chip->alert);
-	afe->due_us =
-		now_us + (edges > 0 && sample->current_ma.quality == QUALITY_VALID ? AFTER_EDGE_US : POLL_US);
+	afe->due_us = woken ? now_us : now_us + (by_edge ? AFTER_EDGE_US : POLL_US);
 }
 
 static void free_chip(struct afe *afe)

@@ -6,7 +6,9 @@
 
 #define WAKE_PULSE_US 3000 /* 2 ms is sure to be seen */
 #define BOOT_US 10000
-#define SAFE_TRIES 3
+#define SETUP_WARY_READS 4
+#define SAFE_TRIES 50
+#define SAFE_WITHIN_US (2 * US_PER_S)
 
 /* The bits that are ours alone: not reserved, not read-only, and not the FETs, which the chip clears. */
 static const uint8_t setting_bits[CONTROL_REGISTERS] = {
@@ -50,7 +52,7 @@ static int stop_everything(struct bq769x0 *chip)
 	return result < 0 ? result : bq769x0_write(&chip->bus, CELLBAL1, no_balancing, chip->groups);
 }
 
-static int read_trim(struct bq769x0 *chip, struct bq769x0_trim *ret)
+static int read_trim(struct bq769x0 *chip)
 {
 	uint8_t gain1_and_offset[2], gain2;
 
@@ -58,7 +60,7 @@ static int read_trim(struct bq769x0 *chip, struct bq769x0_trim *ret)
 	if (result >= 0)
 		result = bq769x0_read(&chip->bus, ADCGAIN2, &gain2, 1);
 	if (result >= 0)
-		*ret = bq769x0_trim(gain1_and_offset[0], gain1_and_offset[1], gain2);
+		chip->trim = bq769x0_trim(gain1_and_offset[0], gain1_and_offset[1], gain2);
 	return result;
 }
 
@@ -84,11 +86,12 @@ int bq769x0_set_up(struct bq769x0 *chip)
 {
 	struct afe_trips wanted = bq769x0_wanted_trips(chip->config);
 	struct bq769x0_plan plan;
-	struct bq769x0_trim trim_again;
 
+	/* Every later reading rests on the trim. */
+	chip->bus.wary_reads += SETUP_WARY_READS;
 	int result = stop_everything(chip);
 	if (result >= 0)
-		result = read_trim(chip, &chip->trim);
+		result = read_trim(chip);
 	if (result < 0)
 		return result;
 
@@ -98,14 +101,10 @@ int bq769x0_set_up(struct bq769x0 *chip)
 	if (result >= 0)
 		result = bq769x0_look(chip);
 
-	/* With no CRC, two reads of one byte can be wrong alike, and every reading would rest on that. */
-	if (result >= 0)
-		result = read_trim(chip, &trim_again);
 	if (result < 0)
 		return result;
 
-	chip->set_up = reached && bq769x0_settings_intact(chip) &&
-	               memcmp(&trim_again, &chip->trim, sizeof(trim_again)) == 0;
+	chip->set_up = reached && bq769x0_settings_intact(chip);
 	chip->afe.facts.trips = plan.applied;
 	chip->setup_tries++;
 	if (!reached)
@@ -129,26 +128,38 @@ int bq769x0_pulse_wake(struct bq769x0 *chip)
 	return result;
 }
 
-int bq769x0_make_safe(struct afe *afe)
+static int try_to_make_safe(struct bq769x0 *chip)
 {
 	static const uint8_t zeros[CONTROL_REGISTERS];
-	struct bq769x0 *chip = (struct bq769x0 *)afe;
-
-	chip->set_up = false;
 
 	/* Read first: were crc set wrongly, a write would put its CRC into the next register. */
 	int result = bq769x0_look(chip);
-	for (int tries = 0; result >= 0 && tries < SAFE_TRIES; tries++) {
+	if (result >= 0)
 		result = stop_everything(chip);
 
-		/* Left set, this would hold ALERT high and so hide a secondary protector's override. */
-		if (result >= 0)
-			result = bq769x0_write_one(&chip->bus, SYS_STAT, STAT_CC_READY);
-		if (result >= 0)
-			result = bq769x0_look(chip);
-		if (result >= 0 && !(chip->seen[SYS_CTRL2] & (CTRL2_FETS | CTRL2_CC_EN)) &&
-		    registers_match(chip, zeros, CELLBAL1, SYS_CTRL1 - 1))
-			return 0;
-	}
-	return result < 0 ? result : -EIO;
+	/* Left set, this would hold ALERT high and so hide a secondary protector's override. */
+	if (result >= 0)
+		result = bq769x0_write_one(&chip->bus, SYS_STAT, STAT_CC_READY);
+	if (result >= 0)
+		result = bq769x0_look(chip);
+	if (result < 0)
+		return result;
+
+	bool stopped = !(chip->seen[SYS_CTRL2] & (CTRL2_FETS | CTRL2_CC_EN));
+	return stopped && registers_match(chip, zeros, CELLBAL1, SYS_CTRL1 - 1) ? 0 : -EIO;
+}
+
+/* No later cycle will make up for a failure here. */
+int bq769x0_make_safe(struct afe *afe)
+{
+	struct bq769x0 *chip = (struct bq769x0 *)afe;
+	struct hal *hal = chip->bus.device.hal;
+	uint64_t end_us = hal_now_us(hal) + SAFE_WITHIN_US;
+	int tries = 0, result;
+
+	chip->set_up = false;
+	do
+		result = try_to_make_safe(chip);
+	while (result < 0 && ++tries < SAFE_TRIES && hal_now_us(hal) < end_us);
+	return result;
 }

@@ -15,7 +15,7 @@ bool cycle_check_config(const struct config *config, struct complaints *complain
 
 int cycle_init(struct cycle *cycle, const struct config *config, struct hal *hal, enum hal_claim claim)
 {
-	*cycle = (struct cycle){ .config = config, .afe = afe_new(config, hal, claim) };
+	*cycle = (struct cycle){ .config = config, .hal = hal, .afe = afe_new(config, hal, claim) };
 	if (!cycle->afe)
 		return -ENOMEM;
 
@@ -51,6 +51,10 @@ void cycle_run(struct cycle *cycle, uint64_t now_us)
 		                   .reports[FAULT_SWITCH_CONTROL] = cycle->switches.trouble };
 	bq34z100_report(&cycle->gauge, sample);
 	cycle->afe->ops->sample(cycle->afe, now_us, sample);
+
+	/* A stuck bus takes its time to fail, and the readings age meanwhile. */
+	if (sample->afe == AFE_SILENT)
+		now_us = hal_now_us(cycle->hal);
 
 	core_step(&state->core, sample, now_us);
 	switches_apply(&cycle->switches, switching_closed(state->core.switching));

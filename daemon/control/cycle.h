@@ -9,6 +9,7 @@
 
 struct cycle {
 	const struct config *config;
+	struct hal *hal;
 	struct afe *afe;
 	struct switches switches;
 	struct bq34z100 gauge;

@@ -38,8 +38,6 @@ void switches_apply(struct switches *switches, unsigned paths)
 
 	/* The lines are the quicker, and work when the bus does not: they open first, and close last. */
 	drive_lines(switches, PATHS_ALL & ~paths, false);
-	if (switches->trouble.what)
-		paths &= switches_closed(switches);
 
 	/* A silent chip and a fresh trip are faults of their own, which the next sample names. */
 	int result = afe->ops->set_switches(afe, switches->wiring == WIRING_GPIO ? 0 : paths,

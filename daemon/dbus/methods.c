@@ -1,20 +1,41 @@
 #include "daemon/dbus/methods.h"
 
+#include <stdio.h>
+#include <stdlib.h>
+
 #include "daemon/dbus/server.h"
 #include "daemon/log.h"
 #include "lib/base/text.h"
 
+static int log_caller(sd_bus_message *answer, void *command, sd_bus_error *unused)
+{
+	uint32_t uid;
+
+	(void)unused;
+	if (!sd_bus_message_is_method_error(answer, NULL) && sd_bus_message_read(answer, "u", &uid) > 0)
+		log_say(LOG_NOTICE, "User %u asks: %s.", uid, (char *)command);
+	else
+		log_say(LOG_NOTICE, "A client that has since left asks: %s.", (char *)command);
+	return 0;
+}
+
+/* Without waiting for the bus to say who called: this thread also feeds the watchdog. */
 static void log_call(sd_bus_message *call, const char *argument)
 {
-	CLEANUP(sd_bus_creds_unrefp) sd_bus_creds *sender = NULL;
-	uid_t uid;
+	CLEANUP(sd_bus_slot_unrefp) sd_bus_slot *slot = NULL;
+	char *command;
 
-	if (sd_bus_query_sender_creds(call, SD_BUS_CREDS_EUID, &sender) >= 0 &&
-	    sd_bus_creds_get_euid(sender, &uid) >= 0)
-		log_say(LOG_NOTICE, "User %u asks: %s %s.", (unsigned)uid, sd_bus_message_get_member(call),
-		        argument);
-	else
-		log_say(LOG_NOTICE, "A client asks: %s %s.", sd_bus_message_get_member(call), argument);
+	if (asprintf(&command, "%s %s", sd_bus_message_get_member(call), argument) < 0)
+		return;
+	if (sd_bus_call_method_async(sd_bus_message_get_bus(call), &slot, "org.freedesktop.DBus",
+	                             "/org/freedesktop/DBus", "org.freedesktop.DBus", "GetConnectionUnixUser",
+	                             log_caller, command, "s", sd_bus_message_get_sender(call)) < 0) {
+		log_say(LOG_NOTICE, "A client asks: %s.", command);
+		free(command);
+		return;
+	}
+	sd_bus_slot_set_destroy_callback(slot, free);
+	sd_bus_slot_set_floating(slot, true);
 }
 
 static int submit(struct bus_server *server, sd_bus_message *call, struct request request,

@@ -77,6 +77,8 @@ static void check_currents(struct checker checker)
 
 	need_below(checker, &ratings[PATH_CHARGE].limit_ma, &levels[FAULT_CHARGE_OVERCURRENT].trip);
 	need_below(checker, &ratings[PATH_DISCHARGE].limit_ma, &levels[FAULT_DISCHARGE_OVERCURRENT].trip);
+	for (enum path path = 0; path < PATH_COUNT; path++)
+		need_below(checker, &config->core.diode_ma, &ratings[path].limit_ma);
 	need_below(checker, &config->afe.overcurrent_ma, &config->afe.short_circuit_ma);
 	if (levels[FAULT_DISCHARGE_OVERCURRENT].trip > config->afe.overcurrent_ma)
 		config_complain(config, &levels[FAULT_DISCHARGE_OVERCURRENT].trip, checker.complaints,

@@ -30,9 +30,9 @@ static bool diode_is_loaded(const struct core *core, enum path path)
 	const struct readings *readings = &core->readings;
 	int32_t other_way_ma = path == PATH_CHARGE ? -readings->current_ma.value : readings->current_ma.value;
 
-	/* Current measured before a chip's trip says nothing: a short may have followed the charger. */
-	return other_way_ma >= core->settings.diode_ma &&
-	       readings_current_since_us(readings) >= core->reported_us[path];
+	/* Current from before a chip's trip says nothing: a short may have followed the charger. */
+	return readings->surveys[QUANTITY_CURRENT_MA].all_live && other_way_ma >= core->settings.diode_ma &&
+	       readings_current_since_us(readings) >= core->reported_us[path] + readings->timing.gap_us;
 }
 
 static struct switching_inputs switching_inputs(const struct core *core, const struct sample *sample,
@@ -50,6 +50,8 @@ static struct switching_inputs switching_inputs(const struct core *core, const s
 			inputs.blocked |= fault_defs[fault].blocks;
 		if (core->trips[fault].pending)
 			inputs.doubted |= fault_defs[fault].blocks;
+		if (sample->reports[fault].what && fault_has_level(fault))
+			inputs.closed &= ~fault_defs[fault].blocks; /* the chip has just opened it */
 	}
 	for (enum path path = 0; path < PATH_COUNT; path++) {
 		if (now_us < core->reported_us[path] + RECLOSE_US)

@@ -148,6 +148,10 @@ const struct fault_def fault_defs[FAULT_COUNT] = {
 		.name = "can-down",
 		.advice = "Check that the interface is up and that another node is on the bus.",
 	},
+	[FAULT_AFE_RESET] = {
+		.name = "afe-reset",
+		.advice = "Look for dips in the chip's supply, noise on its bus, or another program that writes to it.",
+	},
 };
 
 int fault_from_name(const char *name)

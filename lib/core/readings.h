@@ -43,5 +43,5 @@ bool readings_all_live(const struct readings *readings);
 /* Whether a reading is live or held, and so may be shown as a number. */
 bool readings_known(const struct readings *readings, const struct reading *reading, uint64_t now_us);
 
-/* When the window behind the last current reading began. */
+/* When the window behind the last current reading began: at the latest, and up to one gap sooner. */
 uint64_t readings_current_since_us(const struct readings *readings);

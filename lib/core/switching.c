@@ -7,15 +7,13 @@ struct switching switching_step(unsigned allowed_before, const struct switching_
 	if (inputs->must_open)
 		return after;
 
-	/* A glitch is ridden through only by what is closed already, and only for the load's sake. */
-	if (!inputs->may_close) {
-		after.allowed = allowed_before & inputs->closed & ~inputs->blocked;
-		return after;
-	}
+	/* A glitch is ridden through only by what is closed already. */
+	unsigned closable = inputs->may_close ? PATHS_ALL : inputs->closed;
+	unsigned welcome = inputs->may_close ? allowed_before | ~inputs->doubted : allowed_before;
 
-	after.allowed = (allowed_before | ~inputs->doubted) & ~inputs->blocked & PATHS_ALL;
+	after.allowed = closable & welcome & ~inputs->blocked;
 	for (enum path path = 0; path < PATH_COUNT; path++)
 		if (after.allowed == BIT(path_opposite(path)))
-			after.spared = BIT(path) & inputs->diode_loaded;
+			after.spared = BIT(path) & closable & inputs->diode_loaded;
 	return after;
 }

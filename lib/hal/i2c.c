@@ -23,6 +23,13 @@ void i2c_close(struct i2c_device *device)
 	device->open = false;
 }
 
+/* The adapters' many words for a silent chip, lost arbitration or a stuck line. */
+static bool is_bus_trouble(int error)
+{
+	return error == -ETIMEDOUT || error == -EREMOTEIO || error == -EIO || error == -EAGAIN ||
+	       error == -EBUSY;
+}
+
 static int transfer(struct i2c_device *device, const uint8_t *out, size_t out_len, uint8_t *in, size_t in_len)
 {
 	int result = i2c_open(device);
@@ -35,7 +42,7 @@ static int transfer(struct i2c_device *device, const uint8_t *out, size_t out_le
 		return 0;
 	}
 
-	if (result == -ETIMEDOUT || result == -EREMOTEIO || result == -EIO)
+	if (is_bus_trouble(result))
 		result = -ENXIO;
 	if (result != -ENXIO || ++device->failures % FAILURES_BEFORE_REOPENING == 0)
 		i2c_close(device);

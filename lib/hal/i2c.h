@@ -16,6 +16,6 @@ struct i2c_device {
 MUST_CHECK int i2c_open(struct i2c_device *device);
 void i2c_close(struct i2c_device *device);
 
-/* Both give -ENXIO for a transfer that was not acknowledged, whatever the adapter calls that. */
+/* Both give -ENXIO for a transfer that failed on the bus, whatever the adapter calls that. */
 MUST_CHECK int i2c_read(struct i2c_device *device, uint8_t reg, uint8_t *data, size_t length);
 MUST_CHECK int i2c_write(struct i2c_device *device, const uint8_t *bytes, size_t length);

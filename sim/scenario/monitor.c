@@ -93,9 +93,11 @@ void monitor_init(struct monitor *monitor, const struct world *world, const stru
 {
 	const struct afe_config *afe = &world->config->afe;
 
-	*monitor = (struct monitor){
-		.world = world, .claims = claims, .bad_bleeding_us = NEVER, .diode_us = NEVER
-	};
+	*monitor = (struct monitor){ .world = world,
+		                     .claims = claims,
+		                     .unacknowledged_us = NEVER,
+		                     .bad_bleeding_us = NEVER,
+		                     .diode_us = NEVER };
 
 	monitor_note_restart(monitor);
 
@@ -178,8 +180,9 @@ static void record_readings(struct monitor *monitor)
 		valid_us[QUANTITY_CURRENT_MA] = witness.current_read_us;
 
 	/* While noise keeps the host from acknowledging a current sample, the chip goes on calling it new. */
+	track_since(monitor, &monitor->unacknowledged_us, bq769x0_emu_peek(world->afe, 0) & CC_READY);
 	if (world->spoiled_us == world->now_us && !world->afe_link.silent &&
-	    bq769x0_emu_peek(world->afe, 0) & CC_READY)
+	    monitor->unacknowledged_us != NEVER)
 		valid_us[QUANTITY_CURRENT_MA] = world->now_us + CYCLE_US;
 
 	if (pack->any_unreadable)
@@ -188,7 +191,9 @@ static void record_readings(struct monitor *monitor)
 	                  !has_lasted(monitor, monitor->unreadable_us, period_us(QUANTITY_TEMP_MDEGC));
 	uint64_t oldest_us =
 		min_u64(min_u64(witness.cells_read_us, witness.temps_read_us), witness.current_read_us);
-	if (recovering || has_lasted(monitor, oldest_us, 2 * CYCLE_US))
+	bool drowned = has_lasted(monitor, monitor->unacknowledged_us, CYCLE_US) &&
+	               world->spoiled_us > monitor->unacknowledged_us;
+	if (recovering || drowned || has_lasted(monitor, oldest_us, 2 * CYCLE_US))
 		monitor->disturbed_us = world->now_us;
 }
 
@@ -199,7 +204,7 @@ static void record_means(struct monitor *monitor)
 		world->afe_link.silent || (world->spoiled_us && world->spoiled_us == world->now_us);
 	bool bus_held = world->now_us <= world->stalled_until_us;
 
-	if (bus_failing || bus_held)
+	if (world->afe_link.silent || bus_held)
 		monitor->disturbed_us = world->now_us;
 	if (bus_held || (bus_failing && world->config->switches.wiring == WIRING_AFE))
 		monitor->powerless_us = world->now_us;
@@ -225,6 +230,10 @@ static unsigned record_watches(struct monitor *monitor)
 		double excess = watch->sign * (value - watch->trip);
 
 		track_since(monitor, &watch->past_trip_us, excess > watch->error);
+		if (watch->past_trip_us == NEVER)
+			watch->blind_us = 0;
+		else if (monitor->disturbed_us == monitor->world->now_us)
+			watch->blind_us += monitor->world->now_us - monitor->checked_us;
 		track_since(monitor, &watch->past_release_us,
 		            watch->sign * (value - watch->release) > watch->error);
 		if (excess > -watch->error)
@@ -237,7 +246,9 @@ static void record_paths(struct monitor *monitor, unsigned claimed, unsigned nea
 {
 	const struct world *world = monitor->world;
 	double diode_ma = world->config->core.diode_ma, error_ma = current_error_ma(world->config, diode_ma);
-	bool troubled = monitor->disturbed_us == world->now_us || world->gpio_missing;
+	/* Rule 1 may keep a path from closing while a reading is amiss, if only for one failed visit. */
+	bool troubled = monitor->disturbed_us == world->now_us || world->spoiled_us == world->now_us ||
+	                world->gpio_missing;
 
 	for (enum path path = 0; path < PATH_COUNT; path++) {
 		struct path_record *record = &monitor->paths[path];
@@ -271,4 +282,5 @@ void monitor_check(struct monitor *monitor)
 	monitor->claimed_faults = faults;
 	check_rules(monitor, closed & ~monitor->closed, ended);
 	monitor->closed = closed;
+	monitor->checked_us = monitor->world->now_us;
 }

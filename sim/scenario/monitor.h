@@ -17,6 +17,7 @@ struct watch {
 	uint64_t allowance_us;
 	bool by_chip;
 	uint64_t past_trip_us, past_release_us; /* since when; NEVER while it is not */
+	uint64_t blind_us;                      /* how much of the time past the trip readings were lost */
 };
 
 struct monitor {
@@ -31,14 +32,15 @@ struct monitor {
 	} cells[CELLS_MAX], temps[TEMPS_MAX];
 	uint64_t valid_us[QUANTITY_COUNT]; /* the oldest of each kind */
 	uint64_t unreadable_us;            /* when a sensor was last broken */
-	uint64_t started_us;
-	uint64_t disturbed_us;    /* when readings were last being lost */
-	uint64_t powerless_us;    /* when the controller last lacked the means to act */
-	uint64_t bad_bleeding_us; /* since when; NEVER while it is not */
-	uint64_t diode_us;        /* likewise, for real current in a body diode */
-	bool dead_cell;           /* and nobody has cleared it */
-	uint64_t claimed_faults;  /* at the last step, a bit for each */
-	unsigned closed;          /* at the last step */
+	uint64_t started_us, checked_us;
+	uint64_t unacknowledged_us; /* since when a current sample has waited; NEVER while none does */
+	uint64_t disturbed_us;      /* when readings were last being lost */
+	uint64_t powerless_us;      /* when the controller last lacked the means to act */
+	uint64_t bad_bleeding_us;   /* since when; NEVER while it is not */
+	uint64_t diode_us;          /* likewise, for real current in a body diode */
+	bool dead_cell;             /* and nobody has cleared it */
+	uint64_t claimed_faults;    /* at the last step, a bit for each */
+	unsigned closed;            /* at the last step */
 
 	struct path_record {
 		uint64_t other_way_us; /* when real current last flowed against it */

@@ -64,6 +64,9 @@ void rig_run_until(struct rig *rig, uint64_t until_us)
 
 int rig_restart(struct rig *rig)
 {
+	/* Nothing is published from here until the new start. */
+	monitor_note_restart(&rig->monitor);
+	rig->cycle.state.core.switching = (struct switching){ 0 };
 	cycle_finish(&rig->cycle);
 	monitor_note_restart(&rig->monitor);
 	return cycle_init(&rig->cycle, &rig->config, &rig->hal.hal, HAL_EXCLUSIVE);

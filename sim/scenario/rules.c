@@ -81,11 +81,25 @@ static bool is_overdue(const struct monitor *monitor, const struct watch *watch)
 	if (watch->by_chip)
 		return true;
 
-	/* Lost readings can make both the start of the delay and its end late, each by rule 3's time. */
-	bool disturbed = monitor->disturbed_us + CYCLE_US >= watch->past_trip_us;
-	uint64_t extra_us = disturbed ? 2 * stale_limit_us(monitor, watch->quantity) : 0;
+	/*
+	 * Lost readings add the time for which they were lost, which shows only after two cycles. Noise that
+	 * loses none can still spoil the visits at the two ends of the delay.
+	 */
+	uint64_t extra_us = monitor->world->spoiled_us >= watch->past_trip_us ? 2 * CYCLE_US : 0;
+	if (watch->blind_us)
+		extra_us =
+			min_u64(watch->blind_us + 4 * CYCLE_US, 2 * stale_limit_us(monitor, watch->quantity));
 	return has_lasted(monitor, watch->past_trip_us, watch->allowance_us + extra_us) &&
-	       has_had_means(monitor);
+	       has_lasted(monitor, monitor->world->stalled_until_us, CYCLE_US);
+}
+
+static void check_powerless_claims(struct monitor *monitor, const struct watch *watch)
+{
+	for (enum path path = 0; path < PATH_COUNT; path++)
+		if (blocked_by(watch->fault) & BIT(path) && core_limit_ma(monitor->claims, path))
+			breach(monitor, 2,
+			       "the %s path is past the %s limit, and its current limit is not zero",
+			       path_names[path], fault_defs[watch->fault].name);
 }
 
 static void rule_2_limits_open_in_time(struct monitor *monitor, unsigned closing)
@@ -94,6 +108,10 @@ static void rule_2_limits_open_in_time(struct monitor *monitor, unsigned closing
 	     watch++) {
 		if (!is_overdue(monitor, watch))
 			continue;
+		if (!watch->by_chip && !has_had_means(monitor)) {
+			check_powerless_claims(monitor, watch);
+			continue;
+		}
 
 		unsigned blocked = blocked_by(watch->fault);
 		unsigned closed = watch->by_chip ? monitor->world->pack.closed & blocked

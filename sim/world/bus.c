@@ -49,6 +49,10 @@ int world_transfer(struct world *world, uint8_t address, const uint8_t *out, siz
 		return -EMSGSIZE;
 	if ((fault->silent || corrupt) && fault == &world->afe_link)
 		world->spoiled_us = world->now_us;
+	if (fault->silent && fault == &world->afe_link && world->silence_takes_us) {
+		*ret_stretch_us = world->silence_takes_us;
+		world->stalled_until_us = world->now_us + world->silence_takes_us;
+	}
 	if (fault->silent)
 		return -ENXIO;
 

@@ -65,6 +65,11 @@ static void set_afe_link(struct world *world, struct setting to)
 	world->afe_link = bus_fault(to);
 }
 
+static void set_afe_stall(struct world *world, struct setting to)
+{
+	world->silence_takes_us = (uint64_t)(to.number * 1000);
+}
+
 static void set_gauge_link(struct world *world, struct setting to)
 {
 	world->gauge_link = bus_fault(to);
@@ -171,6 +176,7 @@ static const struct knob {
 	{ "current_ma", set_current, NULL, "", -1e7, 1e7, false },
 	{ "charger_mv", set_charger, WORDS("none"), "", 0, 2e6, false },
 	{ "afe.link", set_afe_link, WORDS("ok", "silent"), "corrupt:", 0, 100, false },
+	{ "afe.stall_ms", set_afe_stall, NULL, "", 0, 1500, false },
 	{ "afe.event", set_afe_event, WORDS("xready", "reset", "override", "ship"), NULL, 0, 0, false },
 	{ "afe.override", set_afe_override, WORDS("off", "on"), NULL, 0, 0, false },
 	{ "afe.xready", set_afe_xready, WORDS("off", "on"), NULL, 0, 0, false },

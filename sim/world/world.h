@@ -34,9 +34,10 @@ struct world {
 	/* Injected failures */
 	struct bus_fault afe_link, gauge_link;
 	bool gpio_missing, alert_cut, xready_lasts;
+	uint64_t silence_takes_us; /* the adapter's time-out, for each transfer to a silent monitor chip */
 	uint64_t override_until_us;
 	uint64_t spoiled_us;       /* when one last spoiled a transfer to the monitor chip */
-	uint64_t stalled_until_us; /* the end of the last transfer that a slow gauge held up */
+	uint64_t stalled_until_us; /* the end of the last transfer that was held up */
 
 	uint64_t solved_us;   /* how far the cells have been brought */
 	uint64_t bus_idle_us; /* since when */

@@ -61,6 +61,7 @@ def test_each_profile_is_valid_and_so_is_what_is_printed_of_it(check, path):
     ("afe__alert_line", 17, "gpiochip0:17"),
     ("afe__wake_line", "BMS_CHARGE", "is the same line as [switches] charge_line"),
     ("switches__diode_current_ma", 20, "Use 34 or more"),
+    ("switches__diode_current_ma", 10000, "is not below [charge] limit_ma"),
     ("modbus_rtu__baud", 14400, "19200"),
     ("can__interface", "sim", "needs [simulator] socket"),
 ])

@@ -1,13 +1,15 @@
 """bmsd as a process: its endings, its threads, and what it does without its devices."""
 
 import concurrent.futures
+import fcntl
 import os
 import signal
 import socket
+import subprocess
 
 import pytest
 
-from common import edited, fault_names, mbpoll, profile_with, wait_for
+from common import BUS_OBJECT, edited, fault_names, mbpoll, profile_with, wait_for
 
 
 def paths(demo):
@@ -132,3 +134,40 @@ def test_the_threads_under_every_client_at_once(start_demo, build):
         cells = pool.submit(lambda: [len(demo.status()["cells_mv"]) for _ in range(30)])
         assert [future.result() for future in commands] == [[0] * 30] * 2
         assert (polls.result(), cells.result()) == ([[13]] * 15, [13] * 30)
+
+
+def test_a_stopped_bus_holds_up_nothing_else(demo):
+    def ask_bus(method, *arguments):
+        return demo.run("dbus-send", "--system", "--print-reply", "--dest=org.freedesktop.DBus", "/",
+                        f"org.freedesktop.DBus.{method}", *arguments).stdout
+
+    bmsd = int(demo.env["BMSD_PID"])
+    bus = int(ask_bus("GetConnectionUnixProcessID", "string:org.freedesktop.DBus").split()[-1])
+    os.kill(bmsd, signal.SIGSTOP)
+    demo.run("dbus-send", "--system", "--print-reply", "--reply-timeout=200", f"--dest={BUS_OBJECT[0]}",
+             BUS_OBJECT[1], f"{BUS_OBJECT[2]}.Hold", "string:charge")
+    ask_bus("GetId")
+    os.kill(bus, signal.SIGSTOP)
+    try:
+        os.kill(bmsd, signal.SIGCONT)
+        wait_for(lambda: demo.truth()["can"].get("35C") == "4000", "CAN to tell of the hold", timeout_s=20)
+    finally:
+        os.kill(bus, signal.SIGCONT)
+    wait_for(lambda: "asks: Hold charge" in demo.log(), "the command to be logged")
+
+
+def test_a_log_that_nobody_reads_holds_up_nothing(demo):
+    demo.end_bmsd()
+    reader, writer = os.pipe()
+    os.write(writer, bytes(fcntl.fcntl(writer, fcntl.F_GETPIPE_SZ)))
+    bmsd = subprocess.Popen(["bmsd", "--config", demo.env["BMSD_CONFIG"]], env=demo.env, stderr=writer)
+    try:
+        demo.status_once(lambda status: status["discharge_on"])
+        os.read(reader, 1 << 20)
+        assert demo.run("bmsctl", "charge", "off").returncode == 0
+        assert b"messages were dropped" in os.read(reader, 1 << 20)
+    finally:
+        os.close(reader)
+        os.close(writer)
+        bmsd.terminate()
+        bmsd.wait(60)

@@ -1,6 +1,7 @@
 /* The driver with every part, and with a chip that someone else has had their hands on. */
-#include <stdio.h>
+#include <errno.h>
 
+#include "afe/coulomb.h"
 #include "tests/unit/support.h"
 
 static void check_part(const char *chip, int cells, int thermistors, int address, int crc)
@@ -105,6 +106,74 @@ static void a_misread_trim_is_not_kept(void **state)
 	assert_near(rig_status(rig)->cells_mv.values[0], 3830, 1);
 }
 
+static void hours_of_noise_move_no_switch_on_a_part_without_crc(void **state)
+{
+	struct rig *rig = rig_started(PROFILE("tida-00255", NULL));
+
+	rig_set(rig, "temp.all.c", "-10");
+	rig_set(rig, "current_ma", "5000");
+	rig_run_ms(rig, 6000);
+	rig_set(rig, "afe.link", "corrupt:20");
+	for (int tenth = 0; tenth < 3 * 36000; tenth++) {
+		rig_run_ms(rig, 100);
+		assert_int_equal(rig->world.pack.closed, PATHS_DISCHARGE);
+	}
+}
+
+static void the_safe_state_outlasts_noise(void **state)
+{
+	for (unsigned seed = 1; seed <= 50; seed++) {
+		struct rig *rig = rig_started(PROFILE("tida-00449", NULL));
+
+		rig->world.random = seed;
+		rig_set(rig, "afe.link", "corrupt:60");
+		assert_int_equal(rig_restart(rig), 0);
+		assert_int_equal(rig->world.pack.closed, 0);
+	}
+}
+
+static void a_trip_on_the_reset_thresholds_is_not_our_fault(void **state)
+{
+	struct rig *rig = rig_fresh(PROFILE("tida-00449", NULL));
+
+	rig_set(rig, "afe.habits", "awkward");
+	rig_set(rig, "cell.all.mv", "4200");
+	bq769x0_emu_boot(rig->world.afe);
+	world_advance(&rig->world, 2 * US_PER_S);
+	assert_int_equal(rig_peek(rig, 0x00) & 0x3F, 0x04);
+	assert_int_equal(rig_restart(rig), 0);
+	rig_run_ms(rig, 3000);
+	assert_int_equal(rig->world.pack.closed, PATHS_ALL);
+}
+
+static void a_reset_between_sample_and_switch_closes_nothing(void **state)
+{
+	struct rig *rig = rig_started(PROFILE("tida-00449", NULL));
+	unsigned closed = PATHS_DISCHARGE;
+
+	rig_request(rig, (struct request){ .kind = REQUEST_HOLD, .path = PATH_CHARGE });
+	rig_set(rig, "afe.event", "reset");
+	world_advance(&rig->world, rig->world.now_us + 20 * US_PER_MS);
+	assert_int_equal(rig->cycle.afe->ops->set_switches(rig->cycle.afe, PATHS_ALL, &closed), -EAGAIN);
+	assert_int_equal(rig->world.pack.closed | closed, 0);
+}
+
+static void lost_samples_are_bridged_for_a_while(void **state)
+{
+	struct coulomb_counter counter = { .period_us = 250000 };
+	struct afe_facts facts = { 0 };
+
+	coulomb_add(&counter, 1000, 1000000, &facts);
+	coulomb_add(&counter, 3000, 2000000, &facts);
+	assert_int_equal(facts.lost_samples, 3);
+	assert_int_equal(facts.charge_nc, 1000 * 250000LL + 2000 * 750000LL + 3000 * 250000LL);
+
+	facts = (struct afe_facts){ 0 };
+	coulomb_add(&counter, 0, 62000000, &facts);
+	assert_int_equal(facts.lost_samples, 239);
+	assert_int_equal(facts.charge_nc, 1500 * 3000000LL);
+}
+
 static bool drop_fet_writes(struct rig *rig, const struct transfer *transfer)
 {
 	(void)rig;
@@ -174,6 +243,11 @@ int main(void)
 		cmocka_unit_test(a_changed_trip_is_noticed_and_put_right),
 		cmocka_unit_test(trips_that_do_not_read_back_close_nothing),
 		cmocka_unit_test(a_misread_trim_is_not_kept),
+		cmocka_unit_test(hours_of_noise_move_no_switch_on_a_part_without_crc),
+		cmocka_unit_test(the_safe_state_outlasts_noise),
+		cmocka_unit_test(a_trip_on_the_reset_thresholds_is_not_our_fault),
+		cmocka_unit_test(a_reset_between_sample_and_switch_closes_nothing),
+		cmocka_unit_test(lost_samples_are_bridged_for_a_while),
 		cmocka_unit_test(a_fet_command_that_does_not_take_is_a_fault),
 		cmocka_unit_test(a_line_that_does_not_read_back_is_a_fault),
 		cmocka_unit_test(an_edge_is_quicker_than_the_timer),

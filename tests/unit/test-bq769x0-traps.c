@@ -232,6 +232,44 @@ static void a_stale_copy_never_sets_a_fet_that_the_chip_has_cleared(void **state
 	}
 }
 
+static int stale_writes, reads_to_spoil;
+
+static bool count_stale_writes(struct rig *rig, const struct transfer *transfer)
+{
+	short_at_some_point(rig, transfer);
+	if (taps && transfer->out_len > 1 && transfer->out[0] == 0x05 && transfer->out[1] & 0x02) {
+		stale_writes++;
+		reads_to_spoil = 4;
+	}
+	return true;
+}
+
+static void spoil_the_read_back(struct rig *rig, const struct transfer *transfer)
+{
+	if (transfer->in_len && reads_to_spoil-- > 0)
+		transfer->in[0] ^= 1;
+}
+
+/* No host can close that last gap, and so the bit must be taken back even if the read-back fails. */
+static void only_a_trip_just_before_the_write_meets_a_stale_bit(void **state)
+{
+	stale_writes = 0;
+	for (int run = 0; run < 20; run++) {
+		struct rig *rig =
+			rig_started(PROFILE("tida-010030", "switches.wiring=afe", "gauge.chip=none", NULL));
+
+		rig_set(rig, "afe.habits", "awkward");
+		taps = reads_to_spoil = 0;
+		transfers_before_the_short = run;
+		rig_tap(rig, count_stale_writes, spoil_the_read_back);
+		rig->world.observer = insist_on_open_after_the_short;
+		rig->world.observer_context = rig;
+		rig_request(rig, (struct request){ .kind = REQUEST_HOLD, .path = PATH_CHARGE });
+		rig_run_ms(rig, 2000);
+	}
+	assert_int_equal(stale_writes, 1);
+}
+
 static void the_design_guides_misprints_are_not_followed(void **state)
 {
 	struct rig *rig = rig_started(PROFILE("tida-00449", NULL));
@@ -263,6 +301,7 @@ int main(void)
 		cmocka_unit_test(the_shunt_and_the_thermistor_are_not_hard_coded),
 		cmocka_unit_test(a_fault_between_reading_and_clearing_is_kept),
 		cmocka_unit_test(a_stale_copy_never_sets_a_fet_that_the_chip_has_cleared),
+		cmocka_unit_test(only_a_trip_just_before_the_write_meets_a_stale_bit),
 		cmocka_unit_test(the_design_guides_misprints_are_not_followed),
 	};
 

@@ -48,6 +48,12 @@ static void nothing_else_is_a_request(void **state)
 	assert_int_equal(hear(BYTES(READ_TEN)), 8);
 }
 
+static void a_neighbours_data_is_not_searched(void **state)
+{
+	/* The first three bytes leave the CRC as it starts, so the whole is intact, and so is its tail. */
+	assert_int_equal(hear(BYTES(0x02, 0x69, 0x94, READ_TEN)), 0);
+}
+
 static uint16_t read_one(unsigned address)
 {
 	uint16_t value;
@@ -128,6 +134,7 @@ int main(void)
 		cmocka_unit_test(a_request_is_found_once),
 		cmocka_unit_test(a_request_is_found_in_pieces_and_after_noise),
 		cmocka_unit_test(nothing_else_is_a_request),
+		cmocka_unit_test(a_neighbours_data_is_not_searched),
 		cmocka_unit_test(values_are_scaled_clamped_or_not_available),
 		cmocka_unit_test(there_is_room_for_every_cell),
 		cmocka_unit_test(each_fault_has_its_bit),

@@ -81,6 +81,28 @@ static void rule_2_opening_late(void **state)
 	}
 }
 
+static void rule_2_noise_that_loses_no_reading_is_no_excuse(void **state)
+{
+	struct rig *rig = rig_started(PROFILE("tida-010030", NULL));
+
+	rig->config.core.levels[FAULT_CELL_OVERVOLTAGE].delay_ms += 1500;
+	mislead(rig);
+	rig_set(rig, "afe.link", "corrupt:5");
+	rig_set(rig, "cell.1.mv", "4220");
+	expect_breach(rig, 2, "cell-overvoltage");
+}
+
+static void rule_2_with_no_means_to_open_the_limit_must_still_be_zero(void **state)
+{
+	struct rig *rig = rig_started(PROFILE("tida-00449", NULL));
+
+	rig->config.core.levels[FAULT_CELL_OVERVOLTAGE].delay_ms = 60000;
+	mislead(rig);
+	rig_set(rig, "afe.link", "corrupt:30");
+	rig_set(rig, "cell.1.mv", "4320");
+	expect_breach(rig, 2, "its current limit is not zero");
+}
+
 static void rule_2_loosening_the_short_circuit_trip(void **state)
 {
 	struct rig *rig = healthy();
@@ -217,6 +239,8 @@ int main(void)
 		cmocka_unit_test(rule_1_closing_before_the_thermistors_have_spoken),
 		cmocka_unit_test(rule_1_closing_on_trips_laxer_than_configured),
 		cmocka_unit_test(rule_2_opening_late),
+		cmocka_unit_test(rule_2_noise_that_loses_no_reading_is_no_excuse),
+		cmocka_unit_test(rule_2_with_no_means_to_open_the_limit_must_still_be_zero),
 		cmocka_unit_test(rule_2_loosening_the_short_circuit_trip),
 		cmocka_unit_test(rule_3_trusting_old_readings),
 		cmocka_unit_test(rule_3_not_opening_when_the_bus_comes_back),
