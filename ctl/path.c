@@ -25,8 +25,8 @@ enum exit_code verb_path(struct ctl *ctl)
 		printf("The %s path is on.\n", ctl->verb);
 		return EXIT_OK;
 	}
-	if (path->on && !path->spared) {
-		fprintf(stderr, "bmsctl: the %s path is still on: %s.\n", ctl->verb, path->reason);
+	if (!ctl->status.switches_confirmed || (path->on && !path->spared)) {
+		fprintf(stderr, "bmsctl: the %s path may still be on: %s.\n", ctl->verb, path->reason);
 		return EXIT_REFUSED;
 	}
 	printf("The %s path is %s: %s.\n", ctl->verb, path->on ? "blocked" : "off", path->reason);

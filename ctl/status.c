@@ -55,10 +55,15 @@ static void print_readings(const struct status *status)
 		print_row("Health", "%d %%, after %d cycles", status->health_percent, status->cycles);
 }
 
-static void print_path(const char *label, const char *direction, const struct status_path *path)
+static void print_path(const struct status *status, enum path which, const char *label, const char *direction)
 {
+	const struct status_path *path = &status->paths[which];
 	if (path->reason[0])
-		print_row(label, "%s: %s", path->on ? "blocked" : "off", path->reason);
+		print_row(label, "%s: %s",
+		          !status->switches_confirmed ? "unknown"
+		          : path->on                  ? "blocked"
+		                                      : "off",
+		          path->reason);
 	else
 		print_row(label, "on, at most %s, %s %s", in_amperes(path->limit_ma).text, direction,
 		          in_volts(path->limit_mv, 2).text);
@@ -97,8 +102,8 @@ enum exit_code verb_status(struct ctl *ctl)
 	print_heading(status);
 	print_charge_left(status);
 	print_readings(status);
-	print_path("Charge", "up to", &status->paths[PATH_CHARGE]);
-	print_path("Discharge", "down to", &status->paths[PATH_DISCHARGE]);
+	print_path(status, PATH_CHARGE, "Charge", "up to");
+	print_path(status, PATH_DISCHARGE, "Discharge", "down to");
 	print_chip_trips(status);
 	if (status->faults.count + status->warnings.count <= MESSAGES_MAX) {
 		print_faults(status);

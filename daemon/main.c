@@ -67,14 +67,17 @@ static int run(enum mode mode, const char *path)
 	struct complaints complaints = { 0 };
 	struct safe_state state = { 0 };
 
-	/* Limits that contradict each other are no reason to leave a pack switched on. */
-	if (!config_read(path, &config, &complaints) ||
-	    (mode != MODE_SAFE_STATE && !cycle_check_config(&config, &complaints))) {
-		for (char *rest = complaints.text, *line; (line = strtok_r(rest, "\n", &rest));)
-			log_say(LOG_ERR, "%s", line);
+	bool valid = config_read(path, &config, &complaints) && cycle_check_config(&config, &complaints);
+	for (char *rest = complaints.text, *line; (line = strtok_r(rest, "\n", &rest));)
+		log_say(LOG_ERR, "%s", line);
+
+	/* A mistake elsewhere in the file is no reason to leave a pack switched on. */
+	if (mode == MODE_SAFE_STATE ? !config_reaches_switches(&config) : !valid) {
 		if (mode != MODE_CHECK_CONFIG)
-			log_say(LOG_ERR,
-			        "No device was touched. Mend the file, and try it with 'bmsd --check-config'.");
+			log_say(LOG_ERR, "No device was touched. %s",
+			        mode == MODE_SAFE_STATE
+			                ? "Treat the pack as live."
+			                : "Mend the file, and try it with 'bmsd --check-config'.");
 		return EXIT_BAD_INPUT;
 	}
 	if (mode == MODE_CHECK_CONFIG) {

@@ -16,8 +16,8 @@ bmsctl talks to *bmsd*(8) on the system bus. Anyone may read. Only root and memb
 command.
 
 *status*
-	The whole pack on one screen. A path is _on_, _off_, or _blocked_: out of service, with its FET
-	still closed for the reason given. The state of charge says whether it is the _gauge_'s, or _counted_
+	The whole pack on one screen. A path is _on_; _off_; _blocked_, which is out of service with its FET
+	still closed; or _unknown_, while its switch cannot be reached. The state of charge says whether it is the _gauge_'s, or _counted_
 	from a guess by voltage.
 
 *cells*
@@ -51,7 +51,7 @@ command.
 # EXIT STATUS
 
 |[ 0
-:[ Done. Reading succeeds whatever the pack's state, unless *--check* is given.
+:< Done. Reading succeeds whatever the pack's state, unless *--check* is given.
 |  1
 :  The pack is not as was asked: a fault stays, or a path stays as it was.
 |  2

@@ -11,6 +11,7 @@ wire, counted from 0:
 
 ```
 mbpoll -m rtu -b 9600 -P none -a 1 -0 -1 -t 3 -r 1001 -c 13 /dev/ttyUSB0
+mbpoll -m rtu -b 9600 -P none -a 1 -0 -1 -t 3:int -B -r 20 -c 2 /dev/ttyUSB0
 ```
 
 The map has three blocks: 0 to 199, 1000 to 1306 and 2000 to 2128. One read may span anything within a
@@ -23,10 +24,10 @@ The version rises when registers are added. None is ever moved or given another 
 
 |[ *Type*
 :[ *Registers*
-:[ *Not available*
+:< *Not available*
 |  u16
 :  1
-:  0xFFFF, as spare registers also read
+:  0xFFFF
 |  s16
 :  1
 :  0x8000
@@ -37,7 +38,8 @@ The version rises when registers are added. None is ever moved or given another 
 :  4, bits 0 to 15 first
 :  never
 
-A value that does not fit is clamped.
+A value that does not fit is clamped. Cells and thermistors that the pack lacks are not available, and unused
+registers below 200 read 0xFFFF.
 
 # REGISTERS
 
@@ -45,7 +47,7 @@ The names are the JSON keys that *org.bmsd.Pack1*(5) explains. The unit is in th
 
 |[ *Address*
 :[ *Type*
-:[ *Value*
+:< *Value*
 |  0
 :  u16
 :  map version (1)
@@ -103,6 +105,9 @@ The names are the JSON keys that *org.bmsd.Pack1*(5) explains. The unit is in th
 |  27
 :  s16
 :  temp_max_c (0.1 °C)
+|  28
+:  u16
+:  switches_confirmed (0 or 1)
 |  30
 :  s32
 :  charge_limit_ma
@@ -201,7 +206,7 @@ The state is 0 starting, 1 idle, 2 charging, 3 discharging, 4 fault, 5 held, 6 s
 Bit B is bit B mod 16 of register 10 + B / 16 for a fault, and of 14 + B / 16 for a warning.
 
 |[ *Bit*
-:[ *Name*
+:< *Name*
 |  0
 :  cell-overvoltage
 |  1

@@ -32,7 +32,7 @@ Latched faults and holds are kept in memory only, and end with a restart.
 
 *--safe-state*
 	Open every path, stop balancing and exit. The unit runs this after bmsd ends, however it ends.
-	It needs a file that can be read, but not limits that make sense. A bmsd that is still running
+	Of the file it needs only the chip, device, address and crc in [afe], and [switches]. A bmsd that is still running
 	closes the paths again: use *bmsctl*(1) then.
 
 *-h*, *--help*; *--version*

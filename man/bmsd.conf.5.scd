@@ -122,7 +122,7 @@ was applied. A value beyond the first or last step is refused.
 
 *backstop_delay_ms* (default 4000)
 	The delay of the chip's own trip: 1, 2, 4 or 8 s for overvoltage, and 1, 4, 8 or 16 s for
-	undervoltage.
+	undervoltage. Beyond the margin, the shorter of the two delays acts.
 
 ## [cell-dead]
 

@@ -61,7 +61,10 @@ where D-Bus has thousandths of a degree and tenths of a percent. Current is posi
 ## Paths
 
 *ChargeOn* (b, charge_on), *DischargeOn* (b, discharge_on)
-	The FET is closed, as last confirmed.
+	The FET is closed, as last confirmed; false if it never was.
+
+*SwitchesConfirmed* (b, switches_confirmed)
+	False while the switches cannot be reached. The FETs may then be on, whatever the two above say.
 
 *ChargeHeld* (b, charge_held), *DischargeHeld* (b, discharge_held)
 	A client keeps the path out of service.

@@ -24,6 +24,7 @@ struct bq769x0 {
 	bool answered;                       /* in this cycle, so that `seen` is of use */
 
 	bool set_up;
+	bool pulsed;          /* on TS1, since the set-up */
 	unsigned setup_tries; /* since it was last armed */
 	const char *setup_problem;
 	uint64_t measuring_us;  /* since when its readings have been on their way */

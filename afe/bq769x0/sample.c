@@ -26,14 +26,17 @@ static int keep_set_up(struct bq769x0 *chip)
 	/* Setting up drops the load, so ask twice. */
 	if (result >= 0 && chip->set_up && !bq769x0_settings_intact(chip))
 		result = bq769x0_look(chip);
-	if (result < 0 || (chip->set_up && bq769x0_settings_intact(chip)))
+	if (result < 0)
 		return result;
 
-	if (chip->set_up) {
+	bool intact = chip->set_up && bq769x0_settings_intact(chip);
+	if (intact && !chip->pulsed)
+		return 0;
+	if (chip->set_up && !intact) {
 		chip->afe.facts.resets++;
 		chip->reset_news_us = hal_now_us(chip->bus.device.hal) + RESET_NEWS_US;
 	}
-	chip->set_up = false;
+	chip->set_up = chip->pulsed = false;
 	result = bq769x0_set_up(chip);
 	chip->measuring_us = hal_now_us(chip->bus.device.hal);
 	return result;
@@ -176,7 +179,7 @@ static bool wake_if_due(struct bq769x0 *chip, uint64_t now_us, struct sample *sa
 	if (chip->wake_us == 0)
 		chip->bus.errors = 0; /* finding it asleep at the start is no error */
 	chip->wake_us = hal_now_us(chip->wake.hal) + WAKE_REPEAT_US;
-	chip->set_up = false;
+	chip->pulsed = true;
 
 	int result = bq769x0_pulse_wake(chip);
 	report_line(&chip->wake, result, sample);
@@ -207,7 +210,7 @@ static void take_sample(struct afe *afe, uint64_t now_us, struct sample *sample)
 			.what = "the monitor chip lost its settings in the last 5 minutes, which opened both paths"
 		};
 
-	afe->facts.trips_applied = chip->set_up;
+	afe->facts.trips_applied = chip->set_up && !chip->pulsed;
 	afe->facts.bus_errors = chip->bus.errors;
 	afe->hint_fd = gpio_fd(&chip->alert);
 	afe->due_us = woken ? now_us : now_us + (by_edge ? AFTER_EDGE_US : POLL_US);

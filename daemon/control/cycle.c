@@ -60,6 +60,7 @@ void cycle_run(struct cycle *cycle, uint64_t now_us)
 	switches_apply(&cycle->switches, switching_closed(state->core.switching));
 
 	state->closed = switches_closed(&cycle->switches);
+	state->confirmed = cycle->switches.confirmed;
 	state->afe = cycle->afe->facts;
 	state->gauge = cycle->gauge.values;
 	soc_step(&state->soc, cycle->config, &state->core.readings, &state->gauge, state->afe.charge_nc);

@@ -10,6 +10,7 @@ struct snapshot {
 	uint64_t started_us, taken_us;
 	struct core core;
 	unsigned closed; /* paths, as the switches last confirmed */
+	bool confirmed;  /* in this cycle */
 	struct afe_facts afe;
 	struct gauge_values gauge;
 	struct soc soc;

@@ -47,6 +47,11 @@ void switches_apply(struct switches *switches, unsigned paths)
 			(struct report){ .what = "the chip's FET bits do not read back as written" };
 
 	drive_lines(switches, paths, true);
+
+	bool afe_known = result == 0 || result == -EAGAIN || result == -EIO;
+	switches->confirmed = (switches->wiring != WIRING_GPIO && afe_known) ||
+	                      (switches->wiring != WIRING_AFE && switches->lines[PATH_CHARGE].open &&
+	                       switches->lines[PATH_DISCHARGE].open);
 }
 
 unsigned switches_closed(const struct switches *switches)

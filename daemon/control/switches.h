@@ -9,6 +9,7 @@ struct switches {
 	enum wiring wiring;
 	struct gpio_line lines[PATH_COUNT];
 	unsigned afe_closed, lines_closed; /* paths, as last confirmed */
+	bool confirmed;                    /* the last command's result is known */
 	struct report trouble;             /* with the last command */
 };
 

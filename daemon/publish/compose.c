@@ -58,7 +58,7 @@ static void compose_readings(const struct readings *readings, uint64_t now_us, s
 	status->balancing.count = 0;
 }
 
-static void add_fault(const struct core_settings *settings, enum fault fault, const struct trip *trip,
+static void add_fault(const struct snapshot *snapshot, enum fault fault, const struct trip *trip,
                       struct status *status)
 {
 	bool blocks = trip->active && fault_defs[fault].blocks;
@@ -69,20 +69,21 @@ static void add_fault(const struct core_settings *settings, enum fault fault, co
 	if (fault_defs[fault].quantity != QUANTITY_CURRENT_MA)
 		item->channel = (int32_t)trip->cause.channel;
 	snprintf(item->name, sizeof(item->name), "%s", fault_defs[fault].name);
-	word_trip(settings, fault, trip, item->message, sizeof(item->message));
+	word_trip(snapshot, fault, trip, item->message, sizeof(item->message));
 	status->needs_clear |= trip->latched;
 }
 
-static void compose_faults(const struct core *core, const struct report *outside, struct status *status)
+static void compose_faults(const struct snapshot *snapshot, const struct report *outside,
+                           struct status *status)
 {
+	const struct core *core = &snapshot->core;
 	status->faults.count = status->warnings.count = 0;
 	status->needs_clear = false;
 	for (enum fault fault = 0; fault < FAULT_COUNT; fault++) {
 		if (core->trips[fault].active || core->trips[fault].warning)
-			add_fault(&core->settings, fault, &core->trips[fault], status);
+			add_fault(snapshot, fault, &core->trips[fault], status);
 		else if (outside && outside[fault].what)
-			add_fault(&core->settings, fault, &(struct trip){ .cause.report = outside[fault] },
-			          status);
+			add_fault(snapshot, fault, &(struct trip){ .cause.report = outside[fault] }, status);
 	}
 }
 
@@ -170,9 +171,10 @@ void status_compose(const struct config *config, const struct snapshot *snapshot
 	ret->uptime_s = (int32_t)((snapshot->taken_us - snapshot->started_us) / US_PER_S);
 
 	compose_readings(&core->readings, now_us, ret);
-	compose_faults(core, outside, ret);
+	compose_faults(snapshot, outside, ret);
 	for (enum path path = 0; path < PATH_COUNT; path++)
 		compose_path(snapshot, path, stalled, &ret->paths[path]);
+	ret->switches_confirmed = snapshot->confirmed && !stalled;
 	compose_charge(snapshot, ret);
 	compose_chip(&snapshot->afe, ret);
 	ret->state = (int32_t)(stalled ? STATE_STALLED : state_of(config, core, ret));

@@ -85,13 +85,16 @@ static void word_consequence(const struct core_settings *settings, enum fault fa
 		text_append(text, size, "until this ends.");
 }
 
-void word_trip(const struct core_settings *settings, enum fault fault, const struct trip *trip, char *text,
+void word_trip(const struct snapshot *snapshot, enum fault fault, const struct trip *trip, char *text,
                size_t size)
 {
+	const struct core_settings *settings = &snapshot->core.settings;
 	word_cause(settings, fault, trip, text, size);
 	text_append(text, size, ".");
-	if (trip->active && fault_defs[fault].blocks)
+	if (trip->active && fault_defs[fault].blocks && snapshot->confirmed)
 		word_consequence(settings, fault, trip, text, size);
+	else if (trip->active && fault_defs[fault].blocks)
+		text_append(text, size, " The FETs cannot be reached, and may be on.");
 	text_append(text, size, " %s", fault_defs[fault].advice);
 }
 
@@ -134,4 +137,6 @@ void word_path(const struct snapshot *snapshot, enum path path, char *text, size
 		            "; on only to spare its body diode while current flows the other way");
 	else if (closed)
 		text_append(text, size, "; last seen on, and the command to open has not got through");
+	else if (!snapshot->confirmed)
+		text_append(text, size, "; the switch cannot be reached");
 }

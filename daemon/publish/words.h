@@ -8,7 +8,7 @@
 
 /* Each appends to the string in text. */
 void word_report(const struct report *report, char *text, size_t size);
-void word_trip(const struct core_settings *settings, enum fault fault, const struct trip *trip, char *text,
+void word_trip(const struct snapshot *snapshot, enum fault fault, const struct trip *trip, char *text,
                size_t size);
 
 /* Why a path is not in service; nothing if it is. */

@@ -1,7 +1,7 @@
 /* Options that are each in range, and yet cannot be right together. */
 #include <string.h>
 
-#include "lib/config/config.h"
+#include "lib/config/options.h"
 #include "lib/hal/can.h"
 #include "lib/hal/line-name.h"
 
@@ -122,6 +122,9 @@ static void check_board(struct checker checker)
 	if (config->gauge.chip != GAUGE_NONE && !config->gauge.device[0])
 		config_complain(config, &config->gauge.chip, checker.complaints,
 		                "needs a device. Add its I2C bus, as in device = /dev/i2c-1.");
+	if (config->gauge.device[0] && !config->origins[option_at(config, &config->gauge.chip)].line)
+		config_complain(config, config->gauge.device, checker.complaints,
+		                "would not be used. Add chip = bq34z100-g1, or chip = none.");
 }
 
 static void check_field_buses(struct checker checker)
@@ -137,6 +140,9 @@ static void check_field_buses(struct checker checker)
 		config_complain(
 			config, &config->rtu.baud, checker.complaints,
 			"is not a standard rate. Use 1200, 2400, 4800, 9600, 19200, 38400, 57600 or 115200.");
+	if (strpbrk(config->can.interface, " /:"))
+		config_complain(config, config->can.interface, checker.complaints,
+		                "is not the name of a network interface. Write it as in can0.");
 	if (strcmp(config->can.interface, CAN_INTERFACE_SIMULATOR) == 0 && !config->simulator.socket[0])
 		config_complain(config, config->can.interface, checker.complaints,
 		                "needs [simulator] socket. For a real bus, name its interface, as in can0.");
@@ -154,4 +160,16 @@ void config_check(const struct config *config, struct complaints *complaints)
 	check_lines(checker);
 	check_board(checker);
 	check_field_buses(checker);
+}
+
+bool config_reaches_switches(const struct config *config)
+{
+	const struct afe_config *afe = &config->afe;
+	const void *needed[] = { &afe->chip, afe->device, &afe->address, &afe->crc,
+		                 &config->switches.wiring };
+
+	for (size_t i = 0; i < ARRAY_LEN(needed); i++)
+		if (!config->parsed[option_at(config, needed[i])])
+			return false;
+	return true;
 }

@@ -1,5 +1,4 @@
 /* Saying where a configuration is wrong. */
-#include <assert.h>
 #include <ctype.h>
 #include <string.h>
 
@@ -33,17 +32,6 @@ void complain(struct complaints *complaints, struct origin origin, const char *f
 		if (iscntrl((unsigned char)*at))
 			*at = '?';
 	text_append(complaints->text, sizeof(complaints->text), "%s\n", line);
-}
-
-static size_t option_at(const struct config *config, const void *field)
-{
-	size_t offset = (size_t)((const char *)field - (const char *)config);
-	size_t index = 0;
-
-	while (index < option_count && option_defs[index].offset != offset)
-		index++;
-	assert(index < option_count);
-	return index;
 }
 
 static struct config_mention setting_of(const struct config *config, size_t index)

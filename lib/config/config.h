@@ -95,6 +95,7 @@ struct config {
 		const char *file;
 		unsigned line;
 	} origins[CONFIG_OPTIONS_MAX];
+	bool parsed[CONFIG_OPTIONS_MAX];
 	const char *path;
 };
 
@@ -104,7 +105,10 @@ struct complaints {
 	char text[4096];
 };
 
-/* Reads a file and checks each value by itself. path must outlive *ret. False if it complained. */
+/*
+ * Reads a file and checks each value by itself. path must outlive *ret. False if it complained, in which
+ * case *ret has the values that were sound, and zeros for the rest.
+ */
 MUST_CHECK bool config_read(const char *path, struct config *ret, struct complaints *complaints);
 
 /* Sets one option as a line of a file would, but over any earlier value. False if it complained. */
@@ -113,6 +117,9 @@ bool config_set(struct config *config, const char *section, const char *key, con
 
 /* Checks the values against each other. What only a chip's driver knows is left to afe_check(). */
 void config_check(const struct config *config, struct complaints *complaints);
+
+/* Whether enough was read to reach the switches, whatever else is wrong. */
+bool config_reaches_switches(const struct config *config);
 
 /* Writes every option, in a form that config_read() takes back. */
 void config_write(const struct config *config, FILE *stream);

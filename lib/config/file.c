@@ -46,7 +46,8 @@ bool config_set(struct config *config, const char *section, const char *key, con
 		return false;
 	}
 	config->origins[def - option_defs] = origin;
-	if (!option_parse(def, value, config, why, sizeof(why))) {
+	config->parsed[def - option_defs] = option_parse(def, value, config, why, sizeof(why));
+	if (!config->parsed[def - option_defs]) {
 		complain(complaints, origin, "[%s] %s = %s %s", def->section, def->key, value, why);
 		return false;
 	}

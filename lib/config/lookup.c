@@ -1,4 +1,5 @@
-/* From what someone typed to a row of the table. */
+/* Finding a row of the table. */
+#include <assert.h>
 #include <ctype.h>
 #include <string.h>
 
@@ -48,6 +49,17 @@ const struct option_def *option_find(const char *section, const char *key)
 		if (same_name(section, option_defs[i].section) && same_name(key, option_defs[i].key))
 			return &option_defs[i];
 	return NULL;
+}
+
+size_t option_at(const struct config *config, const void *field)
+{
+	size_t offset = (size_t)((const char *)field - (const char *)config);
+	size_t index = 0;
+
+	while (index < option_count && option_defs[index].offset != offset)
+		index++;
+	assert(index < option_count);
+	return index;
 }
 
 bool option_section_exists(const char *section)

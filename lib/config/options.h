@@ -34,6 +34,9 @@ const struct option_def *option_find(const char *section, const char *key);
 const struct option_def *option_nearest(const char *section, const char *key);
 bool option_section_exists(const char *section);
 
+/* The row that describes this field of config. */
+size_t option_at(const struct config *config, const void *field);
+
 /* Stores text in config, or says in `why` what is wrong with it and how to mend it. */
 MUST_CHECK bool option_parse(const struct option_def *def, const char *text, struct config *config, char *why,
                              size_t why_size);

@@ -105,6 +105,8 @@ struct evidence evidence_gather(enum fault fault, const struct core_settings *se
 		evidence.since_us = now_us;
 		evidence.delay_us = patient ? (uint64_t)settings->stale_ms * US_PER_MS : 0;
 		evidence.cause.report = sample->reports[fault];
+		if (!readings->surveys[def->quantity].all_live)
+			evidence.cause.channel = 0; /* the device may have seen one that we cannot */
 	}
 	return evidence;
 }

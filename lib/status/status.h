@@ -53,6 +53,7 @@ struct status {
 		int32_t limit_mv;
 		char reason[STATUS_TEXT_MAX]; /* empty if the path is in service */
 	} paths[PATH_COUNT];
+	int32_t switches_confirmed;
 	struct status_faults faults, warnings;
 	int32_t needs_clear;
 

@@ -29,6 +29,7 @@ const struct value_def value_defs[] = {
 	{ "discharge_held", "DischargeHeld", AT(paths[PATH_DISCHARGE].held, BOOL), REGISTER(7, U16) },
 	{ "charge_spared", "ChargeSpared", AT(paths[PATH_CHARGE].spared, BOOL), REGISTER(18, U16) },
 	{ "discharge_spared", "DischargeSpared", AT(paths[PATH_DISCHARGE].spared, BOOL), REGISTER(19, U16) },
+	{ "switches_confirmed", "SwitchesConfirmed", AT(switches_confirmed, BOOL), REGISTER(28, U16) },
 	{ "charge_reason", "ChargeReason", AT(paths[PATH_CHARGE].reason, TEXT) },
 	{ "discharge_reason", "DischargeReason", AT(paths[PATH_DISCHARGE].reason, TEXT) },
 	{ "uptime_s", "UptimeS", AT(uptime_s, NUMBER), REGISTER(8, S32) },

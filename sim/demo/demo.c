@@ -192,6 +192,8 @@ static void point_at_simulator(const struct demo *demo, struct config *config)
 		.address = 1, .baud = 9600, .stop_bits = 1, .direction = DIRECTION_ADAPTER
 	};
 	snprintf(config->rtu.device, sizeof(config->rtu.device), "%s", demo->cable.ends[CABLE_BMSD].path);
+	snprintf(config->afe.device, sizeof(config->afe.device), "%s", demo->files.link_socket);
+	snprintf(config->gauge.device, sizeof(config->gauge.device), "%s", demo->files.link_socket);
 	snprintf(config->can.interface, sizeof(config->can.interface), "%s", CAN_INTERFACE_SIMULATOR);
 	snprintf(config->simulator.socket, sizeof(config->simulator.socket), "%s", demo->files.link_socket);
 }

@@ -174,7 +174,10 @@ static enum outcome play(const struct scenario *scenario, struct rig *rig, bool 
 
 		enum outcome outcome = action_do(&action);
 		if (outcome == OUTCOME_MALFORMED || (outcome == OUTCOME_BROKE && !rehearsal)) {
-			refuse(scenario, step->line, "at %s: %s", step->words[0], action.why);
+			if (rehearsal)
+				refuse(scenario, step->line, "%s", action.why);
+			else
+				refuse(scenario, step->line, "at %s: %s", step->words[0], action.why);
 			worst = outcome > worst ? outcome : worst;
 		}
 	}

@@ -63,6 +63,7 @@ def test_each_profile_is_valid_and_so_is_what_is_printed_of_it(check, path):
     ("switches__diode_current_ma", 20, "Use 34 or more"),
     ("switches__diode_current_ma", 10000, "is not below [charge] limit_ma"),
     ("modbus_rtu__baud", 14400, "19200"),
+    ("can__interface", "can 0", "as in can0"),
     ("can__interface", "sim", "needs [simulator] socket"),
 ])
 def test_a_wrong_value_is_named_with_its_line_and_cure(check, place, value, cure):
@@ -83,6 +84,7 @@ def test_a_wrong_value_is_named_with_its_line_and_cure(check, place, value, cure
     (profile_with("tida-010030", switches__charge_line=None), "needs charge_line"),
     (profile_with("tida-010030", switches__wiring="afe"), "would not be driven"),
     (profile_with("tida-010030", gauge__device=None), "needs a device"),
+    (profile_with("tida-010030", gauge__chip=None), "would not be used"),
     (profile_with("lfp-15s", cell_overvoltage__trip_mv=4200), "unsafe with [pack] chemistry = lfp"),
     (CLEAN + "[pack]\ncells = 12\n", "cells = 12 is already set on line 8"),
     ("cells = 13\n" + CLEAN, ":1: cells = 13 comes before any [section]"),

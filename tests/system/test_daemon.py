@@ -6,6 +6,7 @@ import os
 import signal
 import socket
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -74,7 +75,7 @@ def test_each_missing_device_is_named(demo, tmp_path):
 
 def test_a_port_without_the_kernels_rs485_mode_is_named_with_the_cure(demo, tmp_path):
     demo.end_bmsd()
-    text = open(demo.env["BMSD_CONFIG"]).read()
+    text = Path(demo.env["BMSD_CONFIG"]).read_text()
     (tmp_path / "kernel.conf").write_text(edited(text, "modbus-rtu", "direction", "kernel"))
     with demo.background("bmsd", "--config", tmp_path / "kernel.conf", output=tmp_path / "kernel.log"):
         status = demo.status_once(lambda status: status["discharge_on"])
@@ -171,3 +172,31 @@ def test_a_log_that_nobody_reads_holds_up_nothing(demo):
         os.close(writer)
         bmsd.terminate()
         bmsd.wait(60)
+
+
+def test_safe_state_needs_only_the_way_to_the_switches(start_demo, tmp_path):
+    demo = start_demo("--headless", "--profile", "tida-00449")
+    demo.end_bmsd(signal.SIGKILL)
+    text = Path(demo.env["BMSD_CONFIG"]).read_text()
+
+    def safe_state(broken):
+        (tmp_path / "broken.conf").write_text(broken)
+        return demo.run("bmsd", "--config", tmp_path / "broken.conf", "--safe-state")
+
+    done = safe_state(edited(text, "afe", "crc", "yse"))
+    assert done.returncode == 2 and "Treat the pack as live" in done.stderr
+    assert paths(demo) == (True, True)
+    done = safe_state(edited(text, "charge", "limit_ma", "9OOO").replace("cells =", "cels =") + "[can\n")
+    assert done.returncode == 0 and "cels" in done.stderr
+    assert paths(demo) == (False, False)
+
+
+def test_fets_that_cannot_be_reached_are_not_called_off(start_demo):
+    demo = start_demo("--headless", "--profile", "tida-00255")
+    demo.set("afe.link", "silent")
+    status = demo.status_once(fault_names)
+    assert (status["switches_confirmed"], paths(demo)) == (False, (True, True))
+    screen = " ".join(demo.run("bmsctl").stdout.split())
+    assert "Discharge unknown: afe-silent" in screen and "may be on" in status["faults"][0]["message"]
+    assert " off" not in screen
+    assert demo.run("bmsctl", "discharge", "off").returncode == 1

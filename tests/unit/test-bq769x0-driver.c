@@ -174,6 +174,16 @@ static void lost_samples_are_bridged_for_a_while(void **state)
 	assert_int_equal(facts.charge_nc, 1500 * 3000000LL);
 }
 
+static void a_backstop_trip_blames_no_cell_while_some_are_unknown(void **state)
+{
+	struct rig *rig = rig_started(PROFILE("tida-010030", NULL));
+
+	rig_set(rig, "cell.5.wire", "open");
+	rig_run_ms(rig, 6000);
+	assert_true(rig_has_fault(rig, FAULT_CELL_OVERVOLTAGE));
+	assert_int_equal(rig->status.faults.items[0].channel, 0);
+}
+
 static bool drop_fet_writes(struct rig *rig, const struct transfer *transfer)
 {
 	(void)rig;
@@ -248,6 +258,7 @@ int main(void)
 		cmocka_unit_test(a_trip_on_the_reset_thresholds_is_not_our_fault),
 		cmocka_unit_test(a_reset_between_sample_and_switch_closes_nothing),
 		cmocka_unit_test(lost_samples_are_bridged_for_a_while),
+		cmocka_unit_test(a_backstop_trip_blames_no_cell_while_some_are_unknown),
 		cmocka_unit_test(a_fet_command_that_does_not_take_is_a_fault),
 		cmocka_unit_test(a_line_that_does_not_read_back_is_a_fault),
 		cmocka_unit_test(an_edge_is_quicker_than_the_timer),
