@@ -115,7 +115,9 @@ def test_only_completed_cycles_feed_the_watchdog(demo, tmp_path):
             try:
                 stuck = demo.status_once(lambda status: feeds() >= 0 and status["state"] == "stalled")
                 assert (stuck["discharge_limit_ma"], stuck["pack_mv"]) == (0, None)
-                assert demo.status()["uptime_s"] != stuck["uptime_s"] or feeds() == 0
+                # The transfers time out in the end, several seconds on. Only that cycle may feed it.
+                demo.status_once(lambda status: status["uptime_s"] > stuck["uptime_s"])
+                assert feeds() <= 1
             finally:
                 demo.process.send_signal(signal.SIGCONT)
             wait_for(feeds, "cycles to go on")
