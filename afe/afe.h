@@ -32,10 +32,11 @@ struct afe_ops {
 	 */
 	void (*sample)(struct afe *afe, uint64_t now_us, struct sample *sample);
 	/*
-	 * Call after each sample. Closes the chip's FETs for these paths and opens the others. *closed gets
-	 * what the chip confirms, and is untouched if it cannot be asked. -EAGAIN: a trip came in between.
+	 * Call after each sample. Opens the chip's FETs but for these paths, which it closes if it may and
+	 * otherwise leaves as they are. *closed gets what the chip confirms, and is untouched if it cannot be
+	 * asked. -EAGAIN: a path is open that a trip, or may_close, keeps so.
 	 */
-	int (*set_switches)(struct afe *afe, unsigned paths, unsigned *closed);
+	int (*set_switches)(struct afe *afe, unsigned paths, bool may_close, unsigned *closed);
 	/* Opens the FETs and stops balancing, whatever state the chip was left in. */
 	int (*make_safe)(struct afe *afe);
 	void (*free)(struct afe *afe);

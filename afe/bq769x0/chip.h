@@ -43,4 +43,4 @@ MUST_CHECK int bq769x0_make_safe(struct afe *afe);
 
 /* fets.c */
 MUST_CHECK int bq769x0_take_trips(struct bq769x0 *chip, struct sample *sample);
-MUST_CHECK int bq769x0_set_switches(struct afe *afe, unsigned paths, unsigned *closed);
+MUST_CHECK int bq769x0_set_switches(struct afe *afe, unsigned paths, bool may_close, unsigned *closed);

@@ -63,7 +63,7 @@ int bq769x0_take_trips(struct bq769x0 *chip, struct sample *sample)
 	return result;
 }
 
-static int change_fets(struct bq769x0 *chip, uint8_t wanted)
+static int change_fets(struct bq769x0 *chip, uint8_t wanted, bool may_close)
 {
 	/* Look again first: the copy from this cycle's sample may predate a trip. */
 	int result = bq769x0_look(chip);
@@ -72,6 +72,8 @@ static int change_fets(struct bq769x0 *chip, uint8_t wanted)
 		bool guarding = chip->set_up && bq769x0_settings_intact(chip);
 		uint8_t possible = guarding ? wanted & (uint8_t)~tripped_fets(chip) : 0;
 
+		if (!may_close)
+			possible &= fets_on(chip);
 		if (fets_on(chip) == possible)
 			return possible == wanted ? 0 : -EAGAIN;
 		result = write_fets(chip, possible);
@@ -79,7 +81,7 @@ static int change_fets(struct bq769x0 *chip, uint8_t wanted)
 	return result < 0 ? result : chip->seen[SYS_STAT] & STAT_FAULTS ? -EAGAIN : -EIO;
 }
 
-int bq769x0_set_switches(struct afe *afe, unsigned paths, unsigned *closed)
+int bq769x0_set_switches(struct afe *afe, unsigned paths, bool may_close, unsigned *closed)
 {
 	struct bq769x0 *chip = (struct bq769x0 *)afe;
 	uint8_t wanted =
@@ -89,7 +91,7 @@ int bq769x0_set_switches(struct afe *afe, unsigned paths, unsigned *closed)
 	if (!chip->answered && !(*closed & ~paths))
 		return -ENXIO;
 
-	int result = chip->answered && fets_on(chip) == wanted ? 0 : change_fets(chip, wanted);
+	int result = chip->answered && fets_on(chip) == wanted ? 0 : change_fets(chip, wanted, may_close);
 	if (result == 0 || result == -EAGAIN || result == -EIO)
 		*closed = (fets_on(chip) & CTRL2_CHG_ON ? PATHS_CHARGE : 0) |
 		          (fets_on(chip) & CTRL2_DSG_ON ? PATHS_DISCHARGE : 0);

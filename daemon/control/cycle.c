@@ -57,7 +57,7 @@ void cycle_run(struct cycle *cycle, uint64_t now_us)
 		now_us = hal_now_us(cycle->hal);
 
 	core_step(&state->core, sample, now_us);
-	switches_apply(&cycle->switches, switching_closed(state->core.switching));
+	switches_apply(&cycle->switches, state->core.switching);
 
 	state->closed = switches_closed(&cycle->switches);
 	state->confirmed = cycle->switches.confirmed;

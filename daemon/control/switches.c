@@ -30,8 +30,9 @@ static void drive_lines(struct switches *switches, unsigned paths, bool high)
 	}
 }
 
-void switches_apply(struct switches *switches, unsigned paths)
+void switches_apply(struct switches *switches, struct switching decision)
 {
+	unsigned paths = switching_closed(decision);
 	struct afe *afe = switches->afe;
 
 	switches->trouble = (struct report){ 0 };
@@ -41,7 +42,7 @@ void switches_apply(struct switches *switches, unsigned paths)
 
 	/* A silent chip and a fresh trip are faults of their own, which the next sample names. */
 	int result = afe->ops->set_switches(afe, switches->wiring == WIRING_GPIO ? 0 : paths,
-	                                    &switches->afe_closed);
+	                                    decision.may_close, &switches->afe_closed);
 	if (result == -EIO)
 		switches->trouble =
 			(struct report){ .what = "the chip's FET bits do not read back as written" };

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "afe/afe.h"
+#include "lib/core/switching.h"
 #include "lib/hal/gpio.h"
 
 struct switches {
@@ -15,8 +16,8 @@ struct switches {
 
 void switches_init(struct switches *switches, const struct config *config, struct afe *afe, struct hal *hal);
 
-/* Closes these paths and opens the rest, checking every step. */
-void switches_apply(struct switches *switches, unsigned paths);
+/* Carries out the core's decision, checking every step. */
+void switches_apply(struct switches *switches, struct switching decision);
 
 /* The paths that conduct, as far as was last confirmed. */
 unsigned switches_closed(const struct switches *switches);

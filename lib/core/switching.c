@@ -2,7 +2,7 @@
 
 struct switching switching_step(unsigned allowed_before, const struct switching_inputs *inputs)
 {
-	struct switching after = { 0 };
+	struct switching after = { .may_close = inputs->may_close };
 
 	if (inputs->must_open)
 		return after;

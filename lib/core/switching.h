@@ -18,6 +18,7 @@ struct switching_inputs {
 struct switching {
 	unsigned allowed; /* closed, and free to carry current in their own direction */
 	unsigned spared;  /* not allowed, and closed only to spare the body diode */
+	bool may_close;   /* false: any of those that is found open must be left so */
 };
 
 struct switching switching_step(unsigned allowed_before, const struct switching_inputs *inputs);

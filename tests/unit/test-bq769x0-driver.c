@@ -154,7 +154,8 @@ static void a_reset_between_sample_and_switch_closes_nothing(void **state)
 	rig_request(rig, (struct request){ .kind = REQUEST_HOLD, .path = PATH_CHARGE });
 	rig_set(rig, "afe.event", "reset");
 	world_advance(&rig->world, rig->world.now_us + 20 * US_PER_MS);
-	assert_int_equal(rig->cycle.afe->ops->set_switches(rig->cycle.afe, PATHS_ALL, &closed), -EAGAIN);
+	assert_int_equal(rig->cycle.afe->ops->set_switches(rig->cycle.afe, PATHS_ALL, true, &closed),
+	                 -EAGAIN);
 	assert_int_equal(rig->world.pack.closed | closed, 0);
 }
 
@@ -182,6 +183,20 @@ static void a_backstop_trip_blames_no_cell_while_some_are_unknown(void **state)
 	rig_run_ms(rig, 6000);
 	assert_true(rig_has_fault(rig, FAULT_CELL_OVERVOLTAGE));
 	assert_int_equal(rig->status.faults.items[0].channel, 0);
+}
+
+static void a_fet_found_open_in_a_glitch_waits_for_valid_readings(void **state)
+{
+	struct rig *rig = rig_started(PROFILE("tida-00255", NULL));
+
+	rig_set(rig, "cell.1.wire", "open");
+	rig_run_ms(rig, 1000);
+	rig_poke(rig, 0x05, 0x41);
+	rig_run_ms(rig, 500);
+	assert_int_equal(rig->world.pack.closed, PATHS_CHARGE);
+	rig_set(rig, "cell.1.wire", "ok");
+	rig_run_ms(rig, 600);
+	assert_int_equal(rig->world.pack.closed, PATHS_ALL);
 }
 
 static bool drop_fet_writes(struct rig *rig, const struct transfer *transfer)
@@ -259,6 +274,7 @@ int main(void)
 		cmocka_unit_test(a_reset_between_sample_and_switch_closes_nothing),
 		cmocka_unit_test(lost_samples_are_bridged_for_a_while),
 		cmocka_unit_test(a_backstop_trip_blames_no_cell_while_some_are_unknown),
+		cmocka_unit_test(a_fet_found_open_in_a_glitch_waits_for_valid_readings),
 		cmocka_unit_test(a_fet_command_that_does_not_take_is_a_fault),
 		cmocka_unit_test(a_line_that_does_not_read_back_is_a_fault),
 		cmocka_unit_test(an_edge_is_quicker_than_the_timer),
