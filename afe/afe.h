@@ -1,6 +1,8 @@
 /* An analog front end: whatever measures the cells, behind one interface. */
 #pragma once
 
+#include <errno.h>
+
 #include "lib/config/config.h"
 #include "lib/core/sample.h"
 #include "lib/hal/hal.h"
@@ -49,6 +51,12 @@ struct afe {
 	uint64_t due_us; /* sample again by then, */
 	int hint_fd;     /* or sooner if this is readable; -1 if there is none */
 };
+
+/* Whether set_switches() got to see the FETs. With -EIO it did, and they would not follow. */
+static inline bool afe_saw_switches(int result)
+{
+	return result == 0 || result == -EAGAIN || result == -EIO;
+}
 
 /* Complains of whatever the configured chip cannot do. Touches no device. */
 void afe_check(const struct config *config, struct complaints *complaints);

@@ -92,7 +92,7 @@ int bq769x0_set_switches(struct afe *afe, unsigned paths, bool may_close, unsign
 		return -ENXIO;
 
 	int result = chip->answered && fets_on(chip) == wanted ? 0 : change_fets(chip, wanted, may_close);
-	if (result == 0 || result == -EAGAIN || result == -EIO)
+	if (afe_saw_switches(result))
 		*closed = (fets_on(chip) & CTRL2_CHG_ON ? PATHS_CHARGE : 0) |
 		          (fets_on(chip) & CTRL2_DSG_ON ? PATHS_DISCHARGE : 0);
 	return result;

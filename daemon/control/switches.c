@@ -19,7 +19,7 @@ static void drive_lines(struct switches *switches, unsigned paths, bool high)
 		if (!(paths & BIT(path)))
 			continue;
 
-		/* A line that fails is let go, and its pull-down opens the switch. */
+		/* A line that fails is driven low if it still can be, and let go. */
 		int result = gpio_drive(line, high);
 		if (high && result >= 0)
 			switches->lines_closed |= BIT(path);
@@ -49,8 +49,7 @@ void switches_apply(struct switches *switches, struct switching decision)
 
 	drive_lines(switches, paths, true);
 
-	bool afe_known = result == 0 || result == -EAGAIN || result == -EIO;
-	switches->confirmed = (switches->wiring != WIRING_GPIO && afe_known) ||
+	switches->confirmed = (switches->wiring != WIRING_GPIO && afe_saw_switches(result)) ||
 	                      (switches->wiring != WIRING_AFE && switches->lines[PATH_CHARGE].open &&
 	                       switches->lines[PATH_DISCHARGE].open);
 }

@@ -28,10 +28,8 @@ static void wait_for_work(struct control *control)
 	if (ppoll(sources, ARRAY_LEN(sources), &timeout, NULL) > 0 && sources[0].revents)
 		eventfd_read(control->wake_fd, &count);
 
-	if (monotonic_us() - now_us < REST_US && now_us + REST_US < due_us) {
-		timeout = timespec_of_us(REST_US);
-		nanosleep(&timeout, NULL);
-	}
+	if (monotonic_us() - now_us < REST_US && now_us + REST_US < due_us)
+		sleep_us(REST_US);
 }
 
 static void *run(void *context)

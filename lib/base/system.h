@@ -1,6 +1,7 @@
 /* Descriptors, memory and the clock, with scope-bound clean-up for use with CLEANUP(). */
 #pragma once
 
+#include <errno.h>
 #include <stdlib.h>
 #include <time.h>
 #include <unistd.h>
@@ -40,4 +41,13 @@ static inline struct timespec timespec_of_us(uint64_t us)
 {
 	return (struct timespec){ .tv_sec = (time_t)(us / US_PER_S),
 		                  .tv_nsec = (long)(us % US_PER_S * 1000) };
+}
+
+/* At least this long, whatever signals come. */
+static inline void sleep_us(uint64_t us)
+{
+	struct timespec left = timespec_of_us(us);
+
+	while (nanosleep(&left, &left) < 0 && errno == EINTR)
+		continue;
 }

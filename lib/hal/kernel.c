@@ -15,11 +15,8 @@ uint64_t real_now_us(struct hal *hal)
 
 void real_pause_us(struct hal *hal, uint64_t us)
 {
-	struct timespec left = timespec_of_us(us);
-
 	(void)hal;
-	while (nanosleep(&left, &left) < 0 && errno == EINTR)
-		continue;
+	sleep_us(us);
 }
 
 void real_close_fd(struct hal *hal, struct hal_handle *handle)

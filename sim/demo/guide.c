@@ -17,13 +17,6 @@ struct view {
 	char standing[STATUS_TEXT_MAX]; /* the end of the last line shown */
 };
 
-static void rest(uint64_t us)
-{
-	struct timespec time = timespec_of_us(us);
-
-	nanosleep(&time, NULL);
-}
-
 static bool look(struct view *view)
 {
 	if (!view->bus && sd_bus_open_system(&view->bus) < 0)
@@ -34,7 +27,7 @@ static bool look(struct view *view)
 static bool wait_until_ready(struct view *view, const struct config *config)
 {
 	for (uint64_t end_us = monotonic_us() + READY_TIMEOUT_US; monotonic_us() < end_us;
-	     rest(READY_POLL_US)) {
+	     sleep_us(READY_POLL_US)) {
 		const struct status *status = &view->status;
 		bool gauged = config->gauge.chip == GAUGE_NONE || status->health_percent != STATUS_UNKNOWN;
 
@@ -71,7 +64,7 @@ static void scene(struct view *view, const char *story, const char *key, const c
 	printf("\n%s  (bms-sim set %s %s)\n", story, key, value);
 	remote_set(key, value);
 	for (int32_t i = 0; i < seconds; i++) {
-		rest(US_PER_S);
+		sleep_us(US_PER_S);
 		show(view, false);
 	}
 }
@@ -127,7 +120,7 @@ int guide_run(const struct guide *guide)
 	suggest(guide);
 	putchar('\n');
 	for (;;) {
-		rest(US_PER_S / 2);
+		sleep_us(US_PER_S / 2);
 		show(&view, true);
 	}
 }

@@ -1,6 +1,7 @@
 /* What the rules are judged on: the timing allowed, and the record that monitor.c keeps. */
 #pragma once
 
+#include "lib/base/numbers.h"
 #include "sim/scenario/monitor.h"
 
 /* The longest wait between cycles, and a cycle's own time on the bus. */
@@ -10,6 +11,11 @@
 static inline uint64_t period_us(enum quantity quantity)
 {
 	return (quantity == QUANTITY_TEMP_MDEGC ? 2070 : 259) * US_PER_MS;
+}
+
+static inline void track_since(const struct monitor *monitor, uint64_t *since_us, bool holds)
+{
+	*since_us = holds ? min_u64(*since_us, monitor->world->now_us) : NEVER;
 }
 
 static inline bool has_lasted(const struct monitor *monitor, uint64_t since_us, uint64_t duration_us)

@@ -146,11 +146,6 @@ bool is_stale(const struct monitor *monitor, enum quantity quantity)
 	       has_lasted(monitor, monitor->started_us, limit_us);
 }
 
-static void track_since(const struct monitor *monitor, uint64_t *since_us, bool holds)
-{
-	*since_us = holds ? min_u64(*since_us, monitor->world->now_us) : NEVER;
-}
-
 /* For one period after a sensor breaks, its register may still be true, but no younger than the break. */
 static void record_sensors(struct monitor *monitor, enum quantity quantity, struct sensor_record *sensors,
                            const bool *unreadable, unsigned count, uint64_t read_us)

@@ -248,7 +248,7 @@ static void rule_6_balancing_keeps_its_bounds(struct monitor *monitor)
 	/* Only the bus can stop it, in any wiring. Neighbours need no sensor, and so get no time. */
 	bool reachable = !world->afe_link.silent && has_lasted(monitor, world->spoiled_us, CYCLE_US);
 	bool neighbours = pins.bleeding_cells & pins.bleeding_cells >> 1;
-	monitor->bad_bleeding_us = objection ? min_u64(monitor->bad_bleeding_us, world->now_us) : NEVER;
+	track_since(monitor, &monitor->bad_bleeding_us, objection != NULL);
 	if (objection && reachable &&
 	    (neighbours ||
 	     has_lasted(monitor, monitor->bad_bleeding_us, period_us(QUANTITY_TEMP_MDEGC) + CYCLE_US)))
