@@ -26,6 +26,11 @@ struct daemon {
 	uint64_t fed_us;           /* when the cycle that last fed the watchdog was taken */
 };
 
+static const char *switch_word(const struct status *status, enum path path)
+{
+	return !status->switches_confirmed ? "unknown" : status->paths[path].on ? "on" : "off";
+}
+
 /* Only a completed cycle feeds the watchdog, so that a stuck control thread ends in a restart. */
 static void tell_systemd(struct daemon *daemon, const struct snapshot *snapshot)
 {
@@ -36,8 +41,7 @@ static void tell_systemd(struct daemon *daemon, const struct snapshot *snapshot)
 	sd_notifyf(false, "%sWATCHDOG=1\nSTATUS=%s%s; charge %s, discharge %s",
 	           daemon->fed_us ? "" : "READY=1\n", status->simulated ? "simulated pack: " : "",
 	           status->faults.count ? status->faults.items[0].name : state_name(status->state),
-	           status->paths[PATH_CHARGE].on ? "on" : "off",
-	           status->paths[PATH_DISCHARGE].on ? "on" : "off");
+	           switch_word(status, PATH_CHARGE), switch_word(status, PATH_DISCHARGE));
 	daemon->fed_us = snapshot->taken_us;
 }
 

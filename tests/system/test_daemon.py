@@ -202,3 +202,16 @@ def test_fets_that_cannot_be_reached_are_not_called_off(start_demo):
     assert "Discharge unknown: afe-silent" in screen and "may be on" in status["faults"][0]["message"]
     assert " off" not in screen
     assert demo.run("bmsctl", "discharge", "off").returncode == 1
+
+
+def test_systemd_is_not_told_that_unreachable_fets_are_off(start_demo, tmp_path):
+    demo = start_demo("--headless", "--profile", "tida-00255")
+    demo.end_bmsd(signal.SIGKILL)
+    demo.set("afe.link", "silent")
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as manager:
+        manager.bind(f"\0bmsd-test-{os.getpid()}")
+        manager.settimeout(60)
+        with demo.background("env", f"NOTIFY_SOCKET=@bmsd-test-{os.getpid()}",
+                             "bmsd", "--config", demo.env["BMSD_CONFIG"], output=tmp_path / "blind.log"):
+            assert manager.recv(999).endswith(b"charge unknown, discharge unknown")
+            assert paths(demo) == (True, True)
