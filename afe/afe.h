@@ -22,7 +22,19 @@ struct afe_facts {
 	int64_t charge_nc;      /* net charge into the pack; 1 nC is 1 mA for 1 us */
 	uint32_t lost_samples;  /* of current */
 	uint32_t bus_errors;
-	uint32_t resets; /* times the chip was found to have lost its settings */
+	uint32_t resets;     /* times the chip was found to have lost its settings */
+	struct afe_insides { /* as last read, for TI's own tools */
+		bool answered;
+		uint8_t status, control1, control2;
+		int32_t gain_uv, offset_mv;
+	} insides;
+};
+
+/* What a chip that was to sleep is found to be doing. */
+enum afe_sleep {
+	AFE_SLEEPS,
+	AFE_NEVER_SLEPT,
+	AFE_WOKEN,
 };
 
 struct afe;
@@ -39,14 +51,25 @@ struct afe_ops {
 	 * asked. -EAGAIN: a path is open that a trip, or may_close, keeps so.
 	 */
 	int (*set_switches)(struct afe *afe, unsigned paths, bool may_close, unsigned *closed);
+	/* Call after set_switches(). *bleeding is kept as *closed is, and -EIO means the same. */
+	int (*set_bleeding)(struct afe *afe, const struct cell_set *cells, struct cell_set *bleeding);
+	/*
+	 * Call before the driver's configuration takes these limits. From the next sample on the chip gets
+	 * its new trips, with no FET moved. -ERANGE if this very chip cannot reach them.
+	 */
+	int (*expect_limits)(struct afe *afe, const struct config *limits);
 	/* Opens the FETs and stops balancing, whatever state the chip was left in. */
 	int (*make_safe)(struct afe *afe);
+	/* As make_safe(), and puts the chip to sleep, which may cut the board's supply. */
+	int (*ship)(struct afe *afe);
+	/* In place of sample() from then on: it neither wakes the chip nor writes to it. */
+	enum afe_sleep (*look_in)(struct afe *afe, uint64_t now_us);
 	void (*free)(struct afe *afe);
 };
 
 struct afe {
 	const struct afe_ops *ops;
-	struct sample_timing timing;
+	struct front_end front_end;
 	struct afe_facts facts;
 	uint64_t due_us; /* sample again by then, */
 	int hint_fd;     /* or sooner if this is readable; -1 if there is none */

@@ -1,20 +1,31 @@
-/* bmsctl cells: every cell and thermistor. */
+/* bmsctl cells: every cell and temperature sensor. */
 #include <stdio.h>
 
 #include "ctl/ctl.h"
 #include "lib/status/units.h"
 
-static const char *remark(const struct status *status, int32_t mv)
+static void print_cell(const struct status *status, unsigned index)
 {
-	if (status->cell_min_mv == status->cell_max_mv)
-		return "";
-	return mv == status->cell_min_mv ? "lowest" : mv == status->cell_max_mv ? "highest" : "";
+	int32_t mv = status->cells_mv.values[index];
+	char label[32] = "", text[128] = "";
+
+	text_append(label, sizeof(label), "Cell %u", index + 1);
+	text_append(text, sizeof(text), "%s", in_volts(mv, 3).text);
+	if (status->cell_min_mv != status->cell_max_mv &&
+	    (mv == status->cell_min_mv || mv == status->cell_max_mv))
+		text_append(text, sizeof(text), mv == status->cell_min_mv ? " lowest" : " highest");
+	if (status_list_has(&status->balancing, (int32_t)index + 1))
+		text_append(text, sizeof(text), ", being bled");
+	if (index < status->bled_mah.count && status->bled_mah.values[index] > 0)
+		text_append(text, sizeof(text), " (%d mAh bled so far)", status->bled_mah.values[index]);
+	print_row(label, "%s", text);
 }
 
 enum exit_code verb_cells(struct ctl *ctl)
 {
-	static const char *const keys[] = { "simulated", "cells_mv",  "cell_min_mv", "cell_max_mv",
-		                            "temps_c",   "balancing", NULL };
+	static const char *const keys[] = { "simulated", "cells_mv",    "cell_min_mv",     "cell_max_mv",
+		                            "temps_c",   "fet_sensors", "ambient_sensors", "balancing",
+		                            "bled_mah",  NULL };
 	const struct status *status = &ctl->status;
 	char label[32];
 
@@ -24,15 +35,12 @@ enum exit_code verb_cells(struct ctl *ctl)
 	}
 
 	print_heading(status);
-	for (unsigned i = 0; i < status->cells_mv.count; i++) {
-		int32_t mv = status->cells_mv.values[i];
-
-		snprintf(label, sizeof(label), "Cell %u", i + 1);
-		print_row(label, "%s %s", in_volts(mv, 3).text, remark(status, mv));
-	}
+	for (unsigned i = 0; i < status->cells_mv.count; i++)
+		print_cell(status, i);
 	for (unsigned i = 0; i < status->temps_mdegc.count; i++) {
-		snprintf(label, sizeof(label), "Thermistor %u", i + 1);
-		print_row(label, "%s", in_celsius(status->temps_mdegc.values[i]).text);
+		snprintf(label, sizeof(label), "Sensor %u", i + 1);
+		print_row(label, "%s%s", in_celsius(status->temps_mdegc.values[i]).text,
+		          sensor_role(status, i));
 	}
 	return EXIT_OK;
 }

@@ -36,6 +36,7 @@ static enum exit_code explain(int result, const sd_bus_error *error)
 		{ SD_BUS_ERROR_INVALID_ARGS, EXIT_USAGE, NULL },
 		{ SD_BUS_ERROR_LIMITS_EXCEEDED, EXIT_REFUSED, NULL },
 		{ BUS_ERROR_CAUSE_REMAINS, EXIT_REFUSED, NULL },
+		{ BUS_ERROR_REFUSED, EXIT_REFUSED, NULL },
 	};
 
 	if (result >= 0)
@@ -67,6 +68,6 @@ enum exit_code client_call(struct ctl *ctl, const char *method, const char *argu
 	if (code)
 		return code;
 	return explain(sd_bus_call_method(ctl->bus, BUS_NAME, BUS_PATH, BUS_INTERFACE, method, &error, NULL,
-	                                  "s", argument),
+	                                  argument ? "s" : "", argument),
 	               &error);
 }

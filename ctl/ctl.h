@@ -14,6 +14,7 @@ enum exit_code {
 struct ctl {
 	bool json;
 	bool check;
+	bool yes;
 	const char *verb;
 	const char *argument; /* NULL if there is none */
 	sd_bus *bus;
@@ -25,8 +26,11 @@ enum exit_code verb_cells(struct ctl *ctl);
 enum exit_code verb_faults(struct ctl *ctl);
 enum exit_code verb_clear(struct ctl *ctl);
 enum exit_code verb_path(struct ctl *ctl);
+enum exit_code verb_reload(struct ctl *ctl);
+enum exit_code verb_ship(struct ctl *ctl);
+enum exit_code verb_wake(struct ctl *ctl);
 
-/* client.c. Each joins the bus if need be, and explains its own failure. */
+/* client.c. Each joins the bus if need be, and explains its own failure. argument may be NULL. */
 MUST_CHECK enum exit_code client_fetch_status(struct ctl *ctl);
 MUST_CHECK enum exit_code client_call(struct ctl *ctl, const char *method, const char *argument);
 
@@ -37,3 +41,6 @@ void print_heading(const struct status *status);
 /* A label, and a text that is wrapped to stay clear of it. */
 void print_row(const char *label, const char *format, ...) PRINTF_LIKE(2, 3);
 void print_faults(const struct status *status);
+
+/* To follow a temperature: nothing for a cell's, and otherwise its role in brackets. */
+const char *sensor_role(const struct status *status, unsigned index);

@@ -4,19 +4,23 @@
 
 #include "ctl/ctl.h"
 
-static const char usage[] = "Usage: bmsctl [OPTION...] [VERB]\n"
-			    "Shows and commands the battery pack that bmsd guards.\n\n"
-			    "  status             the whole pack on one screen (the default)\n"
-			    "  cells              every cell and thermistor\n"
-			    "  faults             faults and warnings, and what to do about them\n"
-			    "  clear [FAULT]      end that fault, or every one, if the cause has gone\n"
-			    "  charge on|off      release or hold the charge path\n"
-			    "  discharge on|off   release or hold the discharge path\n\n"
-			    "With status, cells and faults:\n"
-			    "  --json             print JSON\n"
-			    "  --check            exit with 1 unless both paths are in service\n\n"
-			    "Exit codes: 0 done, 1 the pack is not as asked, 2 wrong usage,\n"
-			    "3 no answer from bmsd, 4 not allowed.\n";
+static const char usage[] =
+	"Usage: bmsctl [OPTION...] [VERB]\n"
+	"Shows and commands the battery pack that bmsd guards.\n\n"
+	"  status             the whole pack on one screen (the default)\n"
+	"  cells              every cell and temperature sensor\n"
+	"  faults             faults and warnings, and what to do about them\n"
+	"  clear [FAULT]      end that fault, or every one, if the cause has gone\n"
+	"  charge on|off      release or hold the charge path\n"
+	"  discharge on|off   release or hold the discharge path\n"
+	"  reload             take the limits from the configuration file anew\n"
+	"  ship [--yes]       drop the load, power off, and put the monitor chip to sleep\n"
+	"  wake               end ship mode on a board that is still running\n\n"
+	"With status, cells and faults:\n"
+	"  --json             print JSON\n"
+	"  --check            exit with 1 unless both paths are in service\n\n"
+	"Exit codes: 0 done, 1 the pack is not as asked, 2 wrong usage,\n"
+	"3 no answer from bmsd, 4 not allowed.\n";
 
 enum takes {
 	TAKES_NOTHING,
@@ -33,6 +37,8 @@ static const struct verb {
 	{ "status", verb_status, TAKES_NOTHING, true },  { "cells", verb_cells, TAKES_NOTHING, true },
 	{ "faults", verb_faults, TAKES_NOTHING, true },  { "clear", verb_clear, TAKES_OPTIONAL_NAME, false },
 	{ "charge", verb_path, TAKES_ON_OR_OFF, false }, { "discharge", verb_path, TAKES_ON_OR_OFF, false },
+	{ "reload", verb_reload, TAKES_NOTHING, false }, { "ship", verb_ship, TAKES_NOTHING, false },
+	{ "wake", verb_wake, TAKES_NOTHING, false },
 };
 
 static enum exit_code refuse(const char *verb, const char *why)
@@ -61,6 +67,8 @@ static enum exit_code run(struct ctl *ctl, int argument_count)
 		return refuse(ctl->verb, "needs 'on' or 'off'");
 	if ((ctl->json || ctl->check) && !verb->only_reads)
 		return refuse(ctl->verb, "takes neither --json nor --check");
+	if (ctl->yes && verb->run != verb_ship)
+		return refuse(ctl->verb, "asks nothing, and so takes no --yes");
 
 	enum exit_code code = client_fetch_status(ctl);
 	if (code == EXIT_OK)
@@ -71,11 +79,9 @@ static enum exit_code run(struct ctl *ctl, int argument_count)
 int main(int argc, char **argv)
 {
 	static const struct option options[] = {
-		{ "json", no_argument, NULL, 'j' },
-		{ "check", no_argument, NULL, 'c' },
-		{ "help", no_argument, NULL, 'h' },
-		{ "version", no_argument, NULL, 'V' },
-		{ 0 },
+		{ "json", no_argument, NULL, 'j' },    { "check", no_argument, NULL, 'c' },
+		{ "yes", no_argument, NULL, 'y' },     { "help", no_argument, NULL, 'h' },
+		{ "version", no_argument, NULL, 'V' }, { 0 },
 	};
 	static struct ctl ctl;
 	int option;
@@ -87,6 +93,9 @@ int main(int argc, char **argv)
 			break;
 		case 'c':
 			ctl.check = true;
+			break;
+		case 'y':
+			ctl.yes = true;
 			break;
 		case 'h':
 			return fputs(usage, stdout) < 0;

@@ -8,6 +8,8 @@ executable(
     'main.c',
     'path.c',
     'print.c',
+    'reload.c',
+    'ship.c',
     'status.c',
   ),
   c_args: strict,

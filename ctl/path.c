@@ -3,7 +3,10 @@
 #include <string.h>
 
 #include "ctl/ctl.h"
-#include "lib/base/text.h"
+#include "lib/base/system.h"
+#include "lib/status/units.h"
+
+#define POLL_US (50 * US_PER_MS)
 
 enum exit_code verb_path(struct ctl *ctl)
 {
@@ -13,6 +16,13 @@ enum exit_code verb_path(struct ctl *ctl)
 	enum exit_code code = client_call(ctl, on ? "Release" : "Hold", ctl->verb);
 	if (code == EXIT_OK)
 		code = client_fetch_status(ctl);
+
+	/* bmsd limits how long the load may take to be brought up. */
+	while (code == EXIT_OK && on &&
+	       strcmp(word_of(precharge_names, ctl->status.precharge), "load") == 0) {
+		sleep_us(POLL_US);
+		code = client_fetch_status(ctl);
+	}
 	if (code != EXIT_OK)
 		return code;
 

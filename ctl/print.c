@@ -70,3 +70,10 @@ void print_faults(const struct status *status)
 		print_row("Warning", "%s: %s", status->warnings.items[i].name,
 		          status->warnings.items[i].message);
 }
+
+const char *sensor_role(const struct status *status, unsigned index)
+{
+	if (status_list_has(&status->fet_sensors, (int32_t)index + 1))
+		return " (FETs)";
+	return status_list_has(&status->ambient_sensors, (int32_t)index + 1) ? " (ambient)" : "";
+}

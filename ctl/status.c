@@ -1,4 +1,6 @@
 /* bmsctl status: the whole pack on one screen. */
+#include <string.h>
+
 #include "ctl/ctl.h"
 #include "lib/status/units.h"
 
@@ -20,8 +22,7 @@ static void print_charge_left(const struct status *status)
 		            minutes / 60, minutes % 60);
 	print_row("Charge left", "%s, %s of %s (%s)%s", in_percent(status->soc_permille).text,
 	          in_ampere_hours(status->remaining_mah).text, in_ampere_hours(status->full_mah).text,
-	          status->soc_source == STATUS_UNKNOWN ? "unknown" : soc_source_names[status->soc_source],
-	          time);
+	          word_of(soc_source_names, status->soc_source), time);
 }
 
 static unsigned cell_at(const struct status *status, int32_t mv)
@@ -35,9 +36,13 @@ static unsigned cell_at(const struct status *status, int32_t mv)
 
 static void print_readings(const struct status *status)
 {
-	char temps[TEMPS_MAX * 16] = "";
+	char temps[TEMPS_MAX * 32] = "";
 
-	print_row("Voltage", "%s", in_volts(status->pack_mv, 2).text);
+	if (status->terminal_mv == STATUS_UNKNOWN || status->paths[PATH_DISCHARGE].on)
+		print_row("Voltage", "%s", in_volts(status->pack_mv, 2).text);
+	else
+		print_row("Voltage", "%s; %s at the terminals", in_volts(status->pack_mv, 2).text,
+		          in_volts(status->terminal_mv, 1).text);
 	print_row("Current", "%s", in_amperes(status->current_ma).text);
 	if (status->cell_min_mv == STATUS_UNKNOWN)
 		print_row("Cells", "not all are known; see 'bmsctl cells'");
@@ -48,25 +53,63 @@ static void print_readings(const struct status *status)
 		          status->cell_max_mv - status->cell_min_mv);
 
 	for (unsigned i = 0; i < status->temps_mdegc.count; i++)
-		text_append(temps, sizeof(temps), "%s%s", i ? ", " : "",
-		            in_celsius(status->temps_mdegc.values[i]).text);
+		text_append(temps, sizeof(temps), "%s%s%s", i ? ", " : "",
+		            in_celsius(status->temps_mdegc.values[i]).text, sensor_role(status, i));
 	print_row("Temperature", "%s", temps);
 	if (status->health_percent != STATUS_UNKNOWN)
 		print_row("Health", "%d %%, after %d cycles", status->health_percent, status->cycles);
 }
 
+static void print_balancing(const struct status *status)
+{
+	const char *state = word_of(balancing_state_names, status->balancing_state);
+	char cells[CELLS_MAX * 4] = "";
+
+	for (unsigned i = 0; i < status->balancing.count; i++)
+		text_append(cells, sizeof(cells), "%s%d", i ? ", " : "", status->balancing.values[i]);
+	if (cells[0])
+		print_row("Balancing", "bleeding cell%s %s", status->balancing.count > 1 ? "s" : "", cells);
+	else if (strcmp(state, "bleeding") == 0)
+		print_row("Balancing", "paused to measure");
+	else if (strcmp(state, "hot") == 0)
+		print_row("Balancing", "stopped by heat");
+}
+
+/* A limit that is simply the configured one needs no explaining. */
+static void append_limit(char *text, size_t size, const char *lead, struct number_text amount,
+                         const char *reason)
+{
+	text_append(text, size, ", %s %s", lead, amount.text);
+	if (reason[0] && strcmp(reason, "configured") != 0)
+		text_append(text, size, " (%s)", reason);
+}
+
 static void print_path(const struct status *status, enum path which, const char *label, const char *direction)
 {
 	const struct status_path *path = &status->paths[which];
-	if (path->reason[0])
+	char text[3 * STATUS_TEXT_MAX] = "on";
+
+	if (path->reason[0]) {
 		print_row(label, "%s: %s",
 		          !status->switches_confirmed ? "unknown"
 		          : path->on                  ? "blocked"
 		                                      : "off",
 		          path->reason);
-	else
-		print_row(label, "on, at most %s, %s %s", in_amperes(path->limit_ma).text, direction,
-		          in_volts(path->limit_mv, 2).text);
+		return;
+	}
+	append_limit(text, sizeof(text), "at most", in_amperes(path->limit_ma), path->limit_ma_reason);
+	append_limit(text, sizeof(text), direction, in_volts(path->limit_mv, 2), path->limit_mv_reason);
+	print_row(label, "%s", text);
+}
+
+static void print_modes(const struct status *status)
+{
+	if (strcmp(word_of(charge_phase_names, status->charge_phase), "absorption") == 0)
+		print_row("Phase", "absorption");
+	if (status->manual)
+		print_row("UART", "manual mode");
+	if (!status->comms_enabled)
+		print_row("Field buses", "silent: the communication-enable input is off");
 }
 
 static void print_chip_trips(const struct status *status)
@@ -104,6 +147,8 @@ enum exit_code verb_status(struct ctl *ctl)
 	print_readings(status);
 	print_path(status, PATH_CHARGE, "Charge", "up to");
 	print_path(status, PATH_DISCHARGE, "Discharge", "down to");
+	print_balancing(status);
+	print_modes(status);
 	print_chip_trips(status);
 	if (status->faults.count + status->warnings.count <= MESSAGES_MAX) {
 		print_faults(status);

@@ -4,14 +4,19 @@
 #include <systemd/sd-event.h>
 
 #include "daemon/control/thread.h"
+#include "daemon/reload.h"
+#include "daemon/shipping.h"
 #include "lib/status/status.h"
 
 struct hub {
 	sd_event *event;
-	const struct config *config;
+	struct config *config; /* as in force; the control thread has a copy of its own */
 	struct control *control;
-	const struct status *status;        /* the newest */
+	const struct snapshot *snapshot;    /* the newest */
+	const struct status *status;        /* and what is published of it */
 	struct report reports[FAULT_COUNT]; /* each interface keeps its own warning up to date */
+	struct reload reload;
+	struct shipping shipping;
 };
 
 /* Every interface gets a tick this often, to send what is periodic and to find what is missing. */

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "lib/base/text.h"
+#include "lib/config/options.h"
 #include "lib/status/units.h"
 
 /* A journal that has stopped reading must not stop this thread, which also feeds the watchdog. */
@@ -75,24 +76,55 @@ static void log_chip_trips(const struct status *status)
 	        in_amperes(status->chip_short_circuit_ma).text, status->chip_short_circuit_delay_us);
 }
 
+static void log_path(const struct status *before, const struct status *after, enum path path)
+{
+	const char *was = before->paths[path].reason, *is = after->paths[path].reason;
+	bool served = !was[0] && before->name[0];
+
+	/* By the reason and not the switch, which follows the current while it spares a body diode. */
+	if (!is[0] && !served)
+		log_say(LOG_NOTICE, "The %s path is in service.", path_names[path]);
+	if (is[0] && served)
+		log_say(LOG_NOTICE, "The %s path is out of service: %s.", path_names[path], is);
+}
+
 void log_changes(const struct status *before, const struct status *after)
 {
-
-	if (after->chip_overvoltage_mv != before->chip_overvoltage_mv &&
-	    after->chip_overvoltage_mv != STATUS_UNKNOWN)
+	if (after->chip_overvoltage_mv != STATUS_UNKNOWN &&
+	    (after->chip_overvoltage_mv != before->chip_overvoltage_mv ||
+	     after->chip_undervoltage_mv != before->chip_undervoltage_mv ||
+	     after->chip_overcurrent_ma != before->chip_overcurrent_ma ||
+	     after->chip_short_circuit_ma != before->chip_short_circuit_ma))
 		log_chip_trips(after);
 	if (after->state == STATE_STALLED && before->state != STATE_STALLED)
 		log_say(LOG_ERR, "The control cycle has stalled.");
 	log_faults(before, after);
+	for (enum path path = 0; path < PATH_COUNT; path++)
+		log_path(before, after, path);
+	if (after->charge_phase != before->charge_phase)
+		log_say(LOG_INFO, "The charge phase is %s.", charge_phase_names[after->charge_phase]);
+	if (after->comms_enabled != before->comms_enabled && (before->name[0] || !after->comms_enabled))
+		log_say(LOG_NOTICE, "The communication-enable input is %s.",
+		        after->comms_enabled ? "on" : "off");
+}
 
-	/* By the limit and not the switch, which follows the current while it spares a body diode. */
-	for (enum path path = 0; path < PATH_COUNT; path++) {
-		const struct status_path *now = &after->paths[path];
+void log_complaints(const struct complaints *complaints)
+{
+	for (const char *line = complaints->text; *line; line += strspn(line, "\n")) {
+		size_t length = strcspn(line, "\n");
 
-		if (now->limit_ma && !before->paths[path].limit_ma)
-			log_say(LOG_NOTICE, "The %s path is in service.", path_names[path]);
-		if (!now->limit_ma && before->paths[path].limit_ma)
-			log_say(LOG_NOTICE, "The %s path is out of service: %s.", path_names[path],
-			        now->reason);
+		log_say(LOG_ERR, "%.*s", (int)length, line);
+		line += length;
+	}
+}
+
+void log_limits(const struct config *before, const struct config *after)
+{
+	for (const struct option_def *def = option_defs; def < option_defs + option_count; def++) {
+		struct option_text was = option_format(def, before), is = option_format(def, after);
+
+		if (strcmp(was.text, is.text) != 0)
+			log_say(LOG_NOTICE, "[%s] %s is now %s, and was %s.", def->section, def->key, is.text,
+			        was.text);
 	}
 }

@@ -7,31 +7,34 @@
 #include "daemon/log.h"
 #include "daemon/publish/words.h"
 #include "daemon/serve.h"
+#include "daemon/shipping.h"
 
 #define EXIT_BAD_INPUT 2
 
 enum mode {
 	MODE_SERVE,
 	MODE_CHECK_CONFIG,
-	MODE_SAFE_STATE
+	MODE_SAFE_STATE,
+	MODE_SHIP
 };
 
-static const char usage[] = "Usage: bmsd [--config FILE] [--check-config | --safe-state]\n"
+static const char usage[] = "Usage: bmsd [--config FILE] [--check-config | --safe-state | --ship]\n"
 			    "Protects one battery pack, and serves D-Bus, Modbus-RTU and CAN.\n\n"
 			    "  -c, --config FILE   use FILE in place of " CONFIG_DEFAULT_PATH "\n"
 			    "      --check-config  check the file, touch no device, and exit\n"
 			    "      --safe-state    open every path, stop balancing, and exit\n"
+			    "      --ship          the last step of a power-off for ship mode; see bmsd(8)\n"
 			    "  -h, --help          show this\n"
 			    "      --version       show the version\n";
 
-static void log_report(const struct report *report)
+static void log_report(const char *doing, const struct report *report)
 {
 	char text[STATUS_TEXT_MAX] = "";
 
 	if (!report->what)
 		return;
 	word_report(report, text, sizeof(text));
-	log_say(LOG_WARNING, "Safe state: %s.", text);
+	log_say(LOG_WARNING, "%s: %s.", doing, text);
 }
 
 static int conclude(int result, struct safe_state state)
@@ -40,25 +43,44 @@ static int conclude(int result, struct safe_state state)
 		log_say(LOG_ERR, "Cannot run: %s.", strerror(-result));
 		return EXIT_FAILURE;
 	}
-	log_report(&state.line);
-	log_report(&state.afe);
+	log_report("Safe state", &state.line);
+	log_report("Safe state", &state.afe);
 	if (!state.paths_open) {
 		log_say(LOG_ERR, "The paths could not be confirmed open. Treat the pack as live.");
 		return EXIT_FAILURE;
 	}
-	log_say(LOG_NOTICE, "Every path is open.");
+	if (state.precharge_taken)
+		log_say(LOG_WARNING,
+		        "Both FETs are off. Another process holds the pre-charge line, which may be on: end it, and run this again.");
+	else
+		log_say(LOG_NOTICE, "Every path is open.");
 	return EXIT_SUCCESS;
 }
 
 /* It shares the chip, so that it also works beside a bmsd that hangs. */
-static int enter_safe_state(const struct config *config, struct hal *hal, struct safe_state *ret)
+static int enter_safe_state(struct config *config, struct hal *hal, struct safe_state *ret)
 {
 	static struct cycle cycle;
 
-	int result = cycle_init(&cycle, config, hal, HAL_SHARED);
+	int result = cycle_init(&cycle, config, hal, HAL_SHARED, shipping_is_marked(config));
 	if (result >= 0)
 		*ret = cycle_finish(&cycle);
 	return result;
+}
+
+static int finish_shipping(struct config *config, struct hal *hal)
+{
+	static struct cycle cycle;
+
+	int result = cycle_init(&cycle, config, hal, HAL_EXCLUSIVE, false);
+	if (result < 0)
+		return conclude(result, (struct safe_state){ 0 });
+
+	struct report failure = cycle_finish_shipped(&cycle);
+	log_report("Ship mode", &failure);
+	if (!failure.what)
+		log_say(LOG_NOTICE, "The monitor chip is asleep.");
+	return failure.what ? EXIT_FAILURE : EXIT_SUCCESS;
 }
 
 static int run(enum mode mode, const char *path)
@@ -68,16 +90,15 @@ static int run(enum mode mode, const char *path)
 	struct safe_state state = { 0 };
 
 	bool valid = config_read(path, &config, &complaints) && cycle_check_config(&config, &complaints);
-	for (char *rest = complaints.text, *line; (line = strtok_r(rest, "\n", &rest));)
-		log_say(LOG_ERR, "%s", line);
+	log_complaints(&complaints);
 
 	/* A mistake elsewhere in the file is no reason to leave a pack switched on. */
-	if (mode == MODE_SAFE_STATE ? !config_reaches_switches(&config) : !valid) {
+	bool ending = mode == MODE_SAFE_STATE || mode == MODE_SHIP;
+	if (ending ? !config_reaches_switches(&config) : !valid) {
 		if (mode != MODE_CHECK_CONFIG)
 			log_say(LOG_ERR, "No device was touched. %s",
-			        mode == MODE_SAFE_STATE
-			                ? "Treat the pack as live."
-			                : "Mend the file, and try it with 'bmsd --check-config'.");
+			        ending ? "Treat the pack as live."
+			               : "Mend the file, and try it with 'bmsd --check-config'.");
 		return EXIT_BAD_INPUT;
 	}
 	if (mode == MODE_CHECK_CONFIG) {
@@ -87,6 +108,9 @@ static int run(enum mode mode, const char *path)
 	}
 
 	struct hal hal = config.simulator.socket[0] ? hal_link(config.simulator.socket) : hal_kernel();
+	if (mode == MODE_SHIP)
+		return finish_shipping(&config, &hal);
+
 	int result = (mode == MODE_SERVE ? serve : enter_safe_state)(&config, &hal, &state);
 	return conclude(result, state);
 }
@@ -103,6 +127,7 @@ int main(int argc, char **argv)
 		{ "config", required_argument, NULL, 'c' },
 		{ "check-config", no_argument, NULL, MODE_CHECK_CONFIG },
 		{ "safe-state", no_argument, NULL, MODE_SAFE_STATE },
+		{ "ship", no_argument, NULL, MODE_SHIP },
 		{ "help", no_argument, NULL, 'h' },
 		{ "version", no_argument, NULL, 'V' },
 		{ 0 },
@@ -118,8 +143,10 @@ int main(int argc, char **argv)
 			break;
 		case MODE_CHECK_CONFIG:
 		case MODE_SAFE_STATE:
+		case MODE_SHIP:
 			if (mode != MODE_SERVE)
-				return refuse("bmsd: give only one of --check-config and --safe-state.\n");
+				return refuse(
+					"bmsd: give only one of --check-config, --safe-state and --ship.\n");
 			mode = (enum mode)option;
 			break;
 		case 'h':

@@ -10,6 +10,7 @@
 #include "daemon/log.h"
 #include "daemon/modbus/rtu.h"
 #include "daemon/publish/compose.h"
+#include "daemon/uart/port.h"
 #include "lib/base/system.h"
 #include "lib/status/units.h"
 
@@ -22,6 +23,7 @@ struct daemon {
 	struct bus_server bus;
 	struct rtu_server rtu;
 	struct can_sender can;
+	struct uart_port uart;
 	struct status statuses[2]; /* the hub's, and the one before */
 	uint64_t fed_us;           /* when the cycle that last fed the watchdog was taken */
 };
@@ -58,12 +60,19 @@ static void refresh(struct daemon *daemon)
 	const struct snapshot *snapshot = snapshot_box_get(&daemon->control.snapshots);
 
 	status_compose(daemon->hub.config, snapshot, daemon->hub.reports, monotonic_us(), after);
+	daemon->hub.snapshot = snapshot;
 	daemon->hub.status = after;
 	tell_systemd(daemon, snapshot);
 	log_changes(before, after);
 	bus_server_announce(&daemon->bus, before);
-	for (size_t i = 0; i < count; i++)
-		bus_server_answer(&daemon->bus, &served[i]);
+	shipping_follow(&daemon->hub);
+	for (size_t i = 0; i < count; i++) {
+		if (served[i].request.kind == REQUEST_LIMITS)
+			reload_conclude(&daemon->hub, &served[i]);
+		if (served[i].token)
+			bus_server_answer(&daemon->bus, &served[i]);
+	}
+	reload_resume(&daemon->hub);
 }
 
 static int on_news(sd_event_source *source, int fd, uint32_t events, void *context)
@@ -85,10 +94,18 @@ static int on_tick(sd_event_source *source, uint64_t due_us, void *context)
 	refresh(daemon);
 	can_sender_tick(&daemon->can);
 	rtu_server_tick(&daemon->rtu);
+	uart_port_tick(&daemon->uart);
 	bus_server_tick(&daemon->bus);
 
 	sd_event_source_set_time(source, (now_us - due_us < HUB_TICK_US ? due_us : now_us) + HUB_TICK_US);
 	return sd_event_source_set_enabled(source, SD_EVENT_ONESHOT);
+}
+
+static int on_hangup(sd_event_source *source, const struct signalfd_siginfo *info, void *hub)
+{
+	(void)source, (void)info;
+	reload_file_soon(hub);
+	return 0;
 }
 
 static int run_loop(struct daemon *daemon)
@@ -98,6 +115,8 @@ static int run_loop(struct daemon *daemon)
 	int result = sd_event_add_signal(event, NULL, SIGTERM, NULL, NULL);
 	if (result >= 0)
 		result = sd_event_add_signal(event, NULL, SIGINT, NULL, NULL);
+	if (result >= 0)
+		result = sd_event_add_signal(event, NULL, SIGHUP, on_hangup, &daemon->hub);
 	if (result >= 0)
 		result = sd_event_add_io(event, NULL, daemon->control.news_fd, EPOLLIN, on_news, daemon);
 	if (result >= 0)
@@ -112,6 +131,9 @@ static void log_start(const struct daemon *daemon, bool memory_locked)
 
 	log_say(LOG_INFO, "bmsd " BMSD_VERSION " guards '%s', %s of %d cells.", config->pack.name,
 	        config_is_simulated(config) ? "a simulated pack" : "a pack", config->core.cell_count);
+	if (daemon->hub.shipping.stage != SHIP_NONE)
+		log_say(LOG_NOTICE,
+		        "The pack is in ship mode, until its button, a charger or 'bmsctl wake' ends that.");
 	if (!daemon->control.real_time)
 		log_say(LOG_NOTICE, "No real-time priority is allowed, so a busy CPU can delay protection.");
 	if (!memory_locked)
@@ -121,41 +143,54 @@ static void log_start(const struct daemon *daemon, bool memory_locked)
 /* Before the control thread exists, so that it inherits the mask. */
 static void block_signals(void)
 {
-	sigset_t endings;
+	sigset_t handled;
 
-	sigemptyset(&endings);
-	sigaddset(&endings, SIGTERM);
-	sigaddset(&endings, SIGINT);
-	sigprocmask(SIG_BLOCK, &endings, NULL);
+	sigemptyset(&handled);
+	sigaddset(&handled, SIGTERM);
+	sigaddset(&handled, SIGINT);
+	sigaddset(&handled, SIGHUP);
+	sigprocmask(SIG_BLOCK, &handled, NULL);
 	signal(SIGPIPE, SIG_IGN);
-	signal(SIGHUP, SIG_IGN);
 }
 
-int serve(const struct config *config, struct hal *hal, struct safe_state *ret)
+int serve(struct config *config, struct hal *hal, struct safe_state *ret)
 {
 	static struct daemon daemon;
 	CLEANUP(sd_event_unrefp) sd_event *event = NULL;
 
+	bool shipped = shipping_is_marked(config);
+
+	/* Before any thread allocates, which reserves far more than may be locked. */
+	bool memory_locked = mlockall(MCL_CURRENT) == 0;
+
 	block_signals();
 	int result = sd_event_new(&event);
 	if (result >= 0)
-		result = control_start(&daemon.control, config, hal);
+		result = control_start(&daemon.control, config, hal, shipped);
 	if (result < 0)
 		return result;
 
 	daemon.hub = (struct hub){
-		.event = event, .config = config, .control = &daemon.control, .status = &daemon.statuses[0]
+		.event = event,
+		.config = config,
+		.control = &daemon.control,
+		.status = &daemon.statuses[0],
+		.reload.file = *config,
+		.shipping.stage = shipped ? SHIP_ASLEEP : SHIP_NONE,
 	};
+	daemon.uart = (struct uart_port){ .manual.hub = &daemon.hub };
 	daemon.rtu = (struct rtu_server){ .hub = &daemon.hub };
 	bus_server_init(&daemon.bus, &daemon.hub);
 	can_sender_init(&daemon.can, &daemon.hub);
-	log_start(&daemon, mlockall(MCL_CURRENT) == 0);
+	log_start(&daemon, memory_locked);
+	refresh(&daemon);
 
 	result = run_loop(&daemon);
 
 	sd_notify(false, "STOPPING=1");
 	*ret = control_stop(&daemon.control);
 	can_sender_close(&daemon.can);
+	uart_port_close(&daemon.uart);
 	rtu_server_close(&daemon.rtu);
 	bus_server_close(&daemon.bus);
 	return result;

@@ -4,4 +4,4 @@
 #include "daemon/control/switches.h"
 
 /* Runs until SIGTERM or SIGINT. Unless it fails to start, *ret says how it left the pack. */
-MUST_CHECK int serve(const struct config *config, struct hal *hal, struct safe_state *ret);
+MUST_CHECK int serve(struct config *config, struct hal *hal, struct safe_state *ret);

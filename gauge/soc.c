@@ -9,33 +9,27 @@ static void set_permille(struct soc *soc, enum soc_source source, int32_t full_m
 	soc->remaining_nc = full_mah * (NC_PER_MAH / 1000) * permille;
 }
 
-static int32_t mean_cell_mv(const struct readings *readings)
+void soc_step(struct soc *soc, const struct core *core, const struct gauge_values *gauge, int64_t counted_nc)
 {
-	int64_t sum_mv = 0;
-
-	for (unsigned i = 0; i < readings->cell_count; i++)
-		sum_mv += readings->cell_mv[i].value;
-	return (int32_t)divide_nearest(sum_mv, readings->cell_count);
-}
-
-void soc_step(struct soc *soc, const struct config *config, const struct readings *readings,
-              const struct gauge_values *gauge, int64_t counted_nc)
-{
+	const struct readings *readings = &core->readings;
 	int64_t passed_nc = counted_nc - soc->counted_nc;
 
 	soc->counted_nc = counted_nc;
 	if (gauge->known) {
 		set_permille(soc, SOC_GAUGE, gauge->full_mah, gauge->soc_percent * 10);
+	} else if (soc->source != SOC_UNKNOWN && core->charging.full && !soc->full) {
+		set_permille(soc, SOC_COUNTED, soc->full_mah, 1000);
 	} else if (soc->source != SOC_UNKNOWN) {
 		soc->source = SOC_COUNTED;
 		soc->remaining_nc = clamp_i64(soc->remaining_nc + passed_nc, 0, soc->full_mah * NC_PER_MAH);
 	} else if (readings->cell_count > 0 && readings_all_live(readings)) {
 		/* No path has closed before this moment, so the cells carry no current. */
-		enum chemistry chemistry = (enum chemistry)config->pack.chemistry;
+		int32_t mean_mv = (int32_t)divide_nearest(readings->stack_mv, readings->cell_count);
 
-		set_permille(soc, SOC_COUNTED, config->pack.capacity_mah,
-		             chemistry_guess_permille(chemistry, mean_cell_mv(readings)));
+		set_permille(soc, SOC_COUNTED, core->settings.capacity_mah,
+		             chemistry_guess_permille(core->settings.chemistry, mean_mv));
 	}
+	soc->full = core->charging.full;
 }
 
 int32_t soc_permille(const struct soc *soc)

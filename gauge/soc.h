@@ -3,7 +3,7 @@
 #pragma once
 
 #include "gauge/bq34z100.h"
-#include "lib/core/readings.h"
+#include "lib/core/core.h"
 
 enum soc_source {
 	SOC_UNKNOWN,
@@ -16,13 +16,11 @@ struct soc {
 	int32_t full_mah;
 	int64_t remaining_nc;
 	int64_t counted_nc; /* the front end's count at the last step */
+	bool full;          /* the last charge ended by its tail current, and has been taken for 100 % */
 };
 
-void soc_step(struct soc *soc, const struct config *config, const struct readings *readings,
-              const struct gauge_values *gauge, int64_t counted_nc);
+void soc_step(struct soc *soc, const struct core *core, const struct gauge_values *gauge, int64_t counted_nc);
 
 /* Only with a source. */
 int32_t soc_permille(const struct soc *soc);
 int32_t soc_remaining_mah(const struct soc *soc);
-
-#define NC_PER_MAH INT64_C(3600000000)

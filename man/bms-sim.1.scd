@@ -15,8 +15,8 @@ bms-sim - simulated cells, switches and chips for bmsd
 # DESCRIPTION
 
 The simulated board is built as a configuration describes it: cells with an open-circuit curve, resistance
-and heat, two FETs with body diodes, a load or a CC/CV charger, and the chips at register level. The cells
-are made up. The pack begins at rest, at 60 % and 25 °C.
+and heat, bleed resistors, two FETs with body diodes, a pre-charge path, a load or a CC/CV charger, and the
+chips at register level. The cells are made up, and do not relax. The pack begins at rest, at 60 % and 25 °C.
 
 *demo*
 	Runs the real bmsd on that board and a private bus, as any user, until Ctrl-C or SIGTERM. The default
@@ -25,13 +25,22 @@ are made up. The pack begins at rest, at 60 % and 25 °C.
 	Once it is ready it writes _DIR_/env, for a shell to source. That sets *PATH*,
 	*DBUS_SYSTEM_BUS_ADDRESS*, *BMS_SIM_SOCKET*, *BMSD_PID*, *BMSD_CONFIG* and *BMS_RS485*, a
 	pseudo-terminal with Modbus-RTU at address 1, 9600 8N1. bmsd's log is _DIR_/bmsd.log. If bmsd is
-	ended, the pack goes on, and *bmsd --config "$BMSD_CONFIG"* takes it up again.
+	ended, the pack goes on, and *bmsd --config "$BMSD_CONFIG"* takes it up again. If the
+	configuration has a [uart] device, *BMS_UART* takes its place. Ship mode never powers anything off here.
 
 *get*
-	Prints the truth of the pack at *BMS_SIM_SOCKET* as JSON: *charge_on*, *discharge_on*,
-	*diode_conducts*, *charge_line*, *discharge_line*, *afe_awake*, *pack_mv*, *current_ma*, *soc_percent*,
-	*cells_mv*, *temps_c* and *balancing*. In the demo, *can* has the last payload of each frame that bmsd
-	sent, and *can_count* how many there were.
+	Prints the truth of the pack at *BMS_SIM_SOCKET* as JSON.
+
+	Of the switches: *charge_on*, *discharge_on*, *precharge_on*, *diode_conducts*, and *charge_closings* and
+	*discharge_closings* so far. Of the board: *charge_line*, *discharge_line*, *pump_line*, *power_hold_line*,
+	*leds_lit*, *afe_awake* and *board_powered*.
+
+	Of the pack: *pack_mv*, *terminal_mv*, *current_ma*, *soc_percent*, *cells_mv*, *temps_c*, *balancing*,
+	*bled_mah*, and *imbalance_percent*, the spread in what the cells lack to be full.
+
+	Of the limits that the inverter has heard: how often each has turned round, as *charge_ma_reversals*,
+	*discharge_ma_reversals* and *charge_mv_reversals*; and *charge_mv_largest_step*. In the demo, *can* has the
+	last payload of each frame that bmsd sent, and *can_count* how many there were.
 
 *set*
 	Changes that pack. See *KEYS*.
@@ -46,7 +55,7 @@ are made up. The pack begins at rest, at 60 % and 25 °C.
 
 # KEYS
 
-N is the number of a cell or thermistor, from 1, or *all*.
+N is the number of a cell or temperature sensor, from 1, or *all*.
 
 *cell.N.mv* _NUMBER_ | *free*
 	Pins the cell's voltage, or lets it go.
@@ -54,20 +63,63 @@ N is the number of a cell or thermistor, from 1, or *all*.
 *cell.N.soc_percent* _NUMBER_
 	Its state of charge.
 
+*cell.N.milliohm* _NUMBER_
+	Its resistance.
+
 *cell.N.wire* *ok* | *open*
 	The sense wire at its positive end.
 
 *temp.N.c* _NUMBER_ | *free* | *open* | *short*
-	Pins the thermistor's temperature, lets it follow its cell, or breaks its wire.
+	Pins the sensor's temperature, lets it follow its cell or the air, or breaks its wire.
 
 *ambient_c* _NUMBER_
 	The air round the cells.
 
 *current_ma* _NUMBER_
-	What a charger (positive) or a load (negative) tries to push.
+	What a charger (positive) or a load (negative) tries to push. The load is like an inverter: on the pre-charge
+	path alone it starts 2 s after PACK+ has passed 60 %, and stops below that.
 
 *charger_mv* _NUMBER_ | *none*
 	The pack voltage at which the charger tapers. At first there is none.
+
+*load.ohm* _NUMBER_ | *none*
+	A resistor or a short across the terminals.
+
+*load.microfarads* _NUMBER_
+	The load's capacitors: at first 220 on a board with a pre-charge path, and otherwise 0. To standby, 0 is a
+	pack that is unplugged.
+
+*inverter.obeys* *nothing* | *current* | *voltage* | *both*++
+*inverter.delay_s* _NUMBER_++
+*inverter.error_mv* _NUMBER_
+	Which of bmsd's limits the charger or load keeps to, in CAN's steps of 0.1 A and 0.1 V; how late, 10 s at
+	first; and how much too high it holds the voltage.
+
+*fet.charge* *ok* | *welded*++
+*fet.discharge* *ok* | *welded*
+	A welded FET always conducts.
+
+*driver.pump_ms* _NUMBER_++
+*driver.habits* *usual* | *awkward*
+	How long the bq76200's pump takes, 100 ms at first; and whether both the gates and pre-charge need CP_EN.
+
+*adc.link* *ok* | *missing*++
+*adc.stall_ms* _NUMBER_++
+*adc.error_percent* _NUMBER_
+	The ADC on PACK+.
+
+*thermometer.stall_ms* _NUMBER_++
+*thermometer.pace* *fast* | *typical* | *slow*
+	How long each read of a temperature's file takes; and an LMT01's timing.
+
+*board.present* *off* | *on*++
+*board.comms* *off* | *on*
+	The two inputs, on at first.
+
+*board.button* *press*++
+*board.wake* *press*
+	The button for the LEDs, and the one that wakes the chip. On a board with a pump or power-hold line, a charger
+	that is plugged in also wakes it.
 
 *afe.link* *ok* | *silent* | *corrupt:*_PERCENT_++
 *gauge.link* *ok* | *silent* | *corrupt:*_PERCENT_
@@ -134,13 +186,19 @@ starts. A line that falls within a control cycle, which takes some 10 ms of ever
 
 *expect* _KEY_ _VALUE_ [_TOLERANCE_]
 	A bare key is one of *get*, and *status.*_KEY_ one of *bmsctl status --json*. A list takes .N, from 1;
-	*balancing.*N is whether cell N is in that list. The value may be *null*.
+	*balancing.*N is whether cell N is in that list. The value may be *null*. A text is matched as a pattern of
+	the shell, so *?* can stand for a space.
 
 *expect* *fault* | *no-fault* | *warning* | *no-warning* _NAME_
 	The name may be *any*.
 
-*charge* | *discharge* *on* | *off*; *clear* _FAULT_
-	As with *bmsctl*(1). A refusal is no failure.
+*await* ...
+	As *expect*, but the scenario goes on as soon as it is true, and prints when that was. The line's time is the
+	latest.
+
+*charge* | *discharge* *on* | *off*; *clear* _FAULT_; *ship*; *wake*; *reload* _SECTION_._KEY_ _VALUE_
+	As with *bmsctl*(1), the last after changing that key in the file. A refusal is no failure. After a power-off, a
+	board boots again as soon as it has a supply.
 
 *restart*
 	bmsd stops and starts.

@@ -15,8 +15,8 @@ Bring the interface up yourself, with recovery from bus-off:
 ip link set can0 up type can bitrate 500000 restart-ms 100
 ```
 
-bmsd is silent until every reading has been valid. From then on it keeps sending. A path that is out of
-service has a current limit of zero, and the voltage limits are always the configured ones. Frame 356 is
+bmsd is silent until every reading has been valid. From then on it keeps sending, unless the
+communication-enable input is off. The limits are those of *org.bmsd.Pack1*(5), rounded to the safe side. Frame 356 is
 left out while one of its readings is unknown. A frame that cannot be sent is dropped, with the warning
 *can-down*.
 
@@ -36,7 +36,7 @@ The frames cannot say that a pack is simulated.
 :  State of charge and state of health (1 %). Health is 100 where no gauge gives it
 |  356
 :  6
-:  Pack voltage (0.01 V), current (0.1 A, positive while charging), mean temperature (0.1 °C)
+:  Pack voltage (0.01 V), current (0.1 A, positive while charging), the cells' mean temperature (0.1 °C)
 |  359
 :  7
 :  Faults (16 bits), warnings (16 bits), 1 module, "PN"

@@ -2,7 +2,7 @@ bmsd-modbus(7)
 
 # NAME
 
-bmsd-modbus - the register map of bmsd, version 1
+bmsd-modbus - the register map of bmsd, version 2
 
 # DESCRIPTION
 
@@ -14,7 +14,8 @@ mbpoll -m rtu -b 9600 -P none -a 1 -0 -1 -t 3 -r 1001 -c 13 /dev/ttyUSB0
 mbpoll -m rtu -b 9600 -P none -a 1 -0 -1 -t 3:int -B -r 20 -c 2 /dev/ttyUSB0
 ```
 
-The map has three blocks: 0 to 199, 1000 to 1306 and 2000 to 2128. One read may span anything within a
+The map has five blocks: 0 to 199, 1000 to 1306, 2000 to 2128, 3000 to 3306 and 4000 to 4306. One
+read may span anything within a
 block, and is all from one cycle. A read outside them is exception 2, a count of 0 or over 125 is exception 3,
 and any other function is exception 1. Broadcasts are ignored.
 
@@ -38,7 +39,7 @@ The version rises when registers are added. None is ever moved or given another 
 :  4, bits 0 to 15 first
 :  never
 
-A value that does not fit is clamped. Cells and thermistors that the pack lacks are not available, and unused
+A value that does not fit is clamped. Cells and sensors that the pack lacks are not available, and unused
 registers below 200 read 0xFFFF.
 
 # REGISTERS
@@ -50,7 +51,7 @@ The names are the JSON keys that *org.bmsd.Pack1*(5) explains. The unit is in th
 :< *Value*
 |  0
 :  u16
-:  map version (1)
+:  map version (2)
 |  1
 :  u16
 :  simulated (1 if it is)
@@ -108,6 +109,9 @@ The names are the JSON keys that *org.bmsd.Pack1*(5) explains. The unit is in th
 |  28
 :  u16
 :  switches_confirmed (0 or 1)
+|  29
+:  u16
+:  precharge (0 off, 1 load, 2 cells, 3 standby)
 |  30
 :  s32
 :  charge_limit_ma
@@ -120,6 +124,12 @@ The names are the JSON keys that *org.bmsd.Pack1*(5) explains. The unit is in th
 |  36
 :  s32
 :  discharge_limit_mv
+|  38
+:  u16
+:  charge_phase (0 bulk, 1 absorption, 2 float)
+|  39
+:  u16
+:  balancing_state (0 idle, 1 bleeding, 2 hot, 3 barred)
 |  40
 :  u16
 :  soc_percent (0.1 %)
@@ -186,6 +196,24 @@ The names are the JSON keys that *org.bmsd.Pack1*(5) explains. The unit is in th
 |  74
 :  s32
 :  chip_resets
+|  80
+:  u16
+:  present (0 or 1, as is the next)
+|  81
+:  u16
+:  manual
+|  82
+:  s32
+:  terminal_mv
+|  84
+:  s16
+:  temp_mean_c (0.1 °C, as are the next two)
+|  85
+:  s16
+:  fet_c
+|  86
+:  s16
+:  ambient_c
 |  1000
 :  u16
 :  number of cells
@@ -194,12 +222,25 @@ The names are the JSON keys that *org.bmsd.Pack1*(5) explains. The unit is in th
 :  cells_mv (cell N is at 1000 + N)
 |  2000
 :  u16
-:  number of thermistors
+:  number of temperature sensors
 |  2001
 :  s16
-:  temps_c (0.1 °C; thermistor N is at 2000 + N)
+:  temps_c (0.1 °C; sensor N is at 2000 + N)
+|  3000
+:  u16
+:  number of cells being bled
+|  3001
+:  u16
+:  balancing (their numbers)
+|  4000
+:  u16
+:  number of cells
+|  4001
+:  u16
+:  bled_mah (cell N is at 4000 + N)
 
-The state is 0 starting, 1 idle, 2 charging, 3 discharging, 4 fault, 5 held, 6 stalled.
+The state is 0 starting, 1 idle, 2 charging, 3 discharging, 4 fault, 5 held, 6 stalled, 7 standby,
+8 shipped.
 
 # FAULT AND WARNING BITS
 
@@ -255,6 +296,20 @@ Bit B is bit B mod 16 of register 10 + B / 16 for a fault, and of 14 + B / 16 fo
 :  can-down
 |  23
 :  afe-reset
+|  24
+:  switch-stuck
+|  25
+:  precharge-failed
+|  26
+:  fet-overtemperature
+|  27
+:  terminal-sensor
+|  28
+:  sensor-file
+|  29
+:  board-line
+|  30
+:  uart-down
 
 # SEE ALSO
 

@@ -6,18 +6,23 @@ bmsd - protect a battery pack, and serve its state
 
 # SYNOPSIS
 
-*bmsd* [*--config* _FILE_] [*--check-config* | *--safe-state*]
+*bmsd* [*--config* _FILE_] [*--check-config* | *--safe-state* | *--ship*]
 
 # DESCRIPTION
 
 bmsd reads a bq76920, bq76930 or bq76940 about four times a second, opens the charge or discharge path when
-a limit is passed, and publishes the pack on D-Bus, Modbus-RTU and CAN. A path is _open_, or off, when no
+a limit is passed, balances the cells, and publishes the pack and its charge limits on D-Bus, Modbus-RTU and
+CAN. A path is _open_, or off, when no
 current can flow in its direction.
 
 It starts with both paths open. They close about 2.5 s later, once the chip's own trips have been read back
-and every sensor has given a valid reading. On SIGTERM or SIGINT it opens them again. SIGHUP is ignored.
+and every sensor has given a valid reading. On SIGTERM or SIGINT it opens them again.
 
-A missing monitor chip or enable line is a fault: the paths stay open. A missing gauge, ALERT line, wake
+On SIGHUP it takes the limits from its file anew, as with *bmsctl reload*, and logs each change. That moves no
+switch, but a new limit that is already passed trips after its delay. If the file is wrong, or changes anything
+but limits, nothing of it is taken and the log says why.
+
+A missing monitor chip or enable line is a fault: the paths stay open. A missing gauge, other
 line, serial port or CAN interface is a warning, and a missing system bus is logged. bmsd keeps trying each.
 
 Latched faults and holds are kept in memory only, and end with a restart.
@@ -32,8 +37,13 @@ Latched faults and holds are kept in memory only, and end with a restart.
 
 *--safe-state*
 	Open every path, stop balancing and exit. The unit runs this after bmsd ends, however it ends.
-	Of the file it needs only the chip, device, address and crc in [afe], and [switches]. A bmsd that is still running
-	closes the paths again: use *bmsctl*(1) then.
+	Of the file it needs only the chip, device, address and crc in [afe], [switches] and the line in
+	\[precharge]. A bmsd that is still running closes the paths again: use *bmsctl*(1) then. One that hangs keeps
+	the pre-charge line as it was, which is said, but is no failure.
+
+*--ship*
+	Put the monitor chip to sleep, turn the power-hold line off, and exit. This may cut the board's supply, so
+	it is for systemd to run at the very end of a power-off. See *SHIP MODE*.
 
 *-h*, *--help*; *--version*
 	Show the usage, or the version.
@@ -44,10 +54,13 @@ Each is given with what it blocks. A fault that has a level is first listed as a
 level on. Levels and delays are set in *bmsd.conf*(5). There are three ways for a fault to end:
 
 by itself
-	1 s after its cause has gone, or its release level has been reached.
+	1 s after its cause has gone, or its release level has been reached. So that no path chatters, one that
+	is back within a minute for the third time lasts at least 10 s, and each time after that twice as long, up to
+	5 minutes. Those times are wait_ms and forget_ms under [retry].
 
 by retry
-	Opening the path hides the cause, so bmsd waits and tries again. After a few tries it latches.
+	Opening the path hides the cause, so bmsd waits and tries again. After a few tries it latches. After
+	an overcurrent it also waits for the FETs to cool and the load to go, where the board can tell.
 
 latched
 	By *bmsctl clear*, once the cause has gone.
@@ -61,6 +74,9 @@ in the blocked direction when the flow reverses. Its published current limit sta
 *cell-overvoltage* (charge), *cell-undervoltage* (discharge)
 	A cell is past its limit, or the chip's backstop has tripped. Ends by itself.
 
+	An empty cell rebounds once its load is off. So undervoltage that tripped under load also waits for 1 % of
+	the capacity to be charged. A cell that rests at 20 % or more is let off that, but not twice in 5 minutes.
+
 *charge-overcurrent* (charge), *discharge-overcurrent* (discharge)
 	The mean current is past its limit, or the chip's fast trip has acted. Ends by retry.
 
@@ -69,7 +85,10 @@ in the blocked direction when the flow reverses. Its published current limit sta
 
 *charge-overtemperature* (charge), *charge-undertemperature* (charge)++
 *discharge-overtemperature* (discharge), *discharge-undertemperature* (discharge)
-	A thermistor is past the limit, whether or not current flows. Ends by itself.
+	A sensor on the cells is past the limit, whether or not current flows. Ends by itself.
+
+*fet-overtemperature* (both)
+	Likewise for a sensor on the FETs.
 
 *cell-dead* (both)
 	A cell is below its floor, where charging it is unsafe. A lost sense wire at either end of the stack
@@ -84,7 +103,7 @@ A lost or impossible reading is ridden through for the stale time, 2 s beyond on
 	itself.
 
 *temperature-sensor* (both)
-	A thermistor has read as open or shorted for the stale time. Ends by itself.
+	A sensor on the cells or the FETs has been open, shorted or unreadable for the stale time. Ends by itself.
 
 *current-sensor* (both)
 	The chip has given no current sample for the stale time. Ends by itself.
@@ -101,8 +120,16 @@ A lost or impossible reading is ridden through for the stale time, 2 s beyond on
 	Something outside, such as a secondary protector, drove the chip's ALERT pin. Ends by retry.
 
 *switch-control* (both)
-	An enable line cannot be claimed, or a line or FET bit has not read back as commanded for the stale
-	time. Ends by retry.
+	An enable, pump or pre-charge line cannot be claimed, or it or a FET or balancing bit has not read back as
+	commanded, for the stale time. Ends by retry.
+
+*switch-stuck* (both)
+	Current has flowed past a FET that is off, in two whole samples begun after it was opened. bmsd cannot stop
+	that current, which now also crosses the other FET's body diode. Latched.
+
+*precharge-failed* (discharge)
+	The load could not be brought up in time, as into a short; or a drained cell did not come up in time. The
+	pre-charge path is off as well, and the resistor gets its rest even after a clear. Ends by retry.
 
 ## Warnings only
 
@@ -120,8 +147,45 @@ A lost or impossible reading is ridden through for the stale time, 2 s beyond on
 *gauge-slow* (warning)
 	A transfer to the gauge took over 100 ms. The next waits 5 s.
 
-*modbus-down* (warning), *can-down* (warning)
+*terminal-sensor* (warning)
+	PACK+ cannot be read. Paths that are in service stay so, and no other enters it. Or PACK+ differs from the
+	cells, with both FETs on, by more than its margin and 2 %.
+
+*sensor-file* (warning)
+	Says why a temperature's file cannot be read.
+
+*board-line* (warning)
+	A line under [board] cannot be used. An input stays as it last was, or on if it was never read.
+
+*modbus-down* (warning), *can-down* (warning), *uart-down* (warning)
 	The serial port or the CAN interface cannot be used.
+
+# STANDBY
+
+With [standby] after_s set, a pack that has rested that long opens both FETs and probes PACK+ every 200 ms. In a
+load that is off, it keeps the load's capacitors up through the pre-charge resistor, and wakes when the load pulls
+them down. With bare terminals it pulses that path, and wakes when it meets capacitors. A charger wakes it in
+both cases.
+
+While discharge is blocked it watches only for a charger, and while charge is blocked it stays awake. If it
+wakes within 5 s, for a load too small to show as current, it waits ten times as long the next time.
+
+# SHIP MODE
+
+*bmsctl ship* begins it, and so does deep discharge on a board that the cells power.
+
+. bmsd opens every path, and notes ship mode in /var/lib/bmsd/shipped.
+. It creates /run/bmsd/ship, on which bmsd-ship.path powers the board off.
+. With every file system unmounted or read-only, systemd runs *bmsd --ship* from its system-shutdown folder. That
+  reads /etc/bmsd/bmsd.conf.
+
+A bmsd that finds the note keeps the paths open and sends no wake pulse, so neither a restart nor a reboot
+undoes ship mode. It ends when the chip is woken by the board's button, or by a charger where the board has that
+circuit, or by *bmsctl wake*. If the paths cannot be confirmed open or the note cannot be written, bmsd says why
+and stays in service.
+
+TI's 50 uA in standby and 5 uA in ship mode are figures of its hardware and microcontroller. *A running Linux
+board does not come near them*, and standby saves next to nothing. Only cutting the board's supply does.
 
 # EXIT STATUS
 
@@ -130,4 +194,5 @@ paths are open. 2 if the command line or the configuration is wrong; no device w
 
 # SEE ALSO
 
-*bmsctl*(1), *bms-sim*(1), *bmsd.conf*(5), *org.bmsd.Pack1*(5), *bmsd-modbus*(7), *bmsd-can*(7)
+*bmsctl*(1), *bms-sim*(1), *bmsd.conf*(5), *org.bmsd.Pack1*(5), *bmsd-modbus*(7), *bmsd-can*(7),
+*bmsd-uart*(7)

@@ -15,7 +15,12 @@ not in the value; degrees may have decimals, after a point. Yes and no may also 
 and false, or 1 and 0. An unknown or repeated key is an error.
 
 A GPIO line is given by its name, which must be unique on the board, or as _CHIP_:_OFFSET_, as in
-gpiochip0:17. Every line is active high.
+gpiochip0:17. It is active high, or active low with *!* in front, and an output needs a resistor that pulls it
+to its inactive level. In the path of a sensor's file, \* may stand for a number that changes between boots, as
+long as only one file fits.
+
+*bmsctl reload* takes new values for all that is under *LIMITS*, and for those marked as a limit elsewhere. Any
+other change needs a restart.
 
 # THE PACK AND THE BOARD
 
@@ -26,7 +31,7 @@ gpiochip0:17. Every line is active high.
 
 *chemistry* (required)
 	*nmc*, *nca* or *lfp*. It caps the overvoltage limit, at 4350, 4300 or 3800 mV, and picks the curve
-	from which the state of charge is first guessed.
+	from which the state of charge is first guessed, and some defaults.
 
 *cells* (required)
 	Cells in series, wired as the chip's datasheet shows for that number.
@@ -36,7 +41,7 @@ gpiochip0:17. Every line is active high.
 
 *board_power* (required)
 	What powers the Linux board: *outside* or *cells*. The pack's *switched* output is refused, since a
-	trip would cut off the board that must undo it.
+	trip would cut off the board that must undo it. A board on the cells enters ship mode by itself.
 
 ## [afe]
 
@@ -66,7 +71,7 @@ gpiochip0:17. Every line is active high.
 	in SHIP mode waits for its button.
 
 *backstop_margin_mv* (default 50)
-	How far beyond bmsd's voltage limits the chip's own are set.
+	How far beyond bmsd's voltage limits the chip's own are set. A limit.
 
 *stale_ms* (default 2000)
 	How long lost readings are ridden through, beyond one sample. From 2000 to 10000. A thermistor is measured
@@ -88,7 +93,99 @@ gpiochip0:17. Every line is active high.
 	The enable outputs. Every wiring but *afe* needs both.
 
 *diode_current_ma* (default 500)
-	From this current on, a blocked FET is closed to spare its body diode. The diode must stand it.
+	From this current on, a blocked FET is closed to spare its body diode. The diode must stand it. A
+	limit.
+
+*stuck_current_ma* (default 500)
+	From this current on, in the direction of a FET that is off, that FET is stuck. It must be above the
+	sensor's offset, the pre-charge current, and whatever the board itself draws through the shunt. A limit.
+
+*pump_line* (optional), *pump_ms* (default 500)
+	The bq76200's CP_EN, which is on while bmsd runs, and how long its charge pump takes to come up. That
+	grows with the pump's capacitor.
+
+## [terminal]
+
+*file* (optional)
+	An ADC's channel on PACK+, as in /sys/bus/iio/devices/iio:device0/in_voltage0_raw. A file that ends in
+	\_raw is taken with the \_scale and \_offset beside it, and any other as millivolts. Protection waits for
+	each reading, so one that takes over 200 ms is refused.
+
+*divider* (default 1)
+	PACK+ over the voltage at the ADC. It may have three decimals.
+
+*enable_line* (optional)
+	The bq76200's PMON_EN, which is on while bmsd runs.
+
+*margin_mv* (default 1000)
+	How far PACK+ must be from the sum of the cells to mean a charger or a load. A limit.
+
+## [precharge]
+
+*line* (optional), *resistor_ohm* (default 240)
+	The bq76200's PCHG_EN, and the resistor in that path. It needs [terminal]. The keys below are limits.
+
+*ready_percent* (default 95), *load_ms* (default 3000)
+	Before the discharge FET closes, the load is brought up to this share of the pack's voltage, within
+	this time. For 95 % that takes 3 x resistance x capacitance. It is also enough if PACK+ has stopped
+	rising above 50 %, or at any level on waking from standby. The resistor must stand the whole pack's
+	voltage for *load_ms*, once in every [retry] wait_ms.
+
+*below_mv* (default 2000), *cells_min* (default 60)
+	With a cell below this, a charger is let in only through the resistor, until every cell is 100 mV above
+	it, and for at most this many minutes a try. 0 turns that off.
+
+## [standby]
+
+*after_s* (default 0)
+	How long the pack rests before it opens both FETs; 0 is never. It needs [precharge]. A limit. *Leave it
+	off for a UPS*: a load that starts has only its capacitors for up to half a second.
+
+*probe_ms* (default 10)
+	For how long each probe switches the pre-charge path the other way. Bare terminals must move by more than
+	\[terminal] margin_mv in that time, and a load's capacitors by less.
+
+## [ship]
+
+*power_off* (default yes)
+	Whether ship mode powers the board off. With no, bmsd puts the chip to sleep itself and goes on running.
+
+*below_mv* (default 2700, or 2400 for lfp), *delay_s* (default 600)
+	With board_power = cells, ship mode begins once cell-undervoltage is active and a cell has been this low
+	for this long, with no charger. 0 turns that off. Both are limits.
+
+## [store]
+
+*directory* (default /var/lib/bmsd)
+	Where bmsd notes that the pack is in ship mode. The unit lets it write nowhere else.
+
+## [board]
+
+*present_line* (optional)
+	An input that is on while the pack is in its place. While it is off, so is the discharge path.
+
+*comms_line* (optional)
+	An input that is on while the system wants to be spoken to. While it is off, Modbus, CAN and the UART are
+	silent. A change of either input counts once it has lasted 150 ms.
+
+*power_hold_line* (optional)
+	An output that keeps the board's supply on. Only ship mode turns it off.
+
+*button_line* (optional), *led1_line* (optional), *led2_line* (optional), *led3_line* (optional), *led4_line* (optional)
+	For 5 s after a rising edge on the button's line, the LEDs are lit above 5, 25, 50 and 75 %.
+
+## [temperature-N]
+
+Up to eight further sensors, with N from 1 and no gap. In the status they follow the thermistors.
+
+*file* (optional)
+	A file of hwmon or IIO in thousandths of a degree, or an IIO \_raw file; or the *count* of a counter that
+	has an LMT01 on its input, as in /sys/bus/counter/devices/counter0/count0/count. Set that counter up to
+	count rising edges. Each sensor is read by a thread of its own, and may take up to 0.8 s.
+
+*role* (default cell)
+	*cell*: as a thermistor. *fet*: for [fet-overtemperature] and [retry] cool_c. The loss of either opens both
+	paths. *ambient*: only shown.
 
 ## [gauge]
 
@@ -112,8 +209,56 @@ was applied. A value beyond the first or last step is refused.
 ## [charge], [discharge]
 
 *limit_ma* (required), *cell_mv* (required)
-	The current, and the voltage for each cell, that chargers and inverters are asked to keep to. They
-	trip nothing.
+	The most current, and the farthest voltage for each cell, that chargers and inverters are asked to keep
+	to. They trip nothing. For charging, *cell_mv* is the absorption voltage.
+
+*taper_mv* (default 100, or 150 for lfp) for charging, *taper_mv* (default 250) for discharging
+	Over this span of the worst cell's voltage the current limit falls to a trickle, which it reaches midway
+	between *cell_mv* and the warning level. At the warning level it is zero.
+
+*taper_c* (default 10)
+	Over this many degrees it falls to zero, which it reaches midway between a temperature's warning and trip.
+
+*rise_ms* (default 20000)
+	How long it takes to rise from zero to *limit_ma*.
+
+The rest are for [charge] alone.
+
+*tolerance_mv* (default 15), *tail_percent* (default 5)
+	A charge ends once the mean cell is within this of *cell_mv*, and the current has been under this share of
+	the capacity an hour for 3 minutes.
+
+*absorption_min* (default 120), *levelling_h* (default 24, or 120 for lfp)
+	It also ends after this many minutes near the top. Either ending waits for the balancer, for at most this
+	many hours.
+
+*float_mv* (default 4100, or 3375 for lfp)
+	The voltage for each cell from then on. It is never taken above *cell_mv*.
+
+*restart_percent* (default 10)
+	The next charge begins once this much has been drawn, or the mean cell has been 100 mV under *float_mv* for
+	a minute.
+
+## [balancing]
+
+*enabled* (default yes), *resistor_ohm* (default 42)
+	The resistor serves only to count what is bled.
+
+*start_mv* (default 4000, or 3400 for lfp)
+	From this voltage on a cell may be bled, unless the pack is discharging.
+
+*rest_min* (default 30), *floor_mv* (default 3300, or 3380 for lfp)
+	After a rest of this many minutes, from this voltage on. No cell is ever bled below it.
+
+*spread_mv* (default 50, or 30 for lfp), *level_mv* (default 15)
+	Bleeding begins when a cell leads the lowest by more than the first, and ends at the second.
+
+*cells_per_group* (default 2)
+	At most this many at once of each five inputs. Each resistor makes about half a watt.
+
+*max_c* (default 50)
+	Balancing stops when a cell's sensor reaches this, or the charge-overtemperature trip, and resumes 3 °C
+	lower.
 
 ## [cell-overvoltage], [cell-undervoltage]
 
@@ -123,6 +268,10 @@ was applied. A value beyond the first or last step is refused.
 *backstop_delay_ms* (default 4000)
 	The delay of the chip's own trip: 1, 2, 4 or 8 s for overvoltage, and 1, 4, 8 or 16 s for
 	undervoltage. Beyond the margin, the shorter of the two delays acts.
+
+*recharge_percent* (default 1)
+	For undervoltage that tripped under load: how much must be charged before it ends. 0 leaves it to
+	*release_mv* alone.
 
 ## [cell-dead]
 
@@ -151,7 +300,12 @@ was applied. A value beyond the first or last step is refused.
 ## [charge-overtemperature], [charge-undertemperature], [discharge-overtemperature], [discharge-undertemperature]
 
 *warn_c* (required), *trip_c* (required), *release_c* (required), *delay_ms* (default 2000)
-	For the hottest thermistor, or the coldest. The chip measures each every 2 s.
+	For the hottest of the cells' sensors, or the coldest. The chip measures each thermistor every 2 s.
+
+## [fet-overtemperature]
+
+*warn_c* (default 90), *trip_c* (default 100), *release_c* (default 80), *delay_ms* (default 2000)
+	For the hottest sensor whose role is fet.
 
 ## [retry]
 
@@ -160,6 +314,14 @@ was applied. A value beyond the first or last step is refused.
 
 *forget_ms* (default 300000)
 	After this long without that fault, its tries are counted anew.
+
+*load_detect* (default no)
+	After a discharge overcurrent or a short circuit, also wait for the load to be disconnected. It needs
+	low-side FETs on wiring = afe. To look, bmsd opens the charge FET for one cycle in every *wait_ms*. A load that
+	is always connected, as on a UPS, would never be retried.
+
+*cool_c* (default 60)
+	After any overcurrent or short circuit, also wait for the FETs' sensors to be at or below this.
 
 # INTERFACES
 
@@ -187,10 +349,21 @@ was applied. A value beyond the first or last step is refused.
 *maker* (default PYLON)
 	The name in frame 35E. See *bmsd-can*(7).
 
+## [uart]
+
+*device* (optional)
+	A serial port for the frames of TI's TIDA-00449. See *bmsd-uart*(7).
+
+*manual* (default no)
+	Whether frames that come in are heeded. Anyone on that wire can then drop the load.
+
+*cell_offset_mv* (default 2000), *pack_offset_mv* (default 20000)
+	The voltages that a byte of 0 stands for. TI's guide does not give them: match your host's.
+
 ## [simulator]
 
 *socket* (optional)
-	Sends I2C and GPIO to *bms-sim*(1) and not to the kernel. The demo sets this.
+	Sends I2C, GPIO and the sensors' files to *bms-sim*(1) and not to the kernel. The demo sets this.
 
 *simulated* (default no)
 	Marks the pack as simulated, for a test bench on real devices. A *socket* implies it.

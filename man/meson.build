@@ -5,6 +5,7 @@ foreach page : [
   'bmsctl.1',
   'bmsd-can.7',
   'bmsd-modbus.7',
+  'bmsd-uart.7',
   'bmsd.8',
   'bmsd.conf.5',
   'org.bmsd.Pack1.5',

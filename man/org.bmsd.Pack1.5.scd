@@ -26,6 +26,9 @@ argument is InvalidArgs, and more than 32 waiting calls are LimitsExceeded.
 	End a fault. It fails with org.bmsd.Pack1.Error.CauseRemains unless the cause has gone, and succeeds
 	if the fault is not active.
 
+*Reload*(), *Ship*(), *Wake*()
+	As in *bmsctl*(1). The first two may fail with org.bmsd.Pack1.Error.Refused, whose message says why.
+
 # SIGNALS
 
 *Fault*(s name, b active, s message)
@@ -45,18 +48,24 @@ where D-Bus has thousandths of a degree and tenths of a percent. Current is posi
 	The pack's name, bmsd's version, and whether the pack is simulated.
 
 *State* (s, state)
-	starting (also after a reset of the chip), idle, charging, discharging, fault (any is active), held (both
-	paths are), or stalled (the control cycle has stopped). More may be added.
+	starting (also after a reset of the chip, and while the load is brought up), idle, charging, discharging,
+	fault (any is active), held (both paths are), stalled (the control cycle has stopped), standby or shipped. More may be added.
 
 *UptimeS* (i, uptime_s)
 	From bmsd's start to its last cycle.
 
 *Faults* (a(sibs), faults), *Warnings* (a(sibs), warnings)
-	For each: *name*; *channel*, the cell or thermistor, or else 0 (null in JSON); *latched*; and a *message*
+	For each: *name*; *channel*, the cell or sensor, or else 0 (null in JSON); *latched*; and a *message*
 	for people, whose wording may change.
 
 *NeedsClear* (b, needs_clear)
 	Some fault is latched.
+
+*Present* (b, present), *CommsEnabled* (b, comms_enabled)
+	The board's two inputs; true where it has none.
+
+*Manual* (b, manual)
+	The UART's host has asked for manual mode.
 
 ## Paths
 
@@ -75,26 +84,53 @@ where D-Bus has thousandths of a degree and tenths of a percent. Current is posi
 *ChargeReason* (s, charge_reason), *DischargeReason* (s, discharge_reason)
 	Why the path is out of service, for people. Empty if it is in service.
 
+*Precharge* (s, precharge)
+	What the pre-charge path is on for: off, load, cells or standby.
+
+## Limits
+
 *ChargeLimitMa* (i, charge_limit_ma), *DischargeLimitMa* (i, discharge_limit_ma)
-	The configured current, as a positive amount, or 0 while the path is out of service.
+	What may flow now, as a positive amount. It is 0 while the path is out of service, except in standby and
+	while a drained pack waits for a charger.
 
 *ChargeLimitMv* (i, charge_limit_mv), *DischargeLimitMv* (i, discharge_limit_mv)
-	The configured pack voltages. Never 0.
+	The pack voltages to keep within. Never 0.
+
+*ChargeLimitMaReason* (s, charge_limit_ma_reason), *DischargeLimitMaReason* (s, discharge_limit_ma_reason)++
+*ChargeLimitMvReason* (s, charge_limit_mv_reason), *DischargeLimitMvReason* (s, discharge_limit_mv_reason)
+	What sets each now, for people: "configured", or such as "cell 7 at 3.44 V".
+
+*ChargePhase* (s, charge_phase)
+	bulk, absorption or float.
 
 ## Readings
 
 *CellsMv* (ai, cells_mv), *TempsMdegc* (ai, temps_c)
-	Every cell from the negative end, and every thermistor.
+	Every cell from the negative end, and every temperature sensor, thermistors first.
+
+*FetSensors* (ai, fet_sensors), *AmbientSensors* (ai, ambient_sensors)
+	The numbers of the sensors that are not on cells.
 
 *PackMv* (i, pack_mv), *CellMinMv* (i, cell_min_mv), *CellMaxMv* (i, cell_max_mv)++
-*TempMinMdegc* (i, temp_min_c), *TempMaxMdegc* (i, temp_max_c)
-	The cells' sum, and the extremes. Each is unknown if any of its readings is.
+*TempMinMdegc* (i, temp_min_c), *TempMeanMdegc* (i, temp_mean_c), *TempMaxMdegc* (i, temp_max_c)
+	Of the cells. Each is unknown if any of its readings is.
+
+*FetMdegc* (i, fet_c), *AmbientMdegc* (i, ambient_c), *TerminalMv* (i, terminal_mv)
+	The hottest FET, the mean of the air, and PACK+. Unknown on a board without the sensor.
 
 *CurrentMa* (i, current_ma)
 	The mean of the last 250 ms.
 
+## Balancing
+
+*BalancingState* (s, balancing_state)
+	idle, bleeding, hot, or barred by a fault, a doubtful reading or the configuration.
+
 *Balancing* (ai, balancing)
-	The numbers of the cells that are being bled. Empty, as bmsd keeps balancing off.
+	The numbers of the cells that are being bled. It is empty for about a second in every twenty, to measure.
+
+*BledMah* (ai, bled_mah)
+	For every cell, since bmsd started; worked out from its voltage and the configured resistor.
 
 ## Charge
 
@@ -102,7 +138,7 @@ where D-Bus has thousandths of a degree and tenths of a percent. Current is posi
 	The state of charge, and the capacities behind it.
 
 *SocSource* (s, soc_source)
-	gauge; counted, from a guess by voltage at the start or from the gauge's last value; or none.
+	gauge; counted, from a guess by voltage at the start, the gauge's last value or the last full charge; or none.
 
 *CountedMah* (i, counted_mah)
 	The net charge into the pack since bmsd started.

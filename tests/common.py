@@ -19,8 +19,8 @@ def program(name, build="asan"):
     return installed(build) / "usr/bin" / name
 
 
-def run(*command, **options):
-    return subprocess.run([str(word) for word in command], capture_output=True, text=True, timeout=120,
+def run(*command, timeout=120, **options):
+    return subprocess.run([str(word) for word in command], capture_output=True, text=True, timeout=timeout,
                           **options)
 
 

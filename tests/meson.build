@@ -2,7 +2,7 @@ cmocka = dependency('cmocka')
 test_args = ['-Wno-unused-parameter', '-DSOURCE_ROOT="@0@"'.format(meson.project_source_root())]
 
 # The emulators by themselves, with nothing of the drivers linked in.
-foreach name : ['bq34z100', 'bq769x0', 'bq769x0-measure', 'bq769x0-protect']
+foreach name : ['bq34z100', 'bq76200', 'bq769x0', 'bq769x0-measure', 'bq769x0-protect', 'lmt01']
   program = executable('emulated-' + name, 'chips/test-' + name + '.c', dependencies: [chips, cmocka])
   test('emulated-' + name, program, timeout: 300)
 endforeach
@@ -24,6 +24,9 @@ foreach name : [
   'modbus',
   'monitor',
   'pylontech',
+  'sensor-files',
+  'switching-walk',
+  'uart',
 ]
   program = executable(
     name,

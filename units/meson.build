@@ -1,10 +1,19 @@
 # systemd and udev look in lib/, whatever the architecture's libdir is.
+paths = {'bindir': get_option('prefix') / get_option('bindir')}
 configure_file(
   input: 'bmsd.service.in',
   output: 'bmsd.service',
-  configuration: {'bindir': get_option('prefix') / get_option('bindir')},
+  configuration: paths,
   install_dir: 'lib/systemd/system',
 )
+configure_file(
+  input: 'bmsd.shutdown.in',
+  output: 'bmsd.shutdown',
+  configuration: paths,
+  install_dir: 'lib/systemd/system-shutdown',
+  install_mode: 'rwxr-xr-x',
+)
+install_data('bmsd-ship.path', 'bmsd-ship.service', install_dir: 'lib/systemd/system')
 install_data('bmsd.sysusers', rename: 'bmsd.conf', install_dir: 'lib/sysusers.d')
 install_data('60-bmsd.rules', install_dir: 'lib/udev/rules.d')
 install_data('org.bmsd.Pack1.conf', install_dir: get_option('datadir') / 'dbus-1/system.d')

@@ -6,8 +6,6 @@
 /* The chip's own trim is not known yet. Set-up plans the trips again with it. */
 static const struct bq769x0_trim nominal_trim = { .gain_uv = 382, .offset_mv = 0 };
 
-#define CC_OFFSET_MAX_STEPS 3
-
 static void check_part(const struct config *config, struct complaints *complaints)
 {
 	unsigned groups = bq769x0_groups((enum afe_chip)config->afe.chip);
@@ -17,8 +15,8 @@ static void check_part(const struct config *config, struct complaints *complaint
 		config_complain(config, &config->core.cell_count, complaints,
 		                "does not suit %s. Use %u to %u cells.", chip.text, 3 * groups,
 		                INPUTS_PER_GROUP * groups);
-	if ((unsigned)config->core.temp_count > groups)
-		config_complain(config, &config->core.temp_count, complaints,
+	if ((unsigned)config->afe.thermistors > groups)
+		config_complain(config, &config->afe.thermistors, complaints,
 		                "is more than %s has inputs for. Use at most %u.", chip.text, groups);
 	if (config->afe.address != 0x08 && config->afe.address != 0x18)
 		config_complain(
@@ -81,6 +79,7 @@ static void check_rounded_currents(const struct config *config, const struct afe
 static void check_current_sensor(const struct config *config, struct complaints *complaints)
 {
 	const int32_t *charge_trip_ma = &config->core.levels[FAULT_CHARGE_OVERCURRENT].trip;
+	const int32_t *thresholds_ma[] = { &config->core.diode_ma, &config->core.stuck_ma };
 	int32_t most_ma =
 		(int32_t)(INT64_C(200000000) / config->afe.shunt_uohm); /* it is specified to 200 mV */
 	int32_t offset_ma = bq769x0_current_ma(CC_OFFSET_MAX_STEPS + 1, config->afe.shunt_uohm);
@@ -90,10 +89,11 @@ static void check_current_sensor(const struct config *config, struct complaints 
 		config_complain(config, charge_trip_ma, complaints,
 		                "is more than the chip can measure with %s. Use %d or less.", shunt.text,
 		                most_ma);
-	if (config->core.diode_ma < offset_ma)
-		config_complain(config, &config->core.diode_ma, complaints,
-		                "is within the current sensor's offset with %s. Use %d or more.", shunt.text,
-		                offset_ma);
+	for (size_t i = 0; i < ARRAY_LEN(thresholds_ma); i++)
+		if (*thresholds_ma[i] < offset_ma)
+			config_complain(config, thresholds_ma[i], complaints,
+			                "is within the current sensor's offset with %s. Use %d or more.",
+			                shunt.text, offset_ma);
 }
 
 void bq769x0_check(const struct config *config, struct complaints *complaints)

@@ -9,6 +9,8 @@
 
 #define XREADY_WORDS "the chip reports an internal fault (XREADY)"
 
+#define POLL_US (200 * US_PER_MS) /* with no edges, this still meets every sample */
+
 struct bq769x0 {
 	struct afe afe; /* first, so that each converts to the other */
 	const struct config *config;
@@ -27,6 +29,7 @@ struct bq769x0 {
 	bool pulsed;          /* on TS1, since the set-up */
 	unsigned setup_tries; /* since it was last armed */
 	const char *setup_problem;
+	unsigned retune_tries;  /* left, while the trips in the chip are not yet those of `settings` */
 	uint64_t measuring_us;  /* since when its readings have been on their way */
 	uint64_t xready_us;     /* when DEVICE_XREADY was first seen; NEVER while it is clear */
 	bool after_xready;      /* and not armed since */
@@ -37,6 +40,8 @@ struct bq769x0 {
 /* setup.c */
 MUST_CHECK int bq769x0_look(struct bq769x0 *chip);   /* fills in `seen` */
 MUST_CHECK int bq769x0_set_up(struct bq769x0 *chip); /* fails only for the bus: see set_up for the rest */
+int bq769x0_expect_limits(struct afe *afe, const struct config *limits);
+MUST_CHECK int bq769x0_retune(struct bq769x0 *chip);
 bool bq769x0_settings_intact(const struct bq769x0 *chip);
 MUST_CHECK int bq769x0_pulse_wake(struct bq769x0 *chip);
 MUST_CHECK int bq769x0_make_safe(struct afe *afe);
@@ -44,3 +49,10 @@ MUST_CHECK int bq769x0_make_safe(struct afe *afe);
 /* fets.c */
 MUST_CHECK int bq769x0_take_trips(struct bq769x0 *chip, struct sample *sample);
 MUST_CHECK int bq769x0_set_switches(struct afe *afe, unsigned paths, bool may_close, unsigned *closed);
+
+/* bleed.c */
+MUST_CHECK int bq769x0_set_bleeding(struct afe *afe, const struct cell_set *cells, struct cell_set *bleeding);
+
+/* ship.c */
+MUST_CHECK int bq769x0_ship(struct afe *afe);
+enum afe_sleep bq769x0_look_in(struct afe *afe, uint64_t now_us);

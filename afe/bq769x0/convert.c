@@ -4,7 +4,6 @@
 #include "afe/thermistor.h"
 #include "lib/base/numbers.h"
 
-#define GAIN_BASE_UV 365
 #define CC_STEP_NV 8440
 #define TS_STEP_UV 382
 #define TS_SUPPLY_UV 3300000
@@ -38,6 +37,31 @@ uint16_t bq769x0_inputs(unsigned groups, int32_t cells)
 		inputs |= group_inputs[count / groups + (group < count % groups)]
 		          << (INPUTS_PER_GROUP * group);
 	return (uint16_t)inputs;
+}
+
+static unsigned cell_on(uint16_t wired, unsigned input)
+{
+	return (unsigned)__builtin_popcount(wired & (BIT(input) - 1));
+}
+
+uint16_t bq769x0_inputs_of(uint16_t wired, const struct cell_set *cells)
+{
+	unsigned inputs = 0;
+
+	for (unsigned input = 0; input < INPUTS_MAX && !cell_set_is_empty(cells); input++)
+		if (wired & BIT(input) && cell_set_has(cells, cell_on(wired, input)))
+			inputs |= BIT(input);
+	return (uint16_t)inputs;
+}
+
+struct cell_set bq769x0_cells_of(uint16_t wired, uint16_t inputs)
+{
+	struct cell_set cells = { 0 };
+
+	for (unsigned input = 0; inputs >> input; input++)
+		if (wired & inputs & BIT(input))
+			cell_set_add(&cells, cell_on(wired, input));
+	return cells;
 }
 
 uint16_t bq769x0_code(const uint8_t *bytes)
@@ -96,4 +120,9 @@ int32_t bq769x0_current_ma(uint16_t code, int32_t shunt_uohm)
 	int64_t steps = code < 0x8000 ? code : code - 0x10000;
 
 	return (int32_t)divide_nearest(steps * CC_STEP_NV, shunt_uohm);
+}
+
+int64_t bq769x0_charge_steps(int64_t charge_nc, int32_t shunt_uohm)
+{
+	return divide_nearest(divide_nearest(charge_nc, CONVERSION_US) * shunt_uohm, CC_STEP_NV);
 }

@@ -72,7 +72,7 @@ static int change_fets(struct bq769x0 *chip, uint8_t wanted, bool may_close)
 		bool guarding = chip->set_up && bq769x0_settings_intact(chip);
 		uint8_t possible = guarding ? wanted & (uint8_t)~tripped_fets(chip) : 0;
 
-		if (!may_close)
+		if (!may_close || chip->retune_tries)
 			possible &= fets_on(chip);
 		if (fets_on(chip) == possible)
 			return possible == wanted ? 0 : -EAGAIN;
@@ -92,6 +92,8 @@ int bq769x0_set_switches(struct afe *afe, unsigned paths, bool may_close, unsign
 		return -ENXIO;
 
 	int result = chip->answered && fets_on(chip) == wanted ? 0 : change_fets(chip, wanted, may_close);
+	chip->answered &= afe_saw_switches(result);
+	afe->facts.insides.control2 = chip->answered ? chip->seen[SYS_CTRL2] : afe->facts.insides.control2;
 	if (afe_saw_switches(result))
 		*closed = (fets_on(chip) & CTRL2_CHG_ON ? PATHS_CHARGE : 0) |
 		          (fets_on(chip) & CTRL2_DSG_ON ? PATHS_DISCHARGE : 0);

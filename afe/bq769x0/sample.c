@@ -5,11 +5,9 @@
 #include "afe/bq769x0/bq769x0.h"
 #include "afe/bq769x0/chip.h"
 
-/* The chip converts every 250 ms, give or take 3.5 %. */
-#define PERIOD_US (250 * US_PER_MS)
-#define TEMP_PERIOD_US (8 * PERIOD_US)
+#define TEMP_PERIOD_US (8 * CONVERSION_US)
 #define AFTER_EDGE_US (275 * US_PER_MS) /* the next edge should come first */
-#define POLL_US (200 * US_PER_MS)       /* with no edges, this still meets every sample */
+#define BLEED_PERCENT 70                /* the rest of each period is for measuring */
 
 /* Until then the registers hold zeros, or a die temperature that would pass for a thermistor's. */
 #define CELLS_SETTLE_US (850 * US_PER_MS)
@@ -22,6 +20,9 @@
 static int keep_set_up(struct bq769x0 *chip)
 {
 	int result = bq769x0_look(chip);
+
+	if (result >= 0 && chip->set_up && chip->retune_tries && bq769x0_settings_intact(chip))
+		result = bq769x0_retune(chip);
 
 	/* Setting up drops the load, so ask twice. */
 	if (result >= 0 && chip->set_up && !bq769x0_settings_intact(chip))
@@ -84,7 +85,7 @@ static int read_raw(struct bq769x0 *chip, uint64_t now_us, struct raw_readings *
 		result = bq769x0_read(&chip->bus, VC1_HI, raw->cells, 2 * INPUTS_PER_GROUP * chip->groups);
 	if (result >= 0 && raw->has_temps)
 		result = bq769x0_read(&chip->bus, TS1_HI, raw->temps,
-		                      2 * (size_t)chip->config->core.temp_count);
+		                      2 * (size_t)chip->config->afe.thermistors);
 	return result;
 }
 
@@ -93,7 +94,7 @@ static void convert(struct bq769x0 *chip, const struct raw_readings *raw, uint64
 {
 	if (raw->has_cells)
 		bq769x0_cells_mv(chip->trim, chip->inputs, raw->cells, sample->cell_mv);
-	for (int32_t i = 0; raw->has_temps && i < chip->config->core.temp_count; i++)
+	for (int32_t i = 0; raw->has_temps && i < chip->config->afe.thermistors; i++)
 		sample->temp_mdegc[i] = bq769x0_temp_mdegc(bq769x0_code(&raw->temps[2 * i]));
 
 	if (raw->has_current) {
@@ -141,6 +142,8 @@ static int visit(struct bq769x0 *chip, uint64_t now_us, struct sample *sample)
 		return result;
 
 	convert(chip, &raw, now_us, sample);
+	if (!(chip->seen[SYS_CTRL2] & CTRL2_FETS))
+		sample->load = chip->seen[SYS_CTRL1] & CTRL1_LOAD_PRESENT ? LOAD_PRESENT : LOAD_GONE;
 	sample->afe = raw.has_temps ? AFE_ARMED : AFE_UNARMED;
 	if (sample->afe == AFE_ARMED) {
 		chip->setup_tries = 0;
@@ -186,6 +189,22 @@ static bool wake_if_due(struct bq769x0 *chip, uint64_t now_us, struct sample *sa
 	return result >= 0;
 }
 
+static void note_facts(struct bq769x0 *chip)
+{
+	struct afe_facts *facts = &chip->afe.facts;
+
+	facts->trips_applied = chip->set_up && !chip->pulsed && !chip->retune_tries;
+	facts->bus_errors = chip->bus.errors;
+	facts->insides.answered = chip->answered;
+	if (chip->answered)
+		facts->insides = (struct afe_insides){ true,
+			                               chip->seen[SYS_STAT],
+			                               chip->seen[SYS_CTRL1],
+			                               chip->seen[SYS_CTRL2],
+			                               chip->trim.gain_uv,
+			                               chip->trim.offset_mv };
+}
+
 static void take_sample(struct afe *afe, uint64_t now_us, struct sample *sample)
 {
 	struct bq769x0 *chip = (struct bq769x0 *)afe;
@@ -200,8 +219,8 @@ static void take_sample(struct afe *afe, uint64_t now_us, struct sample *sample)
 
 	chip->answered = result >= 0;
 	if (chip->answered)
-		chip->wake_us =
-			now_us + afe->timing.gap_us + (uint64_t)chip->config->core.stale_ms * US_PER_MS;
+		chip->wake_us = now_us + afe->front_end.timing.gap_us +
+		                (uint64_t)chip->config->core.stale_ms * US_PER_MS;
 	else
 		sample->reports[FAULT_AFE_SILENT] = silence_report(chip, result);
 
@@ -210,8 +229,7 @@ static void take_sample(struct afe *afe, uint64_t now_us, struct sample *sample)
 			.what = "the monitor chip lost its settings in the last 5 minutes, which opened both paths"
 		};
 
-	afe->facts.trips_applied = chip->set_up && !chip->pulsed;
-	afe->facts.bus_errors = chip->bus.errors;
+	note_facts(chip);
 	afe->hint_fd = gpio_fd(&chip->alert);
 	afe->due_us = woken ? now_us : now_us + (by_edge ? AFTER_EDGE_US : POLL_US);
 }
@@ -226,16 +244,40 @@ static void free_chip(struct afe *afe)
 	free(chip);
 }
 
+static struct front_end describe(uint16_t inputs, int32_t shunt_uohm)
+{
+	struct front_end front_end = { .timing = { AFTER_EDGE_US, CONVERSION_US, TEMP_PERIOD_US },
+		                       .bleed_percent = BLEED_PERCENT };
+
+	/* A file too broken to give the shunt is still good for the safe state. */
+	if (shunt_uohm > 0)
+		front_end.current_error_ma = bq769x0_current_ma(CC_OFFSET_MAX_STEPS, shunt_uohm);
+	for (unsigned input = 0, cell = 0; input < INPUTS_MAX; input++)
+		if (inputs & BIT(input))
+			front_end.groups[cell++] = (uint8_t)(input / INPUTS_PER_GROUP);
+	return front_end;
+}
+
 struct afe *bq769x0_new(const struct config *config, struct hal *hal, enum hal_claim claim)
 {
-	static const struct afe_ops ops = { take_sample, bq769x0_set_switches, bq769x0_make_safe, free_chip };
+	static const struct afe_ops ops = {
+		.sample = take_sample,
+		.set_switches = bq769x0_set_switches,
+		.set_bleeding = bq769x0_set_bleeding,
+		.expect_limits = bq769x0_expect_limits,
+		.make_safe = bq769x0_make_safe,
+		.ship = bq769x0_ship,
+		.look_in = bq769x0_look_in,
+		.free = free_chip,
+	};
 	unsigned groups = bq769x0_groups((enum afe_chip)config->afe.chip);
+	uint16_t inputs = bq769x0_inputs(groups, config->core.cell_count);
 	struct bq769x0 *chip = malloc(sizeof(*chip));
 
 	if (!chip)
 		return NULL;
 	*chip = (struct bq769x0){
-		.afe = { .ops = &ops, .timing = { AFTER_EDGE_US, PERIOD_US, TEMP_PERIOD_US }, .hint_fd = -1 },
+		.afe = { .ops = &ops, .front_end = describe(inputs, config->afe.shunt_uohm), .hint_fd = -1 },
 		.config = config,
 		.bus.device = { .hal = hal,
 		                .path = config->afe.device,
@@ -245,8 +287,8 @@ struct afe *bq769x0_new(const struct config *config, struct hal *hal, enum hal_c
 		.alert = { .hal = hal, .name = config->afe.alert_line, .role = LINE_RISING_EDGES },
 		.wake = { .hal = hal, .name = config->afe.wake_line, .role = LINE_OUTPUT },
 		.groups = groups,
-		.inputs = bq769x0_inputs(groups, config->core.cell_count),
-		.coulombs.period_us = PERIOD_US,
+		.inputs = inputs,
+		.coulombs.period_us = CONVERSION_US,
 		.xready_us = NEVER,
 	};
 	return &chip->afe;

@@ -7,14 +7,15 @@
 #define WAKE_PULSE_US 3000 /* 2 ms is sure to be seen */
 #define BOOT_US 10000
 #define SETUP_WARY_READS 4
+#define RETUNE_TRIES 5
 #define SAFE_TRIES 50
 #define SAFE_WITHIN_US (2 * US_PER_S)
 
 /* The bits that are ours alone: not reserved, not read-only, and not the FETs, which the chip clears. */
 static const uint8_t setting_bits[CONTROL_REGISTERS] = {
-	[CELLBAL1] = 0x1F,  [CELLBAL1 + 1] = 0x1F, [CELLBAL1 + 2] = 0x1F, [SYS_CTRL1] = 0x1B,
-	[SYS_CTRL2] = 0xC0, [PROTECT1] = 0x9F,     [PROTECT2] = 0x7F,     [PROTECT3] = 0xF0,
-	[OV_TRIP] = 0xFF,   [UV_TRIP] = 0xFF,      [CC_CFG] = 0x3F,
+	[CELLBAL1] = 0x1F,  [CELLBAL1 + 1] = 0x1F, [CELLBAL1 + 2] = 0x1F,  [SYS_CTRL1] = 0x1B,
+	[SYS_CTRL2] = 0xC0, [PROTECT1] = 0x9F,     [PROTECT2] = 0x7F,      [PROTECT3] = 0xF0,
+	[OV_TRIP] = 0xFF,   [UV_TRIP] = 0xFF,      [CC_CFG] = CC_CFG_MASK,
 };
 
 int bq769x0_look(struct bq769x0 *chip)
@@ -38,9 +39,44 @@ static bool registers_match(const struct bq769x0 *chip, const uint8_t *expected,
 	return true;
 }
 
+/* The balancing bits are put right where they are set, at no cost to the load. */
 bool bq769x0_settings_intact(const struct bq769x0 *chip)
 {
-	return registers_match(chip, chip->settings, CELLBAL1, CC_CFG);
+	return registers_match(chip, chip->settings, SYS_CTRL1, SYS_CTRL2) &&
+	       registers_match(chip, chip->settings, chip->retune_tries ? CC_CFG : PROTECT1, CC_CFG);
+}
+
+int bq769x0_expect_limits(struct afe *afe, const struct config *limits)
+{
+	struct bq769x0 *chip = (struct bq769x0 *)afe;
+	struct afe_trips wanted = bq769x0_wanted_trips(limits);
+	struct bq769x0_plan plan;
+
+	if (!chip->set_up)
+		return 0; /* the next set-up takes them */
+	if (!bq769x0_plan_trips(&wanted, chip->trim, limits->afe.shunt_uohm, &plan))
+		return -ERANGE;
+
+	/* Writing a threshold restarts its delay, so not for nothing. */
+	if (memcmp(&chip->settings[PROTECT1], plan.registers, sizeof(plan.registers)) != 0)
+		chip->retune_tries = RETUNE_TRIES;
+	memcpy(&chip->settings[PROTECT1], plan.registers, sizeof(plan.registers));
+	afe->facts.trips = plan.applied;
+	return 0;
+}
+
+/* If the tries run out, the settings are no longer intact, and the chip is set up afresh. */
+int bq769x0_retune(struct bq769x0 *chip)
+{
+	int result = bq769x0_write(&chip->bus, PROTECT1, &chip->settings[PROTECT1], UV_TRIP - PROTECT1 + 1);
+
+	if (result >= 0)
+		result = bq769x0_look(chip);
+	if (result >= 0 && registers_match(chip, chip->settings, PROTECT1, UV_TRIP))
+		chip->retune_tries = 0;
+	else
+		chip->retune_tries--;
+	return result;
 }
 
 /* FETs off, balancing off, coulomb counter off. */
@@ -89,6 +125,7 @@ int bq769x0_set_up(struct bq769x0 *chip)
 
 	/* Every later reading rests on the trim. */
 	chip->bus.wary_reads += SETUP_WARY_READS;
+	chip->retune_tries = 0;
 	int result = stop_everything(chip);
 	if (result >= 0)
 		result = read_trim(chip);

@@ -144,3 +144,24 @@ bool bq769x0_plan_trips(const struct afe_trips *wanted, struct bq769x0_trim trim
 			return false;
 	return true;
 }
+
+static int32_t threshold_mv(struct bq769x0_trim trim, int32_t base_code, uint8_t steps)
+{
+	return (int32_t)divide_nearest(bq769x0_code_uv(trim, base_code + CODES_PER_STEP * steps), 1000);
+}
+
+struct afe_trips bq769x0_trips_of(const uint8_t registers[5], struct bq769x0_trim trim, int32_t shunt_uohm)
+{
+	bool rsns = registers[0] & PROTECT1_RSNS;
+
+	return (struct afe_trips){
+		.short_circuit_ma = in_milliamperes(scd_mv[rsns], shunt_uohm).rungs[registers[0] & 7],
+		.short_circuit_delay_us = scd_delay_us.rungs[registers[0] >> 3 & 3],
+		.overcurrent_ma = in_milliamperes(ocd_mv[rsns], shunt_uohm).rungs[registers[1] & 15],
+		.overcurrent_delay_ms = ocd_delay_ms.rungs[registers[1] >> 4 & 7],
+		.overvoltage_delay_ms = ov_delay_ms.rungs[registers[2] >> 4 & 3],
+		.undervoltage_delay_ms = uv_delay_ms.rungs[registers[2] >> 6],
+		.overvoltage_mv = threshold_mv(trim, OV_BASE_CODE, registers[3]),
+		.undervoltage_mv = threshold_mv(trim, UV_BASE_CODE, registers[4]),
+	};
+}

@@ -65,13 +65,10 @@ static struct can_frame charge(const struct status *status)
 static struct can_frame readings(const struct status *status)
 {
 	struct can_frame frame = { .can_id = 0x356 };
-	int64_t sum_mdegc = 0;
 
-	for (unsigned i = 0; i < status->temps_mdegc.count; i++)
-		sum_mdegc += status->temps_mdegc.values[i];
 	add_word(&frame, divide_nearest(status->pack_mv, 10));
 	add_word(&frame, divide_nearest(status->current_ma, 100));
-	add_word(&frame, divide_nearest(sum_mdegc, (int64_t)status->temps_mdegc.count * 100));
+	add_word(&frame, divide_nearest(status->temp_mean_mdegc, 100));
 	return frame;
 }
 
@@ -119,7 +116,7 @@ static struct can_frame name(const char *maker)
 static bool has_readings(const struct status *status)
 {
 	return status->pack_mv != STATUS_UNKNOWN && status->current_ma != STATUS_UNKNOWN &&
-	       status->temps_mdegc.count > 0 && status->temp_max_mdegc != STATUS_UNKNOWN;
+	       status->temp_mean_mdegc != STATUS_UNKNOWN;
 }
 
 bool pylontech_is_complete(const struct status *status)

@@ -40,7 +40,8 @@ void can_sender_tick(struct can_sender *sender)
 	/* An inverter takes the zeros of a start for an empty battery. */
 	sender->speaking |= status->state != STATE_STARTING && pylontech_is_complete(status);
 
-	int result = sender->speaking ? send_frames(sender) : can_open(&sender->port);
+	int result =
+		sender->speaking && status->comms_enabled ? send_frames(sender) : can_open(&sender->port);
 	*report = (struct report){ result < 0 ? "cannot send on the CAN bus" : NULL, sender->port.interface,
 		                   result };
 }

@@ -4,6 +4,9 @@
 
 #include "lib/base/numbers.h"
 
+/* How often PACK+ is read while nothing depends on it. */
+#define TERMINAL_PERIOD_US US_PER_S
+
 bool cycle_check_config(const struct config *config, struct complaints *complaints)
 {
 	unsigned before = complaints->count;
@@ -13,66 +16,179 @@ bool cycle_check_config(const struct config *config, struct complaints *complain
 	return complaints->count == before;
 }
 
-int cycle_init(struct cycle *cycle, const struct config *config, struct hal *hal, enum hal_claim claim)
+int cycle_init(struct cycle *cycle, struct config *config, struct hal *hal, enum hal_claim claim,
+               bool shipped)
 {
+	struct core_settings settings = config_core_settings(config);
+
 	*cycle = (struct cycle){ .config = config, .hal = hal, .afe = afe_new(config, hal, claim) };
 	if (!cycle->afe)
 		return -ENOMEM;
 
 	cycle->state.started_us = cycle->state.taken_us = hal_now_us(hal);
-	core_init(&cycle->state.core, &config->core, cycle->afe->timing, cycle->state.taken_us);
+	cycle->state.comms_enabled = true;
+	core_init(&cycle->state.core, &settings, &cycle->afe->front_end, cycle->state.taken_us);
+	cycle->state.core.ship.stage = shipped ? SHIP_ASLEEP : SHIP_NONE;
+
 	switches_init(&cycle->switches, config, cycle->afe, hal);
+	terminal_init(&cycle->terminal, config, hal);
+	thermometers_init(&cycle->thermometers, config, hal);
+	board_init(&cycle->board, config, hal);
 	bq34z100_init(&cycle->gauge, config, hal);
 	return 0;
 }
 
+static bool is_asleep(const struct cycle *cycle)
+{
+	return cycle->state.core.ship.stage == SHIP_ASLEEP;
+}
+
+static void close_devices(struct cycle *cycle)
+{
+	bq34z100_close(&cycle->gauge);
+	board_close(&cycle->board);
+	terminal_close(&cycle->terminal);
+	cycle->afe->ops->free(cycle->afe);
+	thermometers_close(&cycle->thermometers);
+}
+
 struct safe_state cycle_finish(struct cycle *cycle)
 {
-	struct safe_state state = switches_make_safe(&cycle->switches);
+	struct safe_state state = switches_make_safe(&cycle->switches, is_asleep(cycle));
 
 	if (state.afe.what)
 		state.afe.device = cycle->config->afe.device;
-	bq34z100_close(&cycle->gauge);
-	cycle->afe->ops->free(cycle->afe);
+	close_devices(cycle);
 	return state;
+}
+
+/* The board lives on the chip's REGOUT or on the line, so the line must cover the command. */
+struct report cycle_finish_shipped(struct cycle *cycle)
+{
+	struct report failure = switches_make_safe(&cycle->switches, false).line;
+	int held = board_hold_power(&cycle->board, true);
+	int result = cycle->afe->ops->ship(cycle->afe);
+
+	if (held >= 0)
+		held = board_hold_power(&cycle->board, false);
+	if (held < 0)
+		failure = (struct report){ "cannot drive GPIO line", cycle->board.power_hold.name, held };
+	if (result < 0)
+		failure = (struct report){ "cannot put the monitor chip to sleep", cycle->config->afe.device,
+			                   result };
+	close_devices(cycle);
+	return failure;
+}
+
+static enum request_result take_limits(struct cycle *cycle, const struct config *limits)
+{
+	if (cycle->afe->ops->expect_limits(cycle->afe, limits) < 0)
+		return REQUEST_OUT_OF_REACH;
+	config_take_limits(cycle->config, limits);
+	cycle->state.core.settings = config_core_settings(cycle->config);
+	return REQUEST_DONE;
 }
 
 enum request_result cycle_request(struct cycle *cycle, struct request request)
 {
-	return core_request(&cycle->state.core, request);
+	struct core *core = &cycle->state.core;
+
+	if (request.kind == REQUEST_LIMITS)
+		return take_limits(cycle, request.limits);
+
+	/* Should this fail, doze() finds the chip awake and tries again. */
+	if (request.kind == REQUEST_SLEEP && core->ship.stage == SHIP_PENDING)
+		cycle->afe->ops->ship(cycle->afe);
+	return core_request(core, request, hal_now_us(cycle->hal));
 }
 
-void cycle_run(struct cycle *cycle, uint64_t now_us)
+/* In place of a cycle while the pack is shipped. */
+static void doze(struct cycle *cycle, uint64_t now_us)
+{
+	struct afe *afe = cycle->afe;
+
+	switches_drop_lines(&cycle->switches);
+	cycle->state.core.due_us = NEVER;
+
+	/* With power_off, sleep may cut the supply, and so belongs to the power-off that did not happen. */
+	enum afe_sleep sleep = afe->ops->look_in(afe, now_us);
+	if (sleep == AFE_NEVER_SLEPT)
+		cycle->switches.confirmed =
+			(cycle->config->ship.power_off ? afe->ops->make_safe : afe->ops->ship)(afe) >= 0;
+	if (sleep == AFE_WOKEN)
+		cycle_request(cycle, (struct request){ .kind = REQUEST_WAKE });
+}
+
+/* The ADC is waited for only while a decision may rest on it. Otherwise cycle_idle() reads it. */
+static void sample_terminal(struct cycle *cycle, uint64_t now_us)
+{
+	const struct core *core = &cycle->state.core;
+	struct sample *sample = &cycle->sample;
+	bool probes = core->standby.stage != STANDBY_AWAKE && now_us >= core->standby.probe_us &&
+	              core->switching.precharge != PRECHARGE_OFF && sample->afe == AFE_ARMED;
+
+	if (!(sample->closed & PATHS_DISCHARGE))
+		terminal_measure(&cycle->terminal);
+	if (probes)
+		sample->probed_mv = terminal_probe(&cycle->terminal, &cycle->switches);
+	sample->terminal_mv = cycle->terminal.mv;
+	sample->reports[FAULT_TERMINAL_SENSOR] = cycle->terminal.trouble;
+}
+
+static void protect(struct cycle *cycle, uint64_t now_us)
 {
 	struct snapshot *state = &cycle->state;
 	struct sample *sample = &cycle->sample;
 
-	*sample = (struct sample){ .closed = state->closed,
-		                   .reports[FAULT_SWITCH_CONTROL] = cycle->switches.trouble };
+	*sample = (struct sample){ .absent = !cycle->board.present.on,
+		                   .reports[FAULT_BOARD_LINE] = cycle->board.trouble };
+	switches_report(&cycle->switches, now_us, sample);
 	bq34z100_report(&cycle->gauge, sample);
 	cycle->afe->ops->sample(cycle->afe, now_us, sample);
+	sample_terminal(cycle, now_us);
 
 	/* A stuck bus takes its time to fail, and the readings age meanwhile. */
 	if (sample->afe == AFE_SILENT)
 		now_us = hal_now_us(cycle->hal);
 
+	thermometers_sample(&cycle->thermometers, now_us, sample);
 	core_step(&state->core, sample, now_us);
-	switches_apply(&cycle->switches, state->core.switching);
+	switches_apply(&cycle->switches, state->core.switching, &state->core.balance.cells);
+
+	state->gauge = cycle->gauge.values;
+	soc_step(&state->soc, &state->core, &state->gauge, cycle->afe->facts.charge_nc);
+	state->taken_us = now_us;
+}
+
+void cycle_run(struct cycle *cycle, uint64_t now_us)
+{
+	struct snapshot *state = &cycle->state;
+
+	state->taken_us = now_us;
+	if (is_asleep(cycle))
+		doze(cycle, now_us);
+	else
+		protect(cycle, now_us);
+	board_step(&cycle->board, state->soc.source == SOC_UNKNOWN ? -1 : soc_permille(&state->soc), now_us);
 
 	state->closed = switches_closed(&cycle->switches);
 	state->confirmed = cycle->switches.confirmed;
+	state->precharging = switches_precharging(&cycle->switches);
+	state->bleeding = cycle->switches.bleeding;
+	state->terminal_mv = is_asleep(cycle) ? (struct measurement){ 0 } : cycle->terminal.mv;
+	state->comms_enabled = cycle->board.comms.on;
 	state->afe = cycle->afe->facts;
-	state->gauge = cycle->gauge.values;
-	soc_step(&state->soc, cycle->config, &state->core.readings, &state->gauge, state->afe.charge_nc);
-	state->taken_us = now_us;
 	state->cycles++;
 }
 
 void cycle_idle(struct cycle *cycle)
 {
-	/* A delay that is about to end must not wait behind the gauge. */
-	if (cycle->state.core.due_us >= cycle->afe->due_us)
-		bq34z100_step(&cycle->gauge);
+	/* A delay that is about to end must not wait behind the gauge or the ADC. */
+	if (is_asleep(cycle) || cycle->state.core.due_us < cycle->afe->due_us)
+		return;
+	if (cycle->state.taken_us >= cycle->terminal.measured_us + TERMINAL_PERIOD_US)
+		terminal_measure(&cycle->terminal);
+	bq34z100_step(&cycle->gauge);
 }
 
 uint64_t cycle_due_us(const struct cycle *cycle)

@@ -4,14 +4,19 @@
  */
 #pragma once
 
+#include "afe/thermometers.h"
+#include "daemon/control/board.h"
 #include "daemon/control/snapshot.h"
-#include "daemon/control/switches.h"
+#include "daemon/control/terminal.h"
 
 struct cycle {
-	const struct config *config;
+	struct config *config;
 	struct hal *hal;
 	struct afe *afe;
 	struct switches switches;
+	struct terminal terminal;
+	struct thermometers thermometers;
+	struct board board;
 	struct bq34z100 gauge;
 	struct sample sample;
 	struct snapshot state;
@@ -20,12 +25,21 @@ struct cycle {
 /* Checks a configuration's values against each other and against its chips. False if it complained. */
 MUST_CHECK bool cycle_check_config(const struct config *config, struct complaints *complaints);
 
-/* Touches no device. config and hal must outlive the cycle. */
-MUST_CHECK int cycle_init(struct cycle *cycle, const struct config *config, struct hal *hal,
-                          enum hal_claim claim);
+/*
+ * Touches no device. config and hal must outlive the cycle, which writes new limits into config. shipped: an
+ * earlier run left the pack in ship mode.
+ */
+MUST_CHECK int cycle_init(struct cycle *cycle, struct config *config, struct hal *hal, enum hal_claim claim,
+                          bool shipped);
 
 /* Leaves the pack in the safe state, and frees everything. */
 struct safe_state cycle_finish(struct cycle *cycle);
+
+/*
+ * In place of cycle_finish(), as the last act of a power-off: puts the chip to sleep, and turns the
+ * power-hold line off. Returns what failed, if anything did, and if it returns at all.
+ */
+struct report cycle_finish_shipped(struct cycle *cycle);
 
 /* Takes effect in the next run. */
 enum request_result cycle_request(struct cycle *cycle, struct request request);

@@ -11,6 +11,10 @@ struct snapshot {
 	struct core core;
 	unsigned closed; /* paths, as the switches last confirmed */
 	bool confirmed;  /* in this cycle */
+	bool precharging;
+	struct cell_set bleeding;
+	struct measurement terminal_mv;
+	bool comms_enabled;
 	struct afe_facts afe;
 	struct gauge_values gauge;
 	struct soc soc;

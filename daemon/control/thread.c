@@ -5,6 +5,7 @@
 #include <sys/eventfd.h>
 
 #include "lib/base/system.h"
+#include "lib/base/thread.h"
 
 /* Below the kernel's interrupt threads, at 50, which carry our transfers. */
 #define PRIORITY 40
@@ -55,14 +56,9 @@ static void *run(void *context)
 
 static int start_thread(struct control *control)
 {
-	pthread_attr_t attributes;
-
-	pthread_attr_init(&attributes);
-	pthread_attr_setstacksize(&attributes, STACK_BYTES);
-	int error = pthread_create(&control->thread, &attributes, run, control);
-	pthread_attr_destroy(&attributes);
-	if (error)
-		return -error;
+	int result = thread_start(&control->thread, STACK_BYTES, run, control);
+	if (result < 0)
+		return result;
 
 	pthread_setname_np(control->thread, "bmsd-control");
 	control->real_time =
@@ -70,15 +66,15 @@ static int start_thread(struct control *control)
 	return 0;
 }
 
-int control_start(struct control *control, const struct config *config, struct hal *hal)
+int control_start(struct control *control, const struct config *config, struct hal *hal, bool shipped)
 {
 	CLEANUP(fd_close) int wake_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
 	CLEANUP(fd_close) int news_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
 	if (wake_fd < 0 || news_fd < 0)
 		return -errno;
 
-	*control = (struct control){ .wake_fd = wake_fd, .news_fd = news_fd };
-	int result = cycle_init(&control->cycle, config, hal, HAL_EXCLUSIVE);
+	*control = (struct control){ .config = *config, .wake_fd = wake_fd, .news_fd = news_fd };
+	int result = cycle_init(&control->cycle, &control->config, hal, HAL_EXCLUSIVE, shipped);
 	if (result < 0)
 		return result;
 	snapshot_box_init(&control->snapshots, &control->cycle.state);

@@ -7,7 +7,8 @@
 #include "daemon/control/mailbox.h"
 
 struct control {
-	struct cycle cycle; /* the thread's alone */
+	struct config config; /* these two are the thread's alone */
+	struct cycle cycle;
 	struct snapshot_box snapshots;
 	struct request_queue requests;
 	int wake_fd; /* to the thread */
@@ -17,8 +18,9 @@ struct control {
 	pthread_t thread;
 };
 
-/* config and hal must outlive the thread. */
-MUST_CHECK int control_start(struct control *control, const struct config *config, struct hal *hal);
+/* hal must outlive the thread. shipped: as for cycle_init(). */
+MUST_CHECK int control_start(struct control *control, const struct config *config, struct hal *hal,
+                             bool shipped);
 
 /* Ends the thread, and leaves the pack in the safe state. */
 struct safe_state control_stop(struct control *control);

@@ -1,5 +1,6 @@
 #include "daemon/dbus/methods.h"
 
+#include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -25,7 +26,8 @@ static void log_call(sd_bus_message *call, const char *argument)
 	CLEANUP(sd_bus_slot_unrefp) sd_bus_slot *slot = NULL;
 	char *command;
 
-	if (asprintf(&command, "%s %s", sd_bus_message_get_member(call), argument) < 0)
+	if (asprintf(&command, "%s%s%s", sd_bus_message_get_member(call), argument[0] ? " " : "", argument) <
+	    0)
 		return;
 	if (sd_bus_call_method_async(sd_bus_message_get_bus(call), &slot, "org.freedesktop.DBus",
 	                             "/org/freedesktop/DBus", "org.freedesktop.DBus", "GetConnectionUnixUser",
@@ -38,12 +40,17 @@ static void log_call(sd_bus_message *call, const char *argument)
 	sd_bus_slot_set_floating(slot, true);
 }
 
+static int refuse_for_now(sd_bus_error *error)
+{
+	return sd_bus_error_set(error, SD_BUS_ERROR_LIMITS_EXCEEDED,
+	                        "Too many commands are waiting. Try again.");
+}
+
 static int submit(struct bus_server *server, sd_bus_message *call, struct request request,
                   const char *argument, sd_bus_error *error)
 {
 	if (control_request(server->hub->control, request, call) < 0)
-		return sd_bus_error_set(error, SD_BUS_ERROR_LIMITS_EXCEEDED,
-		                        "Too many commands are waiting. Try again.");
+		return refuse_for_now(error);
 	sd_bus_message_ref(call);
 	log_call(call, argument);
 	return 1;
@@ -92,19 +99,71 @@ int method_clear(sd_bus_message *call, void *context, sd_bus_error *error)
 	              name, error);
 }
 
+/* D-Bus carries only UTF-8, and a file may be in any code page. */
+static void keep_ascii(char *text)
+{
+	for (; *text; text++)
+		if (!isascii((unsigned char)*text))
+			*text = '?';
+}
+
+int method_reload(sd_bus_message *call, void *context, sd_bus_error *error)
+{
+	struct bus_server *server = context;
+	struct complaints complaints = { 0 };
+
+	log_call(call, "");
+	if (reload_file(server->hub, call, &complaints)) {
+		sd_bus_message_ref(call);
+		return 1;
+	}
+	if (complaints.count == 0)
+		return refuse_for_now(error);
+	keep_ascii(complaints.text);
+	return sd_bus_error_setf(error, BUS_ERROR_REFUSED, "the limits stay as they were:\n%s",
+	                         text_trim(complaints.text));
+}
+
+#define CANNOT_SHIP "cannot enter ship mode: %s."
+
+int method_ship(sd_bus_message *call, void *context, sd_bus_error *error)
+{
+	struct bus_server *server = context;
+	struct hub *hub = server->hub;
+
+	if (hub->shipping.stage == SHIP_NONE && !shipping_is_possible(hub))
+		return sd_bus_error_setf(error, BUS_ERROR_REFUSED, CANNOT_SHIP, hub->shipping.obstacle);
+	return submit(server, call, (struct request){ .kind = REQUEST_SHIP }, "", error);
+}
+
+int method_wake(sd_bus_message *call, void *context, sd_bus_error *error)
+{
+	return submit(context, call, (struct request){ .kind = REQUEST_WAKE }, "", error);
+}
+
+static void refuse_clear(sd_bus_message *call, const struct status *status, enum fault which)
+{
+	const char *name = fault_defs[which].name;
+	const struct status_fault *fault = status_find_fault(&status->faults, name);
+
+	sd_bus_reply_method_errorf(call, BUS_ERROR_CAUSE_REMAINS,
+	                           "%s stays, since its cause has not gone%s%s", name, fault ? ": " : ".",
+	                           fault ? fault->message : "");
+}
+
 /* A failed reply means that the client or the bus has gone, and nobody is left to tell. */
 void bus_server_answer(struct bus_server *server, const struct queued_request *served)
 {
 	CLEANUP(sd_bus_message_unrefp) sd_bus_message *call = served->token;
+	const char *obstacle = server->hub->shipping.obstacle;
 
-	if (served->result == REQUEST_DONE) {
+	if (served->result == REQUEST_CAUSE_REMAINS)
+		refuse_clear(call, server->hub->status, served->request.fault);
+	else if (served->result == REQUEST_OUT_OF_REACH)
+		sd_bus_reply_method_errorf(call, BUS_ERROR_REFUSED,
+		                           "the limits stay as they were: " RELOAD_OUT_OF_REACH_WORDS ".");
+	else if (served->request.kind == REQUEST_SHIP && obstacle[0])
+		sd_bus_reply_method_errorf(call, BUS_ERROR_REFUSED, CANNOT_SHIP, obstacle);
+	else
 		sd_bus_reply_method_return(call, NULL);
-		return;
-	}
-
-	const char *name = fault_defs[served->request.fault].name;
-	const struct status_fault *fault = status_find_fault(&server->hub->status->faults, name);
-	sd_bus_reply_method_errorf(call, BUS_ERROR_CAUSE_REMAINS,
-	                           "%s stays, since its cause has not gone%s%s", name, fault ? ": " : ".",
-	                           fault ? fault->message : "");
 }

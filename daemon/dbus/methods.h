@@ -6,3 +6,6 @@
 int method_hold(sd_bus_message *call, void *context, sd_bus_error *error);
 int method_release(sd_bus_message *call, void *context, sd_bus_error *error);
 int method_clear(sd_bus_message *call, void *context, sd_bus_error *error);
+int method_reload(sd_bus_message *call, void *context, sd_bus_error *error);
+int method_ship(sd_bus_message *call, void *context, sd_bus_error *error);
+int method_wake(sd_bus_message *call, void *context, sd_bus_error *error);

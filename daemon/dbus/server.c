@@ -32,6 +32,9 @@ void bus_server_init(struct bus_server *server, struct hub *hub)
 		SD_BUS_METHOD_WITH_NAMES("Hold", "s", SD_BUS_PARAM(path), "", , method_hold, SD_BUS_VTABLE_UNPRIVILEGED),
 		SD_BUS_METHOD_WITH_NAMES("Release", "s", SD_BUS_PARAM(path), "", , method_release, SD_BUS_VTABLE_UNPRIVILEGED),
 		SD_BUS_METHOD_WITH_NAMES("Clear", "s", SD_BUS_PARAM(fault), "", , method_clear, SD_BUS_VTABLE_UNPRIVILEGED),
+		SD_BUS_METHOD("Reload", "", "", method_reload, SD_BUS_VTABLE_UNPRIVILEGED),
+		SD_BUS_METHOD("Ship", "", "", method_ship, SD_BUS_VTABLE_UNPRIVILEGED),
+		SD_BUS_METHOD("Wake", "", "", method_wake, SD_BUS_VTABLE_UNPRIVILEGED),
 		SD_BUS_SIGNAL_WITH_NAMES("Fault", "sbs", SD_BUS_PARAM(name) SD_BUS_PARAM(active) SD_BUS_PARAM(message), 0),
 	};
 	/* clang-format on */

@@ -9,7 +9,7 @@ struct bus_server {
 	sd_bus *bus;     /* NULL while there is none */
 	bool failed;     /* this connection is of no use */
 	bool complained; /* since we last had the name */
-	sd_bus_vtable vtable[VALUES_MAX + 8];
+	sd_bus_vtable vtable[VALUES_MAX + 16];
 };
 
 void bus_server_init(struct bus_server *server, struct hub *hub);

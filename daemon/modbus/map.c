@@ -10,7 +10,11 @@
 /* Within a block every register can be read, so that one poll may span the gaps. */
 static const struct {
 	unsigned first, count;
-} blocks[] = { { 0, 200 }, { 1000, 1 + CELLS_MAX }, { 2000, 1 + TEMPS_MAX } };
+} blocks[] = { { 0, 200 },
+	       { 1000, 1 + CELLS_MAX },
+	       { 2000, 1 + TEMPS_MAX },
+	       { 3000, 1 + CELLS_MAX },
+	       { 4000, 1 + CELLS_MAX } };
 
 /* The part of the map that a request asks for. */
 struct window {

@@ -40,7 +40,9 @@ static int on_silence(sd_event_source *source, uint64_t now_us, void *context)
 
 	(void)source, (void)now_us;
 	size_t length = rtu_framer_take(&server->framer, (uint8_t)server->hub->config->rtu.address, request);
-	int result = length ? modbus_answer(server->modbus, server->hub->status, request, length) : 0;
+	int result = length && server->hub->status->comms_enabled
+	                     ? modbus_answer(server->modbus, server->hub->status, request, length)
+	                     : 0;
 	if (result < 0)
 		fail(server, "cannot write to the serial port", result == -EMBBADDATA ? -EAGAIN : result);
 	return 0;

@@ -5,8 +5,6 @@
 #include "daemon/publish/words.h"
 #include "lib/base/numbers.h"
 
-/* Less than this share of the capacity an hour is rest. */
-#define IDLE_HOURS 200
 #define TEMP_STEP_MDEGC 100
 
 _Static_assert(FAULT_COUNT <= STATUS_FAULTS_MAX, "raise STATUS_FAULTS_MAX");
@@ -16,46 +14,88 @@ static int32_t known_if(bool known, int64_t value)
 	return known ? (int32_t)clamp_i64(value, -INT32_MAX, INT32_MAX) : STATUS_UNKNOWN;
 }
 
+static void list_readings(const struct readings *readings, const struct reading *channels, unsigned count,
+                          int32_t step, uint64_t now_us, struct status_list *ret)
+{
+	ret->count = count;
+	for (unsigned i = 0; i < count; i++)
+		ret->values[i] = known_if(readings_known(readings, &channels[i], now_us),
+		                          divide_nearest(channels[i].value, step) * step);
+}
+
 struct summary {
-	int32_t min, max, sum; /* unknown if any of the readings is */
+	int32_t min, max, sum, mean; /* unknown if any of the values is, or there is none */
 };
 
-static struct summary list_readings(const struct readings *readings, const struct reading *channels,
-                                    unsigned count, int32_t step, uint64_t now_us, struct status_list *ret)
+/* roles: NULL takes every value. */
+static struct summary summarise(const struct status_list *list, const uint8_t *roles, enum temp_role role)
 {
-	int64_t min = INT32_MAX, max = INT32_MIN, sum = 0;
-	bool all_known = true;
+	int64_t min = INT32_MAX, max = INT32_MIN, sum = 0, count = 0;
 
-	ret->count = count;
-	for (unsigned i = 0; i < count; i++) {
-		bool known = readings_known(readings, &channels[i], now_us);
-		int64_t value = divide_nearest(channels[i].value, step) * step;
-
-		ret->values[i] = known_if(known, value);
-		all_known &= known;
-		min = value < min ? value : min;
-		max = value > max ? value : max;
-		sum += value;
+	for (unsigned i = 0; i < list->count; i++) {
+		if (roles && roles[i] != role)
+			continue;
+		min = min_i64(min, list->values[i]);
+		max = max_i64(max, list->values[i]);
+		sum += list->values[i];
+		count++;
 	}
-	return (struct summary){ known_if(all_known, min), known_if(all_known, max),
-		                 known_if(all_known, sum) };
+	if (count == 0 || min == STATUS_UNKNOWN)
+		return (struct summary){ STATUS_UNKNOWN, STATUS_UNKNOWN, STATUS_UNKNOWN, STATUS_UNKNOWN };
+	return (struct summary){ (int32_t)min, (int32_t)max, (int32_t)sum,
+		                 (int32_t)divide_nearest(sum, count) };
+}
+
+static void list_role(const struct core_settings *settings, enum temp_role role, struct status_list *ret)
+{
+	ret->count = 0;
+	for (int32_t i = 0; i < settings->temp_count; i++)
+		if (settings->temp_roles[i] == role)
+			ret->values[ret->count++] = i + 1;
+}
+
+static void compose_temps(const struct core *core, uint64_t now_us, struct status *status)
+{
+	const struct readings *readings = &core->readings;
+	const uint8_t *roles = core->settings.temp_roles;
+
+	list_readings(readings, readings->temp_mdegc, readings->temp_count, TEMP_STEP_MDEGC, now_us,
+	              &status->temps_mdegc);
+	list_role(&core->settings, ROLE_FET, &status->fet_sensors);
+	list_role(&core->settings, ROLE_AMBIENT, &status->ambient_sensors);
+
+	struct summary cells = summarise(&status->temps_mdegc, roles, ROLE_CELL);
+	status->temp_min_mdegc = cells.min;
+	status->temp_mean_mdegc = cells.mean;
+	status->temp_max_mdegc = cells.max;
+	status->fet_mdegc = summarise(&status->temps_mdegc, roles, ROLE_FET).max;
+	status->ambient_mdegc = summarise(&status->temps_mdegc, roles, ROLE_AMBIENT).mean;
 }
 
 static void compose_readings(const struct readings *readings, uint64_t now_us, struct status *status)
 {
-	struct summary cells = list_readings(readings, readings->cell_mv, readings->cell_count, 1, now_us,
-	                                     &status->cells_mv);
-	struct summary temps = list_readings(readings, readings->temp_mdegc, readings->temp_count,
-	                                     TEMP_STEP_MDEGC, now_us, &status->temps_mdegc);
+	list_readings(readings, readings->cell_mv, readings->cell_count, 1, now_us, &status->cells_mv);
 
+	struct summary cells = summarise(&status->cells_mv, NULL, ROLE_CELL);
 	status->pack_mv = cells.sum;
 	status->cell_min_mv = cells.min;
 	status->cell_max_mv = cells.max;
-	status->temp_min_mdegc = temps.min;
-	status->temp_max_mdegc = temps.max;
 	status->current_ma =
 		known_if(readings_known(readings, &readings->current_ma, now_us), readings->current_ma.value);
+}
+
+static void compose_balancing(const struct snapshot *snapshot, struct status *status)
+{
+	const struct balance *balance = &snapshot->core.balance;
+
+	status->balancing_state = (int32_t)balance->state;
 	status->balancing.count = 0;
+	status->bled_mah.count = snapshot->core.readings.cell_count;
+	for (unsigned i = 0; i < status->bled_mah.count; i++) {
+		status->bled_mah.values[i] = known_if(true, divide_nearest(balance->bled_nc[i], NC_PER_MAH));
+		if (cell_set_has(&snapshot->bleeding, i))
+			status->balancing.values[status->balancing.count++] = (int32_t)i + 1;
+	}
 }
 
 static void add_fault(const struct snapshot *snapshot, enum fault fault, const struct trip *trip,
@@ -92,16 +132,37 @@ static void compose_path(const struct snapshot *snapshot, enum path path, bool s
 {
 	*ret = (struct status_path){
 		.on = (snapshot->closed & BIT(path)) != 0,
-		.held = (snapshot->core.held & BIT(path)) != 0,
+		.held = (core_held(&snapshot->core) & BIT(path)) != 0,
 		.spared = (snapshot->closed & snapshot->core.switching.spared & BIT(path)) != 0,
 		.limit_mv = core_limit_mv(&snapshot->core, path),
 	};
 	if (stalled) {
 		snprintf(ret->reason, sizeof(ret->reason), "as last seen; the control cycle has stalled");
+		snprintf(ret->limit_ma_reason, sizeof(ret->limit_ma_reason), "the control cycle has stalled");
 		return;
 	}
-	ret->limit_ma = ret->on ? core_limit_ma(&snapshot->core, path) : 0;
 	word_path(snapshot, path, ret->reason, sizeof(ret->reason));
+	word_voltage_limit(&snapshot->core, path, ret->limit_mv_reason, sizeof(ret->limit_mv_reason));
+
+	bool failed_to_close = switching_closed(snapshot->core.switching) & ~snapshot->closed & BIT(path);
+	ret->limit_ma = failed_to_close ? 0 : core_limit_ma(&snapshot->core, path);
+	if (ret->reason[0] && !ret->limit_ma)
+		memcpy(ret->limit_ma_reason, ret->reason, sizeof(ret->reason));
+	else
+		word_current_limit(&snapshot->core, path, ret->limit_ma_reason, sizeof(ret->limit_ma_reason));
+}
+
+static void compose_board(const struct snapshot *snapshot, bool stalled, struct status *status)
+{
+	const struct core *core = &snapshot->core;
+
+	status->switches_confirmed = snapshot->confirmed && !stalled;
+	status->terminal_mv = known_if(snapshot->terminal_mv.quality == QUALITY_VALID && !stalled,
+	                               snapshot->terminal_mv.value);
+	status->precharge = (int32_t)(snapshot->precharging ? core->switching.precharge : PRECHARGE_OFF);
+	status->present = !core->absent;
+	status->comms_enabled = snapshot->comms_enabled;
+	status->manual = core->balance.by_hand;
 }
 
 static void compose_charge(const struct snapshot *snapshot, struct status *status)
@@ -143,20 +204,22 @@ static void compose_chip(const struct afe_facts *afe, struct status *status)
 	status->chip_resets = known_if(true, afe->resets);
 }
 
-static enum pack_state state_of(const struct config *config, const struct core *core,
-                                const struct status *status)
+static enum pack_state state_of(const struct core *core, const struct status *status)
 {
-	int32_t idle_ma = config->pack.capacity_mah / IDLE_HOURS;
-
+	if (core->ship.stage != SHIP_NONE)
+		return STATE_SHIPPED;
 	if (status->faults.count)
 		return STATE_FAULT;
-	if (core->held == PATHS_ALL)
+	if (core->standby.stage != STANDBY_AWAKE)
+		return STATE_STANDBY;
+	if ((core_held(core) | (core->absent ? PATHS_DISCHARGE : 0)) == PATHS_ALL)
 		return STATE_HELD;
-	if (!core->switching.allowed || status->current_ma == STATUS_UNKNOWN)
+	if (!core->switching.allowed || core->switching.precharge == PRECHARGE_LOAD ||
+	    status->current_ma == STATUS_UNKNOWN)
 		return STATE_STARTING;
-	if (status->current_ma > idle_ma)
-		return STATE_CHARGING;
-	return status->current_ma < -idle_ma ? STATE_DISCHARGING : STATE_IDLE;
+	if (core->readings.flow == FLOW_NONE)
+		return STATE_IDLE;
+	return core->readings.flow == FLOW_CHARGING ? STATE_CHARGING : STATE_DISCHARGING;
 }
 
 void status_compose(const struct config *config, const struct snapshot *snapshot,
@@ -171,11 +234,14 @@ void status_compose(const struct config *config, const struct snapshot *snapshot
 	ret->uptime_s = (int32_t)((snapshot->taken_us - snapshot->started_us) / US_PER_S);
 
 	compose_readings(&core->readings, now_us, ret);
+	compose_temps(core, now_us, ret);
+	compose_balancing(snapshot, ret);
 	compose_faults(snapshot, outside, ret);
 	for (enum path path = 0; path < PATH_COUNT; path++)
 		compose_path(snapshot, path, stalled, &ret->paths[path]);
-	ret->switches_confirmed = snapshot->confirmed && !stalled;
+	ret->charge_phase = (int32_t)core->charging.phase;
+	compose_board(snapshot, stalled, ret);
 	compose_charge(snapshot, ret);
 	compose_chip(&snapshot->afe, ret);
-	ret->state = (int32_t)(stalled ? STATE_STALLED : state_of(config, core, ret));
+	ret->state = (int32_t)(stalled ? STATE_STALLED : state_of(core, ret));
 }

@@ -11,5 +11,9 @@ void word_report(const struct report *report, char *text, size_t size);
 void word_trip(const struct snapshot *snapshot, enum fault fault, const struct trip *trip, char *text,
                size_t size);
 
-/* Why a path is not in service; nothing if it is. */
+/* Why a path is not in service; nothing if it is. text must be empty. */
 void word_path(const struct snapshot *snapshot, enum path path, char *text, size_t size);
+
+/* What sets a limit now. */
+void word_current_limit(const struct core *core, enum path path, char *text, size_t size);
+void word_voltage_limit(const struct core *core, enum path path, char *text, size_t size);

@@ -12,4 +12,5 @@
 
 #define US_PER_MS UINT64_C(1000)
 #define US_PER_S UINT64_C(1000000)
+#define US_PER_MIN (60 * US_PER_S)
 #define NEVER UINT64_MAX

@@ -39,6 +39,13 @@ char *text_trim(char *text)
 	return text;
 }
 
+bool text_ends_with(const char *text, const char *ending)
+{
+	size_t length = strlen(text), ending_length = strlen(ending);
+
+	return length >= ending_length && strcmp(text + length - ending_length, ending) == 0;
+}
+
 int text_find(const char *const *words, const char *word)
 {
 	for (int i = 0; words[i]; i++)

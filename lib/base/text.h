@@ -14,6 +14,8 @@ void text_append_va(char *buffer, size_t size, const char *format, va_list argum
 /* Drops white space at both ends, in place. */
 char *text_trim(char *text);
 
+bool text_ends_with(const char *text, const char *ending);
+
 /* Where word stands in a NULL-ended list, whatever its letter case; -1 if it does not. */
 int text_find(const char *const *words, const char *word);
 

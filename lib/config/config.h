@@ -8,7 +8,9 @@
 
 #define CONFIG_DEFAULT_PATH "/etc/bmsd/bmsd.conf"
 #define CONFIG_TEXT_MAX 128
-#define CONFIG_OPTIONS_MAX 128
+#define CONFIG_OPTIONS_MAX 192
+#define CONFIG_THERMOMETERS_MAX 8
+#define CONFIG_LEDS 4
 
 enum board_power {
 	POWER_OUTSIDE,
@@ -41,7 +43,7 @@ enum rs485_direction {
 
 /* Numbers, choices and yes-or-no are all int32_t, so that one table can describe them. */
 struct config {
-	struct core_settings core;
+	struct core_settings core; /* the core itself gets config_core_settings() */
 	struct {
 		char name[CONFIG_TEXT_MAX];
 		int32_t chemistry;
@@ -54,8 +56,10 @@ struct config {
 		int32_t address;
 		int32_t crc;
 		int32_t shunt_uohm;
+		int32_t thermistors;
 		char alert_line[CONFIG_TEXT_MAX];
 		char wake_line[CONFIG_TEXT_MAX];
+		/* From here on these are limits, which a reload changes */
 		int32_t backstop_margin_mv;
 		int32_t overvoltage_delay_ms;
 		int32_t undervoltage_delay_ms;
@@ -67,7 +71,34 @@ struct config {
 	struct switches_config {
 		int32_t wiring;
 		char lines[PATH_COUNT][CONFIG_TEXT_MAX];
+		char pump_line[CONFIG_TEXT_MAX];
+		int32_t pump_ms;
 	} switches;
+	struct {
+		char line[CONFIG_TEXT_MAX];
+		int32_t resistor_mohm;
+	} precharge;
+	struct terminal_config {
+		char file[CONFIG_TEXT_MAX];
+		int32_t divider_permille;
+		char enable_line[CONFIG_TEXT_MAX];
+		int32_t probe_ms;
+	} terminal;
+	struct {
+		char file[CONFIG_TEXT_MAX];
+		int32_t role;
+	} thermometers[CONFIG_THERMOMETERS_MAX];
+	struct board_config {
+		char present_line[CONFIG_TEXT_MAX], comms_line[CONFIG_TEXT_MAX];
+		char power_hold_line[CONFIG_TEXT_MAX];
+		char button_line[CONFIG_TEXT_MAX], led_lines[CONFIG_LEDS][CONFIG_TEXT_MAX];
+	} board;
+	struct {
+		int32_t power_off;
+	} ship;
+	struct {
+		char directory[CONFIG_TEXT_MAX];
+	} store;
 	struct gauge_config {
 		int32_t chip;
 		char device[CONFIG_TEXT_MAX];
@@ -85,6 +116,11 @@ struct config {
 		char interface[CONFIG_TEXT_MAX];
 		char maker[CONFIG_TEXT_MAX];
 	} can;
+	struct uart_config {
+		char device[CONFIG_TEXT_MAX];
+		int32_t manual;
+		int32_t cell_offset_mv, pack_offset_mv;
+	} uart;
 	struct {
 		int32_t simulated;
 		char socket[CONFIG_TEXT_MAX];
@@ -117,6 +153,17 @@ bool config_set(struct config *config, const char *section, const char *key, con
 
 /* Checks the values against each other. What only a chip's driver knows is left to afe_check(). */
 void config_check(const struct config *config, struct complaints *complaints);
+
+/* Complains of whatever differs, and is not among the limits that a running bmsd can take. */
+void config_check_reload(const struct config *running, const struct config *fresh,
+                         struct complaints *complaints);
+
+/* Writes only numbers, so other threads may be reading the texts meanwhile. */
+void config_take_limits(struct config *config, const struct config *from);
+
+/* config->core, and what follows for the core from the other sections. */
+struct core_settings config_core_settings(const struct config *config);
+unsigned config_thermometer_count(const struct config *config);
 
 /* Whether enough was read to reach the switches, whatever else is wrong. */
 bool config_reaches_switches(const struct config *config);

@@ -120,7 +120,9 @@ static void fill_in_defaults(struct config *config, struct complaints *complaint
 
 		if (config->origins[i].line)
 			continue;
-		if (def->fallback)
+		if (def->lfp_fallback && config->pack.chemistry == CHEMISTRY_LFP)
+			config_set(config, def->section, def->key, def->lfp_fallback, nowhere, complaints);
+		else if (def->fallback)
 			config_set(config, def->section, def->key, def->fallback, nowhere, complaints);
 		else
 			complain(complaints, nowhere,

@@ -6,6 +6,7 @@ static const char *const board_powers[] = { "outside", "cells", "switched", NULL
 static const char *const afe_chips[] = { "bq76920", "bq76930", "bq76940", NULL };
 static const char *const wirings[] = { "afe-and-gpio", "afe", "gpio", NULL };
 static const char *const gauge_chips[] = { "none", "bq34z100-g1", NULL };
+static const char *const temp_roles[] = { "cell", "fet", "ambient", NULL };
 static const char *const parities[] = { "none", "even", "odd", NULL };
 static const char *const directions[] = { "kernel", "adapter", NULL };
 
@@ -21,11 +22,18 @@ static const char *const directions[] = { "kernel", "adapter", NULL };
 #define CELL_MV NUMBER(1500, 4500)
 #define CURRENT_MA NUMBER(100, 3000000)
 #define CELSIUS NUMBER(-40, 100), .decimals = 3
+#define OHMS NUMBER(1, 100000), .decimals = 3
+#define PERCENT(low, high) NUMBER(low, high), .decimals = 1
 #define DELAY_MS NUMBER(0, 60000)
 #define DEFAULT(text) .fallback = (text)
+#define DEFAULTS(text, for_lfp) .fallback = (text), .lfp_fallback = (for_lfp)
 #define OPTIONAL .fallback = ""
 
 /* clang-format off */
+#define THERMOMETER(number) \
+	{ "temperature-" #number, "file", AT(thermometers[(number) - 1].file), PATH, OPTIONAL }, \
+	{ "temperature-" #number, "role", AT(thermometers[(number) - 1].role), CHOICE(temp_roles), DEFAULT("cell") }
+
 const struct option_def option_defs[] = {
 	{ "pack", "name", AT(pack.name), TEXT(32), DEFAULT("pack") },
 	{ "pack", "chemistry", AT(pack.chemistry), CHOICE(chemistry_names) },
@@ -38,7 +46,7 @@ const struct option_def option_defs[] = {
 	{ "afe", "address", AT(afe.address), .type = OPTION_ADDRESS, .min = 0x08, .max = 0x77 },
 	{ "afe", "crc", AT(afe.crc), BOOL },
 	{ "afe", "shunt_uohm", AT(afe.shunt_uohm), NUMBER(50, 100000) },
-	{ "afe", "thermistors", AT(core.temp_count), NUMBER(1, TEMPS_MAX) },
+	{ "afe", "thermistors", AT(afe.thermistors), NUMBER(1, TEMPS_MAX) },
 	{ "afe", "alert_line", AT(afe.alert_line), LINE, OPTIONAL },
 	{ "afe", "wake_line", AT(afe.wake_line), LINE, OPTIONAL },
 	{ "afe", "backstop_margin_mv", AT(afe.backstop_margin_mv), NUMBER(10, 300), DEFAULT("50") },
@@ -48,6 +56,42 @@ const struct option_def option_defs[] = {
 	{ "switches", "charge_line", AT(switches.lines[PATH_CHARGE]), LINE, OPTIONAL },
 	{ "switches", "discharge_line", AT(switches.lines[PATH_DISCHARGE]), LINE, OPTIONAL },
 	{ "switches", "diode_current_ma", AT(core.diode_ma), NUMBER(10, 20000), DEFAULT("500") },
+	{ "switches", "stuck_current_ma", AT(core.stuck_ma), NUMBER(10, 20000), DEFAULT("500") },
+	{ "switches", "pump_line", AT(switches.pump_line), LINE, OPTIONAL },
+	{ "switches", "pump_ms", AT(switches.pump_ms), NUMBER(0, 2000), DEFAULT("500") },
+
+	{ "terminal", "file", AT(terminal.file), PATH, OPTIONAL },
+	{ "terminal", "divider", AT(terminal.divider_permille), NUMBER(1, 1000), .decimals = 3, DEFAULT("1") },
+	{ "terminal", "enable_line", AT(terminal.enable_line), LINE, OPTIONAL },
+	{ "terminal", "margin_mv", AT(core.terminal_margin_mv), NUMBER(50, 20000), DEFAULT("1000") },
+
+	{ "precharge", "line", AT(precharge.line), LINE, OPTIONAL },
+	{ "precharge", "resistor_ohm", AT(precharge.resistor_mohm), OHMS, DEFAULT("240") },
+	{ "precharge", "ready_percent", AT(core.precharge.ready_percent), NUMBER(50, 99), DEFAULT("95") },
+	{ "precharge", "load_ms", AT(core.precharge.load_ms), NUMBER(100, 60000), DEFAULT("3000") },
+	{ "precharge", "below_mv", AT(core.precharge.below_mv), NUMBER(0, 4500), DEFAULT("2000") },
+	{ "precharge", "cells_min", AT(core.precharge.cells_min), NUMBER(1, 1440), DEFAULT("60") },
+
+	{ "standby", "after_s", AT(core.standby_after_s), NUMBER(0, 86400), DEFAULT("0") },
+	{ "standby", "probe_ms", AT(terminal.probe_ms), NUMBER(1, 50), DEFAULT("10") },
+
+	{ "ship", "power_off", AT(ship.power_off), BOOL, DEFAULT("yes") },
+	{ "ship", "below_mv", AT(core.ship.below_mv), NUMBER(0, 4500), DEFAULTS("2700", "2400") },
+	{ "ship", "delay_s", AT(core.ship.delay_s), NUMBER(10, 86400), DEFAULT("600") },
+
+	{ "store", "directory", AT(store.directory), PATH, DEFAULT("/var/lib/bmsd") },
+
+	{ "board", "present_line", AT(board.present_line), LINE, OPTIONAL },
+	{ "board", "comms_line", AT(board.comms_line), LINE, OPTIONAL },
+	{ "board", "power_hold_line", AT(board.power_hold_line), LINE, OPTIONAL },
+	{ "board", "button_line", AT(board.button_line), LINE, OPTIONAL },
+	{ "board", "led1_line", AT(board.led_lines[0]), LINE, OPTIONAL },
+	{ "board", "led2_line", AT(board.led_lines[1]), LINE, OPTIONAL },
+	{ "board", "led3_line", AT(board.led_lines[2]), LINE, OPTIONAL },
+	{ "board", "led4_line", AT(board.led_lines[3]), LINE, OPTIONAL },
+
+	THERMOMETER(1), THERMOMETER(2), THERMOMETER(3), THERMOMETER(4),
+	THERMOMETER(5), THERMOMETER(6), THERMOMETER(7), THERMOMETER(8),
 
 	{ "gauge", "chip", AT(gauge.chip), CHOICE(gauge_chips), DEFAULT("none") },
 	{ "gauge", "device", AT(gauge.device), PATH, OPTIONAL },
@@ -55,8 +99,31 @@ const struct option_def option_defs[] = {
 
 	{ "charge", "limit_ma", AT(core.ratings[PATH_CHARGE].limit_ma), CURRENT_MA },
 	{ "charge", "cell_mv", AT(core.ratings[PATH_CHARGE].cell_mv), CELL_MV },
+	{ "charge", "taper_mv", AT(core.ratings[PATH_CHARGE].taper_mv), NUMBER(30, 1000), DEFAULTS("100", "150") },
+	{ "charge", "taper_c", AT(core.ratings[PATH_CHARGE].taper_mdegc), NUMBER(1, 30), .decimals = 3, DEFAULT("10") },
+	{ "charge", "rise_ms", AT(core.ratings[PATH_CHARGE].rise_ms), NUMBER(1000, 3600000), DEFAULT("20000") },
+	{ "charge", "float_mv", AT(core.charging.float_mv), CELL_MV, DEFAULTS("4100", "3375") },
+	{ "charge", "tolerance_mv", AT(core.charging.tolerance_mv), NUMBER(0, 200), DEFAULT("15") },
+	{ "charge", "tail_percent", AT(core.charging.tail_permille), PERCENT(0, 50), DEFAULT("5") },
+	{ "charge", "absorption_min", AT(core.charging.absorption_min), NUMBER(5, 1440), DEFAULT("120") },
+	{ "charge", "levelling_h", AT(core.charging.levelling_h), NUMBER(0, 1000), DEFAULTS("24", "120") },
+	{ "charge", "restart_percent", AT(core.charging.restart_permille), PERCENT(1, 90), DEFAULT("10") },
+
 	{ "discharge", "limit_ma", AT(core.ratings[PATH_DISCHARGE].limit_ma), CURRENT_MA },
 	{ "discharge", "cell_mv", AT(core.ratings[PATH_DISCHARGE].cell_mv), CELL_MV },
+	{ "discharge", "taper_mv", AT(core.ratings[PATH_DISCHARGE].taper_mv), NUMBER(30, 1000), DEFAULT("250") },
+	{ "discharge", "taper_c", AT(core.ratings[PATH_DISCHARGE].taper_mdegc), NUMBER(1, 30), .decimals = 3, DEFAULT("10") },
+	{ "discharge", "rise_ms", AT(core.ratings[PATH_DISCHARGE].rise_ms), NUMBER(1000, 3600000), DEFAULT("20000") },
+
+	{ "balancing", "enabled", AT(core.balance.enabled), BOOL, DEFAULT("yes") },
+	{ "balancing", "resistor_ohm", AT(core.balance.resistor_mohm), OHMS, DEFAULT("42") },
+	{ "balancing", "start_mv", AT(core.balance.start_mv), CELL_MV, DEFAULTS("4000", "3400") },
+	{ "balancing", "rest_min", AT(core.balance.rest_min), NUMBER(1, 10080), DEFAULT("30") },
+	{ "balancing", "floor_mv", AT(core.balance.floor_mv), CELL_MV, DEFAULTS("3300", "3380") },
+	{ "balancing", "spread_mv", AT(core.balance.spread_mv), NUMBER(5, 500), DEFAULTS("50", "30") },
+	{ "balancing", "level_mv", AT(core.balance.level_mv), NUMBER(2, 500), DEFAULT("15") },
+	{ "balancing", "cells_per_group", AT(core.balance.per_group), NUMBER(1, 3), DEFAULT("2") },
+	{ "balancing", "max_c", AT(core.balance.max_mdegc), CELSIUS, DEFAULT("50") },
 
 	{ "cell-overvoltage", "warn_mv", LEVEL(CELL_OVERVOLTAGE, warn), CELL_MV },
 	{ "cell-overvoltage", "trip_mv", LEVEL(CELL_OVERVOLTAGE, trip), CELL_MV },
@@ -68,6 +135,7 @@ const struct option_def option_defs[] = {
 	{ "cell-undervoltage", "trip_mv", LEVEL(CELL_UNDERVOLTAGE, trip), CELL_MV },
 	{ "cell-undervoltage", "release_mv", LEVEL(CELL_UNDERVOLTAGE, release), CELL_MV },
 	{ "cell-undervoltage", "delay_ms", LEVEL(CELL_UNDERVOLTAGE, delay_ms), DELAY_MS, DEFAULT("2000") },
+	{ "cell-undervoltage", "recharge_percent", AT(core.recharge_permille), PERCENT(0, 50), DEFAULT("1") },
 	{ "cell-undervoltage", "backstop_delay_ms", AT(afe.undervoltage_delay_ms), DELAY_MS, DEFAULT("4000") },
 
 	{ "cell-dead", "warn_mv", LEVEL(CELL_DEAD, warn), CELL_MV, DEFAULT("1800") },
@@ -107,9 +175,16 @@ const struct option_def option_defs[] = {
 	{ "discharge-undertemperature", "release_c", LEVEL(DISCHARGE_UNDERTEMPERATURE, release), CELSIUS },
 	{ "discharge-undertemperature", "delay_ms", LEVEL(DISCHARGE_UNDERTEMPERATURE, delay_ms), DELAY_MS, DEFAULT("2000") },
 
+	{ "fet-overtemperature", "warn_c", LEVEL(FET_OVERTEMPERATURE, warn), NUMBER(0, 150), .decimals = 3, DEFAULT("90") },
+	{ "fet-overtemperature", "trip_c", LEVEL(FET_OVERTEMPERATURE, trip), NUMBER(0, 150), .decimals = 3, DEFAULT("100") },
+	{ "fet-overtemperature", "release_c", LEVEL(FET_OVERTEMPERATURE, release), NUMBER(0, 150), .decimals = 3, DEFAULT("80") },
+	{ "fet-overtemperature", "delay_ms", LEVEL(FET_OVERTEMPERATURE, delay_ms), DELAY_MS, DEFAULT("2000") },
+
 	{ "retry", "wait_ms", AT(core.retry.wait_ms), NUMBER(1000, 3600000), DEFAULT("10000") },
 	{ "retry", "tries", AT(core.retry.tries), NUMBER(0, 20), DEFAULT("3") },
 	{ "retry", "forget_ms", AT(core.retry.forget_ms), NUMBER(70000, 86400000), DEFAULT("300000") },
+	{ "retry", "load_detect", AT(core.retry.load_detect), BOOL, DEFAULT("no") },
+	{ "retry", "cool_c", AT(core.retry.cool_mdegc), CELSIUS, DEFAULT("60") },
 
 	{ "modbus-rtu", "device", AT(rtu.device), PATH, OPTIONAL },
 	{ "modbus-rtu", "address", AT(rtu.address), NUMBER(1, 247), DEFAULT("1") },
@@ -120,6 +195,11 @@ const struct option_def option_defs[] = {
 
 	{ "can", "interface", AT(can.interface), TEXT(15), OPTIONAL },
 	{ "can", "maker", AT(can.maker), TEXT(8), DEFAULT("PYLON") },
+
+	{ "uart", "device", AT(uart.device), PATH, OPTIONAL },
+	{ "uart", "manual", AT(uart.manual), BOOL, DEFAULT("no") },
+	{ "uart", "cell_offset_mv", AT(uart.cell_offset_mv), NUMBER(0, 4500), DEFAULT("2000") },
+	{ "uart", "pack_offset_mv", AT(uart.pack_offset_mv), NUMBER(0, 45000), DEFAULT("20000") },
 
 	{ "simulator", "simulated", AT(simulator.simulated), BOOL, DEFAULT("no") },
 	{ "simulator", "socket", AT(simulator.socket), PATH, OPTIONAL },

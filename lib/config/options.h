@@ -21,7 +21,8 @@ struct option_def {
 	unsigned decimals; /* stored in units of 10^-decimals */
 	int32_t min, max;  /* as typed; for a text, max is its length */
 	const char *const *choices;
-	const char *fallback; /* NULL: the option is required */
+	const char *fallback;     /* NULL: the option is required */
+	const char *lfp_fallback; /* where LFP needs another */
 };
 
 extern const struct option_def option_defs[];
@@ -33,6 +34,9 @@ const struct option_def *option_find(const char *section, const char *key);
 /* The option that someone who typed this most likely meant; NULL if none is close. */
 const struct option_def *option_nearest(const char *section, const char *key);
 bool option_section_exists(const char *section);
+
+/* Whether a running bmsd can take a new value for it. */
+bool option_is_limit(const struct option_def *def);
 
 /* The row that describes this field of config. */
 size_t option_at(const struct config *config, const void *field);
@@ -47,3 +51,11 @@ struct option_text {
 struct option_text option_format(const struct option_def *def, const struct config *config);
 
 void complain(struct complaints *complaints, struct origin origin, const char *format, ...) PRINTF_LIKE(3, 4);
+
+struct checker {
+	const struct config *config;
+	struct complaints *complaints;
+};
+
+/* The part of config_check() that is not about limits. */
+void check_board(struct checker checker);

@@ -5,24 +5,75 @@
 /* However fast a client clears a chip's trip, the FET gets this long before it meets the cause again. */
 #define RECLOSE_US US_PER_S
 
-void core_init(struct core *core, const struct core_settings *settings, struct sample_timing timing,
+/* How often PACK+ is looked at while a load is being brought up. */
+#define PRECHARGE_POLL_US (25 * US_PER_MS)
+
+/* PACK+ may be off by one part in this many, beyond its margin, for the drop in the FETs. */
+#define TERMINAL_ERROR_PARTS 50
+
+void core_init(struct core *core, const struct core_settings *settings, const struct front_end *front_end,
                uint64_t now_us)
 {
-	*core = (struct core){ .settings = *settings, .due_us = NEVER };
-	readings_init(&core->readings, settings, timing, now_us);
+	*core = (struct core){
+		.settings = *settings, .front_end = *front_end, .stepped_us = now_us, .due_us = NEVER
+	};
+	readings_init(&core->readings, settings, front_end, now_us);
+	limits_init(&core->limits, settings);
 }
 
-static void step_fault(struct core *core, enum fault fault, const struct sample *sample, uint64_t now_us)
+static void step_fault(struct core *core, enum fault fault, const struct report *report,
+                       const struct moment *now)
 {
 	const struct fault_def *def = &fault_defs[fault];
-	struct evidence evidence = evidence_gather(fault, &core->settings, &core->readings, sample, now_us);
+	struct trip *trip = &core->trips[fault];
+	struct evidence evidence = evidence_gather(fault, report, now);
 
-	trip_step(&core->trips[fault], def, &core->settings.retry, &evidence, now_us);
-	if (!sample->reports[fault].what || def->release != RELEASE_RETRY)
-		return;
-	for (enum path path = 0; path < PATH_COUNT; path++)
+	if (trip->active)
+		evidence.wait = recovery_wait(&core->recovery, now, fault);
+	evidence.still_trying = fault == FAULT_PRECHARGE_FAILED && core->precharge.drained;
+	trip_step(trip, def, &core->settings.retry, &evidence, now->us);
+
+	for (enum path path = 0; path < PATH_COUNT && report->what && def->release == RELEASE_RETRY; path++)
 		if (def->blocks & BIT(path))
-			core->reported_us[path] = now_us;
+			core->reported_us[path] = now->us;
+}
+
+/* With both FETs on, PACK+ is the stack. A wrong divider shows only then. */
+static struct report check_terminal(const struct moment *now)
+{
+	const struct sample *sample = now->sample;
+
+	if (now->trusted && sample->closed == PATHS_ALL && sample->terminal_mv.quality == QUALITY_VALID &&
+	    abs(sample->terminal_mv.value - now->readings->stack_mv) >
+	            now->settings->terminal_margin_mv + now->readings->stack_mv / TERMINAL_ERROR_PARTS)
+		return (struct report){
+			.what = "PACK+ does not agree with the cells although both FETs are on"
+		};
+	return sample->reports[FAULT_TERMINAL_SENSOR];
+}
+
+static void step_faults(struct core *core, const struct moment *now)
+{
+	struct report reports[FAULT_COUNT];
+
+	memcpy(reports, now->sample->reports, sizeof(reports));
+	reports[FAULT_SWITCH_STUCK] = stuck_step(&core->stuck, now);
+	reports[FAULT_PRECHARGE_FAILED] = precharge_step(&core->precharge, now, core->switching.precharge);
+	reports[FAULT_TERMINAL_SENSOR] = check_terminal(now);
+
+	recovery_step(&core->recovery, now, core->trips);
+	for (enum fault fault = 0; fault < FAULT_COUNT; fault++)
+		step_fault(core, fault, &reports[fault], now);
+}
+
+unsigned core_faulted(const struct core *core)
+{
+	unsigned paths = 0;
+
+	for (enum fault fault = 0; fault < FAULT_COUNT; fault++)
+		if (core->trips[fault].active)
+			paths |= fault_defs[fault].blocks;
+	return paths;
 }
 
 static bool diode_is_loaded(const struct core *core, enum path path)
@@ -32,29 +83,36 @@ static bool diode_is_loaded(const struct core *core, enum path path)
 
 	/* Current from before a chip's trip says nothing: a short may have followed the charger. */
 	return readings->surveys[QUANTITY_CURRENT_MA].all_live && other_way_ma >= core->settings.diode_ma &&
-	       readings_current_since_us(readings) >= core->reported_us[path] + readings->timing.gap_us;
+	       readings_current_is_since(readings, core->reported_us[path]);
 }
 
-static struct switching_inputs switching_inputs(const struct core *core, const struct sample *sample,
-                                                uint64_t now_us)
+static struct switching_inputs switching_inputs(const struct core *core, const struct moment *now)
 {
+	const struct sample *sample = now->sample;
 	struct switching_inputs inputs = {
-		.must_open = sample->afe == AFE_UNARMED,
-		.may_close = sample->afe == AFE_ARMED && readings_all_live(&core->readings),
+		.must_open = sample->afe == AFE_UNARMED || core->ship.stage != SHIP_NONE,
+		.may_close = now->trusted && !sample->gates_unready,
 		.closed = sample->closed,
-		.blocked = core->held,
+		.blocked = core_faulted(core) | core_held(core) | (core->absent ? PATHS_DISCHARGE : 0),
+		.doubted = sample->terminal_mv.quality == QUALITY_IMPOSSIBLE ? PATHS_ALL : 0,
+		.may_precharge = !core->trips[FAULT_PRECHARGE_FAILED].active &&
+		                 now->us >= core->precharge.cool_us &&
+		                 sample->terminal_mv.quality == QUALITY_VALID,
+		.load_is_low = core->precharge.load_is_low,
+		.drained = core->precharge.drained,
+		.charger_seen = core->precharge.charger_seen,
+		.looking_for_load = core->recovery.looking,
 	};
 
 	for (enum fault fault = 0; fault < FAULT_COUNT; fault++) {
-		if (core->trips[fault].active)
-			inputs.blocked |= fault_defs[fault].blocks;
+
 		if (core->trips[fault].pending)
 			inputs.doubted |= fault_defs[fault].blocks;
 		if (sample->reports[fault].what && fault_has_level(fault))
 			inputs.closed &= ~fault_defs[fault].blocks; /* the chip has just opened it */
 	}
 	for (enum path path = 0; path < PATH_COUNT; path++) {
-		if (now_us < core->reported_us[path] + RECLOSE_US)
+		if (now->us < core->reported_us[path] + RECLOSE_US)
 			inputs.doubted |= BIT(path);
 		if (diode_is_loaded(core, path))
 			inputs.diode_loaded |= BIT(path);
@@ -62,9 +120,17 @@ static struct switching_inputs switching_inputs(const struct core *core, const s
 	return inputs;
 }
 
+static bool has_two_way_fault(const struct core *core)
+{
+	for (enum fault fault = 0; fault < FAULT_COUNT; fault++)
+		if (core->trips[fault].active && fault_defs[fault].blocks == PATHS_ALL)
+			return true;
+	return false;
+}
+
 static uint64_t next_due_us(const struct core *core, uint64_t now_us)
 {
-	uint64_t due_us = NEVER;
+	uint64_t due_us = core->standby.stage == STANDBY_AWAKE ? NEVER : core->standby.probe_us;
 
 	for (enum fault fault = 0; fault < FAULT_COUNT; fault++) {
 		const struct trip *trip = &core->trips[fault];
@@ -75,21 +141,47 @@ static uint64_t next_due_us(const struct core *core, uint64_t now_us)
 	for (enum quantity quantity = QUANTITY_CELL_MV; quantity < QUANTITY_COUNT; quantity++)
 		if (core->readings.surveys[quantity].stale_us > now_us)
 			due_us = min_u64(due_us, core->readings.surveys[quantity].stale_us);
-	return due_us;
+	return core->switching.precharge == PRECHARGE_LOAD ? min_u64(due_us, now_us + PRECHARGE_POLL_US)
+	                                                   : due_us;
 }
 
 void core_step(struct core *core, const struct sample *sample, uint64_t now_us)
 {
-	readings_update(&core->readings, sample, now_us);
-	for (enum fault fault = 0; fault < FAULT_COUNT; fault++)
-		step_fault(core, fault, sample, now_us);
+	readings_update(&core->readings, &core->settings, sample, now_us);
+	core->absent = sample->absent;
 
-	struct switching_inputs inputs = switching_inputs(core, sample, now_us);
+	struct moment now = moment_of(&core->settings, &core->readings, sample, core->stepped_us, now_us);
+	step_faults(core, &now);
+	ship_step(&core->ship, &now, core->trips[FAULT_CELL_UNDERVOLTAGE].active,
+	          core->precharge.charger_seen);
+
+	struct switching_inputs inputs = switching_inputs(core, &now);
+	standby_step(&core->standby, &now,
+	             inputs.must_open || inputs.drained || core->switching.precharge == PRECHARGE_LOAD,
+	             inputs.blocked | inputs.doubted);
+	inputs.standby = core->standby.stage;
 	core->switching = switching_step(core->switching.allowed, &inputs);
+	core->blocked = inputs.must_open ? PATHS_ALL : inputs.blocked;
+
+	balance_step(&core->balance, &now, &core->front_end, inputs.must_open || has_two_way_fault(core));
+	charging_step(&core->charging, &now,
+	              core->balance.state == BALANCE_BLEEDING && !core->balance.by_hand);
+	limits_step(&core->limits, &now, &core->charging, core_serving(core), inputs.blocked);
+
+	core->stepped_us = now_us;
 	core->due_us = next_due_us(core, now_us);
 }
 
-enum request_result core_request(struct core *core, struct request request)
+/* What was measured before the sleep is neither a reading nor, by its age, a fault. */
+static void wake(struct core *core, uint64_t now_us)
+{
+	if (core->ship.stage == SHIP_ASLEEP)
+		readings_init(&core->readings, &core->settings, &core->front_end, now_us);
+	core->ship = (struct ship){ 0 };
+	core->stepped_us = now_us;
+}
+
+enum request_result core_request(struct core *core, struct request request, uint64_t now_us)
 {
 	switch (request.kind) {
 	case REQUEST_HOLD:
@@ -99,19 +191,44 @@ enum request_result core_request(struct core *core, struct request request)
 		core->held &= ~BIT(request.path);
 		break;
 	case REQUEST_CLEAR:
-		if (!trip_clear(&core->trips[request.fault]))
-			return REQUEST_CAUSE_REMAINS;
+		return trip_clear(&core->trips[request.fault]) ? REQUEST_DONE : REQUEST_CAUSE_REMAINS;
+	case REQUEST_MANUAL:
+		core->held_by_console = request.manual.on ? request.manual.held : 0;
+		balance_ask(&core->balance, request.manual.on ? &request.manual.bleed : NULL, now_us);
+		break;
+	case REQUEST_SHIP:
+		if (core->ship.stage == SHIP_NONE)
+			core->ship.stage = SHIP_PENDING;
+		break;
+	case REQUEST_SLEEP:
+		if (core->ship.stage == SHIP_PENDING)
+			core->ship.stage = SHIP_ASLEEP;
+		break;
+	case REQUEST_WAKE:
+		wake(core, now_us);
+		break;
+	case REQUEST_LIMITS:
 		break;
 	}
 	return REQUEST_DONE;
 }
 
+/* A charger that is told zero would never show itself to a drained pack, or to one in standby. */
+unsigned core_serving(const struct core *core)
+{
+	unsigned awaited = core->standby.stage != STANDBY_AWAKE ? PATHS_ALL : 0;
+
+	if (core->precharge.drained && !core->trips[FAULT_PRECHARGE_FAILED].active)
+		awaited |= PATHS_CHARGE;
+	return core->switching.allowed | (awaited & ~core->blocked);
+}
+
 int32_t core_limit_ma(const struct core *core, enum path path)
 {
-	return core->switching.allowed & BIT(path) ? core->settings.ratings[path].limit_ma : 0;
+	return core_serving(core) & BIT(path) ? limit_value(&core->limits.current[path]) : 0;
 }
 
 int32_t core_limit_mv(const struct core *core, enum path path)
 {
-	return core->settings.ratings[path].cell_mv * core->settings.cell_count;
+	return limit_value(&core->limits.voltage[path]);
 }

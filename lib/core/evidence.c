@@ -11,26 +11,25 @@ static struct evidence from_level(enum fault fault, const struct level *level,
 {
 	const struct fault_def *def = &fault_defs[fault];
 	const struct survey *survey = &readings->surveys[def->quantity];
-	bool above = def->trigger == TRIGGER_ABOVE;
-	int32_t worst = fault_level_sign(fault) * (above ? survey->highest_value : survey->lowest_value);
+	struct worst worst = readings_worst(readings, fault);
 	struct evidence evidence = {
 		/* A mean that is past the limit speaks for its whole window. */
 		.since_us =
 			def->quantity == QUANTITY_CURRENT_MA ? readings_current_since_us(readings) : now_us,
 		.delay_us = (uint64_t)level->delay_ms * US_PER_MS,
-		.cause = { .channel = above ? survey->highest : survey->lowest, .value = worst },
+		.cause = { .channel = worst.channel, .value = worst.value },
 	};
 
 	if (!evidence.cause.channel)
 		return evidence;
 
 	/* One live sensor is enough to trip, but it takes all of them to say that all is well. */
-	evidence.warns = excess(def, worst, level->warn) >= 0;
-	if (excess(def, worst, level->trip) >= 0)
+	evidence.warns = excess(def, worst.value, level->warn) >= 0;
+	if (excess(def, worst.value, level->trip) >= 0)
 		evidence.verdict = VERDICT_BEYOND;
 	else if (!survey->all_live)
 		evidence.verdict = VERDICT_UNKNOWN;
-	else if (def->release == RELEASE_BY_ITSELF && excess(def, worst, level->release) > 0)
+	else if (def->release == RELEASE_BY_ITSELF && excess(def, worst.value, level->release) > 0)
 		evidence.verdict = VERDICT_BETWEEN;
 	else
 		evidence.verdict = VERDICT_SAFE;
@@ -66,7 +65,7 @@ static struct evidence from_silence(const struct readings *readings, const struc
 	struct evidence evidence = { .since_us = now_us, .cause.report = sample->reports[FAULT_AFE_SILENT] };
 
 	evidence.verdict = sample->afe == AFE_ARMED ? VERDICT_SAFE : VERDICT_BETWEEN;
-	for (enum quantity quantity = QUANTITY_CELL_MV; quantity < QUANTITY_COUNT; quantity++)
+	for (enum quantity quantity = QUANTITY_CELL_MV; quantity <= QUANTITY_CURRENT_MA; quantity++)
 		if (evidence.cause.report.what && is_overdue(readings, quantity, now_us))
 			evidence.verdict = VERDICT_BEYOND;
 	return evidence;
@@ -82,29 +81,29 @@ static struct evidence from_no_report(const struct fault_def *def, enum afe_stat
 	return (struct evidence){ .verdict = VERDICT_SAFE };
 }
 
-struct evidence evidence_gather(enum fault fault, const struct core_settings *settings,
-                                const struct readings *readings, const struct sample *sample, uint64_t now_us)
+struct evidence evidence_gather(enum fault fault, const struct report *report, const struct moment *now)
 {
 	const struct fault_def *def = &fault_defs[fault];
+	const struct readings *readings = now->readings;
 	struct evidence evidence;
 
 	if (def->trigger == TRIGGER_SILENCE)
-		return from_silence(readings, sample, now_us);
+		return from_silence(readings, now->sample, now->us);
 
 	if (fault_has_level(fault))
-		evidence = from_level(fault, &settings->levels[fault], readings, now_us);
+		evidence = from_level(fault, &now->settings->levels[fault], readings, now->us);
 	else if (def->trigger == TRIGGER_STALE)
-		evidence = from_age(&readings->surveys[def->quantity], sample->afe, now_us);
+		evidence = from_age(&readings->surveys[def->quantity], now->sample->afe, now->us);
 	else
-		evidence = from_no_report(def, sample->afe);
+		evidence = from_no_report(def, now->sample->afe);
 
-	if (sample->reports[fault].what) {
+	if (report->what) {
 		bool patient = def->trigger == TRIGGER_LASTING_REPORT;
 
 		evidence.verdict = VERDICT_BEYOND;
-		evidence.since_us = now_us;
-		evidence.delay_us = patient ? (uint64_t)settings->stale_ms * US_PER_MS : 0;
-		evidence.cause.report = sample->reports[fault];
+		evidence.since_us = now->us;
+		evidence.delay_us = patient ? (uint64_t)now->settings->stale_ms * US_PER_MS : 0;
+		evidence.cause.report = *report;
 		if (!readings->surveys[def->quantity].all_live)
 			evidence.cause.channel = 0; /* the device may have seen one that we cannot */
 	}

@@ -89,7 +89,7 @@ const struct fault_def fault_defs[FAULT_COUNT] = {
 		.blocks = PATHS_ALL,
 		.trigger = TRIGGER_STALE,
 		.quantity = QUANTITY_TEMP_MDEGC,
-		.advice = "Check the thermistor for an open or shorted wire.",
+		.advice = "Check the sensor for an open or shorted wire.",
 	},
 	[FAULT_CURRENT_SENSOR] = {
 		.name = "current-sensor",
@@ -151,6 +151,43 @@ const struct fault_def fault_defs[FAULT_COUNT] = {
 	[FAULT_AFE_RESET] = {
 		.name = "afe-reset",
 		.advice = "Look for dips in the chip's supply, noise on its bus, or another program that writes to it.",
+	},
+	[FAULT_SWITCH_STUCK] = {
+		.name = "switch-stuck",
+		.blocks = PATHS_ALL,
+		.release = RELEASE_BY_PERSON,
+		.advice = "Disconnect the pack now, and test its FETs.",
+	},
+	[FAULT_PRECHARGE_FAILED] = {
+		.name = "precharge-failed",
+		.blocks = PATHS_DISCHARGE,
+		.release = RELEASE_RETRY,
+		.advice = "Look for a short, a load that starts too early, or a damaged cell.",
+	},
+	[FAULT_FET_OVERTEMPERATURE] = {
+		.name = "fet-overtemperature",
+		.blocks = PATHS_ALL,
+		.trigger = TRIGGER_ABOVE,
+		.quantity = QUANTITY_FET_MDEGC,
+		.advice = "Check the current, and the FETs' cooling and gate drive.",
+	},
+	[FAULT_TERMINAL_SENSOR] = {
+		.name = "terminal-sensor",
+		.trigger = TRIGGER_LASTING_REPORT,
+		.advice = "Check the ADC, and the settings under [terminal].",
+	},
+	[FAULT_SENSOR_FILE] = {
+		.name = "sensor-file",
+		.trigger = TRIGGER_LASTING_REPORT,
+		.advice = "Check the sensor, and that its driver is loaded.",
+	},
+	[FAULT_BOARD_LINE] = {
+		.name = "board-line",
+		.advice = "Check the lines under [board].",
+	},
+	[FAULT_UART_DOWN] = {
+		.name = "uart-down",
+		.advice = "Check the serial port under [uart].",
 	},
 };
 

@@ -29,7 +29,19 @@ extern const char *const path_names[PATH_COUNT + 1];
 enum quantity {
 	QUANTITY_NONE,
 	QUANTITY_CELL_MV,
-	QUANTITY_TEMP_MDEGC,
+	QUANTITY_TEMP_MDEGC, /* of the cells */
 	QUANTITY_CURRENT_MA,
+	QUANTITY_FET_MDEGC,
 	QUANTITY_COUNT,
 };
+
+/* What a temperature sensor touches. */
+enum temp_role {
+	ROLE_CELL,
+	ROLE_FET,
+	ROLE_AMBIENT, /* guards nothing */
+	ROLE_COUNT,
+};
+
+/* 1 nC is 1 mA for 1 us. */
+#define NC_PER_MAH INT64_C(3600000000)

@@ -1,21 +1,36 @@
-/* All that a client can ask for. */
+/* All that can be asked of the core. */
 #pragma once
 
+#include "lib/core/cell-set.h"
 #include "lib/core/faults.h"
 
 enum request_kind {
 	REQUEST_HOLD,
 	REQUEST_RELEASE,
 	REQUEST_CLEAR,
+	REQUEST_MANUAL, /* replaces all that the serial console has asked for */
+	REQUEST_SHIP,
+	REQUEST_SLEEP, /* the last step of shipping, where the board stays on */
+	REQUEST_WAKE,
+	REQUEST_LIMITS,
 };
+
+struct config;
 
 struct request {
 	enum request_kind kind;
 	enum path path;   /* to hold or release */
 	enum fault fault; /* to clear */
+	struct manual_orders {
+		bool on;
+		unsigned held;
+		struct cell_set bleed;
+	} manual;
+	const struct config *limits; /* for the cycle, which passes the core's part on */
 };
 
 enum request_result {
 	REQUEST_DONE,
 	REQUEST_CAUSE_REMAINS,
+	REQUEST_OUT_OF_REACH, /* of this very chip, whose trim no file knows */
 };

@@ -6,6 +6,11 @@
 uint64_t real_now_us(struct hal *hal);
 void real_pause_us(struct hal *hal, uint64_t us);
 void real_close_fd(struct hal *hal, struct hal_handle *handle);
+int real_errand_start(struct hal *hal, struct errand *errand);
+bool real_errand_busy(struct hal *hal, struct errand *errand);
+
+/* A simulated file goes by its pattern. */
+int simulated_file_find(struct hal *hal, const char *pattern, char ret_path[HAL_PATH_MAX]);
 
 int kernel_i2c_open(struct hal *hal, const char *path, uint8_t address, enum hal_claim claim,
                     struct hal_handle *ret);

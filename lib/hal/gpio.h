@@ -1,4 +1,7 @@
-/* A GPIO line. It is claimed on first use, given up on any error, and claimed again a while later. */
+/*
+ * A GPIO line. It is claimed on first use, given up on any error, and claimed again a while later. Here high
+ * means active, whichever level its name makes that.
+ */
 #pragma once
 
 #include "lib/hal/hal.h"
@@ -16,11 +19,14 @@ struct gpio_line {
 
 MUST_CHECK int gpio_open(struct gpio_line *line);
 
-/* An output is driven low first: what a released line does is up to the pin's driver. */
+/* An output is first driven as it started: what a released line does is up to the pin's driver. */
 void gpio_close(struct gpio_line *line);
 
 /* Succeeds only if the line reads back at that level. One that has lost it is an error, and stays low. */
 MUST_CHECK int gpio_drive(struct gpio_line *line, bool high);
+
+/* Returns whether an input is high. */
+MUST_CHECK int gpio_read(struct gpio_line *line);
 
 /* Never blocks. Returns 1 if an edge has come since the last call. */
 MUST_CHECK int gpio_take_edges(struct gpio_line *line);

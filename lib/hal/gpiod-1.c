@@ -18,8 +18,10 @@ int kernel_line_find(const char *chip_path, const char *name)
 
 static int request(struct gpiod_line *line, enum line_role role)
 {
-	if (role == LINE_OUTPUT)
-		return gpiod_line_request_output(line, LINE_CONSUMER, 0);
+	if (line_is_output(role))
+		return gpiod_line_request_output(line, LINE_CONSUMER, role == LINE_OUTPUT_HIGH);
+	if (role == LINE_INPUT)
+		return gpiod_line_request_input(line, LINE_CONSUMER);
 	return gpiod_line_request_rising_edge_events(line, LINE_CONSUMER);
 }
 
@@ -37,7 +39,7 @@ int kernel_line_request(const char *chip_path, unsigned offset, enum line_role r
 		return error;
 	}
 	*ret = (struct hal_handle){ .object = line,
-		                    .fd = role == LINE_OUTPUT ? -1 : gpiod_line_event_get_fd(line) };
+		                    .fd = role == LINE_RISING_EDGES ? gpiod_line_event_get_fd(line) : -1 };
 	return 0;
 }
 

@@ -19,11 +19,15 @@ int kernel_line_find(const char *chip_path, const char *name)
 
 static bool describe(struct gpiod_line_settings *settings, enum line_role role)
 {
-	if (role == LINE_OUTPUT)
+	enum gpiod_line_value first =
+		role == LINE_OUTPUT_HIGH ? GPIOD_LINE_VALUE_ACTIVE : GPIOD_LINE_VALUE_INACTIVE;
+	enum gpiod_line_edge edge = role == LINE_RISING_EDGES ? GPIOD_LINE_EDGE_RISING : GPIOD_LINE_EDGE_NONE;
+
+	if (line_is_output(role))
 		return gpiod_line_settings_set_direction(settings, GPIOD_LINE_DIRECTION_OUTPUT) == 0 &&
-		       gpiod_line_settings_set_output_value(settings, GPIOD_LINE_VALUE_INACTIVE) == 0;
+		       gpiod_line_settings_set_output_value(settings, first) == 0;
 	return gpiod_line_settings_set_direction(settings, GPIOD_LINE_DIRECTION_INPUT) == 0 &&
-	       gpiod_line_settings_set_edge_detection(settings, GPIOD_LINE_EDGE_RISING) == 0;
+	       gpiod_line_settings_set_edge_detection(settings, edge) == 0;
 }
 
 int kernel_line_request(const char *chip_path, unsigned offset, enum line_role role, struct hal_handle *ret)

@@ -1,7 +1,7 @@
 /*
  * All that the control cycle touches outside itself. Three back ends fill it in: the kernel, a link to
  * a running bms-sim, and bms-sim's own, in virtual time. Calls return 0 or more, or a negative errno.
- * Drivers use it through i2c.h and gpio.h.
+ * Drivers use it through i2c.h, gpio.h, attribute.h and errand.h.
  */
 #pragma once
 
@@ -10,6 +10,9 @@
 
 #include "lib/base/macros.h"
 
+#define HAL_PATH_MAX 256
+
+struct errand;
 struct hal;
 
 /* An open device or line. What the fields hold is up to the back end. */
@@ -28,7 +31,14 @@ enum hal_claim {
 enum line_role {
 	LINE_OUTPUT, /* starts low */
 	LINE_RISING_EDGES,
+	LINE_OUTPUT_HIGH,
+	LINE_INPUT,
 };
+
+static inline bool line_is_output(enum line_role role)
+{
+	return role == LINE_OUTPUT || role == LINE_OUTPUT_HIGH;
+}
 
 struct hal_ops {
 	uint64_t (*now_us)(struct hal *hal);
@@ -47,6 +57,14 @@ struct hal_ops {
 	/* Never blocks. Returns 1 if any edge has come since the last call. */
 	int (*line_take_edges)(struct hal *hal, struct hal_handle *line);
 	void (*line_close)(struct hal *hal, struct hal_handle *line);
+
+	/* The one file that fits a pattern of the shell's. */
+	int (*file_find)(struct hal *hal, const char *pattern, char ret_path[HAL_PATH_MAX]);
+	/* Returns the length of the text, which it does not end. Errands may call these two as well. */
+	int (*file_read)(struct hal *hal, const char *path, char *text, size_t size);
+
+	int (*errand_start)(struct hal *hal, struct errand *errand);
+	bool (*errand_busy)(struct hal *hal, struct errand *errand);
 };
 
 struct hal {

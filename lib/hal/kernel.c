@@ -1,7 +1,9 @@
 /* The back end for a real board. */
 #include <errno.h>
+#include <fcntl.h>
 #include <glob.h>
 #include <poll.h>
+#include <stdio.h>
 
 #include "lib/base/system.h"
 #include "lib/hal/backend.h"
@@ -77,6 +79,30 @@ static int line_take_edges(struct hal *hal, struct hal_handle *line)
 	return result < 0 ? result : 1;
 }
 
+static int file_find(struct hal *hal, const char *pattern, char ret_path[HAL_PATH_MAX])
+{
+	glob_t paths;
+
+	(void)hal;
+	if (glob(pattern, 0, NULL, &paths) != 0)
+		return -ENOENT;
+
+	int length =
+		paths.gl_pathc == 1 ? snprintf(ret_path, HAL_PATH_MAX, "%s", paths.gl_pathv[0]) : -ENOTUNIQ;
+	globfree(&paths);
+	return length >= HAL_PATH_MAX ? -ENAMETOOLONG : length;
+}
+
+/* Opened anew each time, so that a device which has gone and come back needs no thought. */
+static int file_read(struct hal *hal, const char *path, char *text, size_t size)
+{
+	CLEANUP(fd_close) int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK);
+	ssize_t length = fd < 0 ? -1 : read(fd, text, size);
+
+	(void)hal;
+	return length < 0 ? -errno : (int)length;
+}
+
 struct hal hal_kernel(void)
 {
 	static const struct hal_ops ops = {
@@ -90,6 +116,10 @@ struct hal hal_kernel(void)
 		.line_get = kernel_line_get,
 		.line_take_edges = line_take_edges,
 		.line_close = kernel_line_close,
+		.file_find = file_find,
+		.file_read = file_read,
+		.errand_start = real_errand_start,
+		.errand_busy = real_errand_busy,
 	};
 
 	return (struct hal){ .ops = &ops };

@@ -7,6 +7,8 @@
 
 int line_name_parse(const char *text, struct line_name *ret)
 {
+	text = line_name_bare(text);
+
 	const char *colon = strrchr(text, ':');
 	int64_t offset;
 
@@ -28,6 +30,6 @@ bool line_name_same(const char *a, const char *b)
 	struct line_name first, second;
 
 	if (line_name_parse(a, &first) < 0 || line_name_parse(b, &second) < 0 || !first.chip_path[0])
-		return strcmp(a, b) == 0;
+		return strcmp(line_name_bare(a), line_name_bare(b)) == 0;
 	return strcmp(first.chip_path, second.chip_path) == 0 && first.offset == second.offset;
 }

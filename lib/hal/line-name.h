@@ -1,4 +1,7 @@
-/* How a configuration names a GPIO line: "BMS_CHARGE", "gpiochip0:17" or "/dev/gpiochip0:17". */
+/*
+ * How a configuration names a GPIO line: "BMS_CHARGE", "gpiochip0:17" or "/dev/gpiochip0:17". A '!' in front
+ * makes it active low.
+ */
 #pragma once
 
 #include <stdbool.h>
@@ -9,6 +12,16 @@ struct line_name {
 	char chip_path[144]; /* empty: the text is the line's own name, on whichever chip has it */
 	unsigned offset;
 };
+
+static inline bool line_name_is_inverted(const char *text)
+{
+	return text[0] == '!';
+}
+
+static inline const char *line_name_bare(const char *text)
+{
+	return text + line_name_is_inverted(text);
+}
 
 MUST_CHECK int line_name_parse(const char *text, struct line_name *ret);
 

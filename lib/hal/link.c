@@ -2,6 +2,7 @@
 #include "lib/hal/link.h"
 
 #include <errno.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/socket.h>
 
@@ -70,12 +71,20 @@ static int i2c_transfer(struct hal *hal, struct hal_handle *device, const uint8_
 	return result;
 }
 
-static int line_open(struct hal *hal, const char *name, enum line_role role, struct hal_handle *ret)
+static struct link_message message_with_name(enum link_verb verb, const char *name)
 {
-	struct link_message message = { .verb = LINK_OPEN_LINE, .argument = (uint8_t)role };
+	struct link_message message = { .verb = (uint8_t)verb };
 
 	message.length = (uint16_t)strnlen(name, sizeof(message.data) - 1);
 	memcpy(message.data, name, message.length);
+	return message;
+}
+
+static int line_open(struct hal *hal, const char *name, enum line_role role, struct hal_handle *ret)
+{
+	struct link_message message = message_with_name(LINK_OPEN_LINE, name);
+
+	message.argument = (uint8_t)role;
 	return open_with(hal, &message, ret);
 }
 
@@ -103,6 +112,26 @@ static int line_take_edges(struct hal *hal, struct hal_handle *line)
 	return received == 0 ? -ECONNRESET : errno == EAGAIN ? seen : -errno;
 }
 
+int simulated_file_find(struct hal *hal, const char *pattern, char ret_path[HAL_PATH_MAX])
+{
+	(void)hal;
+	return snprintf(ret_path, HAL_PATH_MAX, "%s", pattern);
+}
+
+static int file_read(struct hal *hal, const char *path, char *text, size_t size)
+{
+	struct link_message message = message_with_name(LINK_READ_FILE, path);
+	CLEANUP(fd_close) int fd = link_connect(hal->context);
+
+	int length = fd < 0 ? fd : ask(fd, &message);
+	if (length < 0)
+		return length;
+	if ((size_t)length > size || (size_t)length > sizeof(message.data))
+		return -EMSGSIZE;
+	memcpy(text, message.data, (size_t)length);
+	return length;
+}
+
 struct hal hal_link(const char *socket_path)
 {
 	static const struct hal_ops ops = {
@@ -116,6 +145,10 @@ struct hal hal_link(const char *socket_path)
 		.line_get = line_get,
 		.line_take_edges = line_take_edges,
 		.line_close = real_close_fd,
+		.file_find = simulated_file_find,
+		.file_read = file_read,
+		.errand_start = real_errand_start,
+		.errand_busy = real_errand_busy,
 	};
 
 	return (struct hal){ .ops = &ops, .context = socket_path };

@@ -16,6 +16,7 @@ enum link_verb {
 	LINK_SET,       /* value: the level */
 	LINK_GET,
 	LINK_CAN_FRAME, /* value: the identifier; data: the payload */
+	LINK_READ_FILE, /* data: the path, and in the answer the text */
 };
 
 struct link_message {

@@ -9,6 +9,7 @@
 #define BUS_PATH "/org/bmsd/Pack1"
 #define BUS_INTERFACE "org.bmsd.Pack1"
 #define BUS_ERROR_CAUSE_REMAINS "org.bmsd.Pack1.Error.CauseRemains"
+#define BUS_ERROR_REFUSED "org.bmsd.Pack1.Error.Refused"
 
 const char *bus_signature(const struct value_def *def);
 MUST_CHECK int bus_append_value(sd_bus_message *message, const struct value_def *def,

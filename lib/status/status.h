@@ -18,6 +18,8 @@ enum pack_state {
 	STATE_FAULT,
 	STATE_HELD,
 	STATE_STALLED,
+	STATE_STANDBY,
+	STATE_SHIPPED,
 };
 
 struct status_list {
@@ -52,15 +54,22 @@ struct status {
 		int32_t limit_ma;
 		int32_t limit_mv;
 		char reason[STATUS_TEXT_MAX]; /* empty if the path is in service */
+		char limit_ma_reason[STATUS_TEXT_MAX], limit_mv_reason[STATUS_TEXT_MAX];
 	} paths[PATH_COUNT];
 	int32_t switches_confirmed;
+	int32_t charge_phase, precharge;
+	int32_t present, comms_enabled, manual;
 	struct status_faults faults, warnings;
 	int32_t needs_clear;
 
-	int32_t pack_mv, current_ma;
+	int32_t pack_mv, terminal_mv, current_ma;
 	int32_t cell_min_mv, cell_max_mv;
-	int32_t temp_min_mdegc, temp_max_mdegc;
-	struct status_list cells_mv, temps_mdegc, balancing;
+	int32_t temp_min_mdegc, temp_mean_mdegc, temp_max_mdegc; /* of the cells */
+	int32_t fet_mdegc, ambient_mdegc;
+	struct status_list cells_mv, temps_mdegc, fet_sensors, ambient_sensors;
+
+	int32_t balancing_state;
+	struct status_list balancing, bled_mah;
 
 	int32_t soc_permille, soc_source;
 	int32_t remaining_mah, full_mah, counted_mah;
@@ -75,9 +84,14 @@ struct status {
 	int32_t lost_samples, bus_errors, chip_resets;
 };
 
-/* Indexed by the state and by the source, and ended by NULL. */
+/* Each is indexed by its value, and ended by NULL. */
 extern const char *const state_names[];
 extern const char *const soc_source_names[];
+extern const char *const charge_phase_names[];
+extern const char *const precharge_names[];
+extern const char *const balancing_state_names[];
+
+bool status_list_has(const struct status_list *list, int32_t value);
 
 /* NULL if it is not in the list. */
 const struct status_fault *status_find_fault(const struct status_faults *faults, const char *name);

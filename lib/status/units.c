@@ -40,7 +40,12 @@ struct number_text in_seconds(int32_t ms)
 	return with_unit(ms, fixed_exact(ms, 3), "s");
 }
 
+const char *word_of(const char *const *words, int32_t value)
+{
+	return value == STATUS_UNKNOWN ? "unknown" : words[value];
+}
+
 const char *state_name(int32_t state)
 {
-	return state == STATUS_UNKNOWN ? "unknown" : state_names[state];
+	return word_of(state_names, state);
 }

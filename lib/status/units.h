@@ -10,5 +10,6 @@ struct number_text in_celsius(int32_t mdegc);
 struct number_text in_percent(int32_t permille);
 struct number_text in_seconds(int32_t ms);
 
-/* The word for a published state, which a newer bmsd may have more of. */
+/* The word for a published value, which a newer bmsd may have more of. */
+const char *word_of(const char *const *words, int32_t value);
 const char *state_name(int32_t state);

@@ -6,10 +6,14 @@ const char *const state_names[] = {
 	[STATE_STARTING] = "starting", [STATE_IDLE] = "idle",
 	[STATE_CHARGING] = "charging", [STATE_DISCHARGING] = "discharging",
 	[STATE_FAULT] = "fault",       [STATE_HELD] = "held",
-	[STATE_STALLED] = "stalled",   NULL,
+	[STATE_STALLED] = "stalled",   [STATE_STANDBY] = "standby",
+	[STATE_SHIPPED] = "shipped",   NULL,
 };
 
 const char *const soc_source_names[] = { "none", "counted", "gauge", NULL };
+const char *const charge_phase_names[] = { "bulk", "absorption", "float", NULL };
+const char *const precharge_names[] = { "off", "load", "cells", "standby", NULL };
+const char *const balancing_state_names[] = { "idle", "bleeding", "hot", "barred", NULL };
 
 #define AT(field, kind) .offset = offsetof(struct status, field), .type = VALUE_##kind
 #define REGISTER(address, form) .modbus = { REGISTER_##form, (address), 0 }
@@ -32,24 +36,42 @@ const struct value_def value_defs[] = {
 	{ "switches_confirmed", "SwitchesConfirmed", AT(switches_confirmed, BOOL), REGISTER(28, U16) },
 	{ "charge_reason", "ChargeReason", AT(paths[PATH_CHARGE].reason, TEXT) },
 	{ "discharge_reason", "DischargeReason", AT(paths[PATH_DISCHARGE].reason, TEXT) },
+	{ "precharge", "Precharge", AT(precharge, WORD), .words = precharge_names, REGISTER(29, U16) },
+	{ "present", "Present", AT(present, BOOL), REGISTER(80, U16) },
+	{ "comms_enabled", "CommsEnabled", AT(comms_enabled, BOOL) },
+	{ "manual", "Manual", AT(manual, BOOL), REGISTER(81, U16) },
 	{ "uptime_s", "UptimeS", AT(uptime_s, NUMBER), REGISTER(8, S32) },
 	{ "faults", "Faults", AT(faults, FAULTS), REGISTER(10, BITS) },
 	{ "warnings", "Warnings", AT(warnings, FAULTS), REGISTER(14, BITS) },
 
 	{ "pack_mv", "PackMv", AT(pack_mv, NUMBER), REGISTER(20, S32) },
+	{ "terminal_mv", "TerminalMv", AT(terminal_mv, NUMBER), REGISTER(82, S32) },
 	{ "current_ma", "CurrentMa", AT(current_ma, NUMBER), REGISTER(22, S32) },
 	{ "cell_min_mv", "CellMinMv", AT(cell_min_mv, NUMBER), REGISTER(24, U16) },
 	{ "cell_max_mv", "CellMaxMv", AT(cell_max_mv, NUMBER), REGISTER(25, U16) },
 	{ "temp_min_c", "TempMinMdegc", AT(temp_min_mdegc, NUMBER), CELSIUS(26) },
 	{ "temp_max_c", "TempMaxMdegc", AT(temp_max_mdegc, NUMBER), CELSIUS(27) },
+	{ "temp_mean_c", "TempMeanMdegc", AT(temp_mean_mdegc, NUMBER), CELSIUS(84) },
+	{ "fet_c", "FetMdegc", AT(fet_mdegc, NUMBER), CELSIUS(85) },
+	{ "ambient_c", "AmbientMdegc", AT(ambient_mdegc, NUMBER), CELSIUS(86) },
 	{ "cells_mv", "CellsMv", AT(cells_mv, LIST), REGISTER(1000, U16) },
 	{ "temps_c", "TempsMdegc", AT(temps_mdegc, LIST), CELSIUS(2000) },
-	{ "balancing", "Balancing", AT(balancing, LIST) },
+	{ "fet_sensors", "FetSensors", AT(fet_sensors, LIST) },
+	{ "ambient_sensors", "AmbientSensors", AT(ambient_sensors, LIST) },
+
+	{ "balancing_state", "BalancingState", AT(balancing_state, WORD), .words = balancing_state_names, REGISTER(39, U16) },
+	{ "balancing", "Balancing", AT(balancing, LIST), REGISTER(3000, U16) },
+	{ "bled_mah", "BledMah", AT(bled_mah, LIST), REGISTER(4000, U16) },
 
 	{ "charge_limit_ma", "ChargeLimitMa", AT(paths[PATH_CHARGE].limit_ma, NUMBER), REGISTER(30, S32) },
 	{ "discharge_limit_ma", "DischargeLimitMa", AT(paths[PATH_DISCHARGE].limit_ma, NUMBER), REGISTER(32, S32) },
 	{ "charge_limit_mv", "ChargeLimitMv", AT(paths[PATH_CHARGE].limit_mv, NUMBER), REGISTER(34, S32) },
 	{ "discharge_limit_mv", "DischargeLimitMv", AT(paths[PATH_DISCHARGE].limit_mv, NUMBER), REGISTER(36, S32) },
+	{ "charge_limit_ma_reason", "ChargeLimitMaReason", AT(paths[PATH_CHARGE].limit_ma_reason, TEXT) },
+	{ "discharge_limit_ma_reason", "DischargeLimitMaReason", AT(paths[PATH_DISCHARGE].limit_ma_reason, TEXT) },
+	{ "charge_limit_mv_reason", "ChargeLimitMvReason", AT(paths[PATH_CHARGE].limit_mv_reason, TEXT) },
+	{ "discharge_limit_mv_reason", "DischargeLimitMvReason", AT(paths[PATH_DISCHARGE].limit_mv_reason, TEXT) },
+	{ "charge_phase", "ChargePhase", AT(charge_phase, WORD), .words = charge_phase_names, REGISTER(38, U16) },
 
 	{ "soc_percent", "SocPermille", AT(soc_permille, NUMBER), .json_decimals = 1, REGISTER(40, U16) },
 	{ "soc_source", "SocSource", AT(soc_source, WORD), .words = soc_source_names, REGISTER(41, U16) },
@@ -118,4 +140,12 @@ const struct status_fault *status_find_fault(const struct status_faults *faults,
 		if (strcmp(faults->items[i].name, name) == 0)
 			return &faults->items[i];
 	return NULL;
+}
+
+bool status_list_has(const struct status_list *list, int32_t value)
+{
+	for (unsigned i = 0; i < list->count; i++)
+		if (list->values[i] == value)
+			return true;
+	return false;
 }

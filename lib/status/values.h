@@ -39,7 +39,7 @@ struct value_def {
 extern const struct value_def value_defs[];
 extern const size_t value_count;
 
-#define VALUES_MAX 96
+#define VALUES_MAX 128
 
 static inline const void *value_in(const struct status *status, const struct value_def *def)
 {

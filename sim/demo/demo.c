@@ -20,7 +20,7 @@
 struct demo {
 	struct live live;
 	struct demo_files files;
-	struct cable cable;
+	struct cable cable, uart_cable;
 	pid_t bus, bmsd, guide; /* 0 when not running */
 	bool ending;
 	int exit_code;
@@ -164,6 +164,7 @@ static int start_children(struct demo *demo, const struct config *config, bool h
 	/* What bmsd tells a service manager is not for the one that may have started us. */
 	unsetenv("NOTIFY_SOCKET");
 	unsetenv("JOURNAL_STREAM");
+	unsetenv("RUNTIME_DIRECTORY");
 	setenv("DBUS_SYSTEM_BUS_ADDRESS", demo->files.bus_address, true);
 	setenv(REMOTE_SOCKET_VARIABLE, demo->files.remote_socket, true);
 	installed_path("bin/bmsd", program);
@@ -175,7 +176,8 @@ static int start_children(struct demo *demo, const struct config *config, bool h
 	pid_t guide = fork_child();
 	if (guide == 0)
 		_exit(guide_run(&(struct guide){ &demo->files, config, demo->cable.ends[CABLE_USER].path,
-		                                 demo->bmsd, headless }));
+		                                 demo->uart_cable.ends[CABLE_USER].path, demo->bmsd,
+		                                 headless }));
 	demo->guide = guide < 0 ? 0 : guide;
 
 	int result = guide < 0 ? -errno
@@ -192,6 +194,11 @@ static void point_at_simulator(const struct demo *demo, struct config *config)
 		.address = 1, .baud = 9600, .stop_bits = 1, .direction = DIRECTION_ADAPTER
 	};
 	snprintf(config->rtu.device, sizeof(config->rtu.device), "%s", demo->cable.ends[CABLE_BMSD].path);
+	if (config->uart.device[0])
+		snprintf(config->uart.device, sizeof(config->uart.device), "%s",
+		         demo->uart_cable.ends[CABLE_BMSD].path);
+	config->ship.power_off = false;
+	snprintf(config->store.directory, sizeof(config->store.directory), "%s", demo->files.store);
 	snprintf(config->afe.device, sizeof(config->afe.device), "%s", demo->files.link_socket);
 	snprintf(config->gauge.device, sizeof(config->gauge.device), "%s", demo->files.link_socket);
 	snprintf(config->can.interface, sizeof(config->can.interface), "%s", CAN_INTERFACE_SIMULATOR);
@@ -221,6 +228,8 @@ static bool set_up(struct demo *demo, struct config *config, const char *dir)
 	    explain(catch_signals(demo), "catch", "signals") < 0 ||
 	    explain(files_prepare(files, dir), "use", dir ? dir : "/tmp") < 0 ||
 	    explain(cable_lay(&demo->cable, demo->live.event), "open", "a pseudo-terminal") < 0 ||
+	    (config->uart.device[0] &&
+	     explain(cable_lay(&demo->uart_cable, demo->live.event), "open", "a pseudo-terminal") < 0) ||
 	    explain(live_listen(&demo->live, files->link_socket, link_serve), "listen on",
 	            files->link_socket) < 0 ||
 	    explain(live_listen(&demo->live, files->remote_socket, remote_serve), "listen on",

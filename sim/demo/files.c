@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <ftw.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
@@ -53,7 +54,9 @@ int files_prepare(struct demo_files *files, const char *dir)
 	JOIN(files->remote_socket, sockets, "sim");
 	text_append(files->bus_address, sizeof(files->bus_address), "unix:path=%s", files->bus_socket);
 
-	int result = take_folder(dir ? dir : sockets, files->dir);
+	/* Each demo has a new pack, so bmsd's store goes with the sockets, and not into DIR. */
+	JOIN(files->store, sockets, "store");
+	int result = mkdir(files->store, 0755) < 0 ? -errno : take_folder(dir ? dir : sockets, files->dir);
 	if (result < 0)
 		return result;
 	JOIN(files->env, files->dir, "env");
@@ -139,7 +142,7 @@ static void export(FILE *stream, const char *name, const char *value)
 	fputc('\n', stream);
 }
 
-int files_write_env(const struct demo_files *files, pid_t bmsd, const char *rs485)
+int files_write_env(const struct demo_files *files, pid_t bmsd, const char *rs485, const char *uart)
 {
 	const char *path_now = getenv("PATH");
 	char unfinished[PATH_MAX] = "", search_path[4 * PATH_MAX];
@@ -157,9 +160,17 @@ int files_write_env(const struct demo_files *files, pid_t bmsd, const char *rs48
 	export(stream, "BMSD_PID", fixed_exact(bmsd, 0).text);
 	export(stream, "BMSD_CONFIG", files->config);
 	export(stream, "BMS_RS485", rs485);
+	if (uart[0])
+		export(stream, "BMS_UART", uart);
 
 	int result = finish(stream);
 	return result < 0 ? result : rename(unfinished, files->env) < 0 ? -errno : 0;
+}
+
+static int remove_entry(const char *path, const struct stat *about, int kind, struct FTW *walk)
+{
+	(void)about, (void)kind, (void)walk;
+	return remove(path);
 }
 
 void files_remove(const struct demo_files *files)
@@ -173,5 +184,7 @@ void files_remove(const struct demo_files *files)
 		unlink(files->config);
 		unlink(files->log);
 	}
+	if (files->store[0])
+		nftw(files->store, remove_entry, 4, FTW_DEPTH | FTW_PHYS);
 	rmdir(files->sockets);
 }

@@ -10,6 +10,9 @@
 #define READY_TIMEOUT_US (60 * US_PER_S)
 #define READY_POLL_US (50 * US_PER_MS)
 
+/* Until the current that filled the load's capacitors has left the mean. */
+#define SETTLE_US (600 * US_PER_MS)
+
 struct view {
 	sd_bus *bus;
 	struct status status;
@@ -31,8 +34,10 @@ static bool wait_until_ready(struct view *view, const struct config *config)
 		const struct status *status = &view->status;
 		bool gauged = config->gauge.chip == GAUGE_NONE || status->health_percent != STATUS_UNKNOWN;
 
-		if (look(view) && status->state != STATE_STARTING && (gauged || status->warnings.count))
+		if (look(view) && status->state != STATE_STARTING && (gauged || status->warnings.count)) {
+			sleep_us(SETTLE_US);
 			return true;
+		}
 	}
 	return false;
 }
@@ -103,7 +108,7 @@ int guide_run(const struct guide *guide)
 		fputs("bms-sim: bmsd did not become ready.\n", stderr);
 		return EXIT_FAILURE;
 	}
-	int result = files_write_env(guide->files, guide->bmsd, guide->rs485);
+	int result = files_write_env(guide->files, guide->bmsd, guide->rs485, guide->uart);
 	if (result < 0) {
 		fprintf(stderr, "bms-sim: cannot write %s: %s.\n", guide->files->env, strerror(-result));
 		return EXIT_FAILURE;

@@ -6,7 +6,7 @@
 struct guide {
 	const struct demo_files *files;
 	const struct config *config;
-	const char *rs485;
+	const char *rs485, *uart; /* the second is empty unless configured */
 	pid_t bmsd;
 	bool headless;
 };

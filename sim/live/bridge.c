@@ -34,17 +34,21 @@ static void drive(void *context, uint8_t high_outputs)
 	struct live *live = context;
 
 	live_catch_up(live);
-	for (enum world_line line = 0; line < WORLD_ALERT; line++)
-		live->world.lines[line] = high_outputs & pin_mask(&live->world, line);
+	for (enum world_line line = 0; line < WORLD_OUTPUTS; line++)
+		live->world.lines[line] = (bool)(high_outputs & pin_mask(&live->world, line)) !=
+		                          line_name_is_inverted(world_line_name(&live->world, line));
 	world_refresh(&live->world);
 }
 
 static uint8_t sense(void *context)
 {
 	struct live *live = context;
+	int levels = 0;
 
 	live_catch_up(live);
-	return live->world.lines[WORLD_ALERT] ? (uint8_t)pin_mask(&live->world, WORLD_ALERT) : 0;
+	for (enum world_line line = WORLD_OUTPUTS; line < WORLD_LINES; line++)
+		levels |= world_line_level(&live->world, line) ? pin_mask(&live->world, line) : 0;
+	return (uint8_t)levels;
 }
 
 static int on_report(sd_event_source *source, int fd, uint32_t events, void *context)

@@ -14,12 +14,12 @@ static int fd_of(const struct client *client)
 	return sd_event_source_get_io_fd(client->source);
 }
 
-/* A line that is let go falls to its pull-down. */
+/* A line that is let go is left to its resistor. */
 static void release(struct client *client)
 {
 	struct world *world = &client->live->world;
 
-	if (client->holds == HOLDS_LINE && client->index != WORLD_ALERT) {
+	if (client->holds == HOLDS_LINE && client->index < WORLD_OUTPUTS) {
 		world->lines[client->index] = false;
 		world_refresh(world);
 	}
@@ -56,8 +56,22 @@ static int open_line(struct client *client, struct link_message *message)
 
 	int line = world_find_line(&client->live->world, (char *)message->data,
 	                           (enum line_role)message->argument);
-	return line < 0 ? line
-	                : claim(client, (struct client){ .holds = HOLDS_LINE, .index = (unsigned)line });
+	int result = line < 0
+	                     ? line
+	                     : claim(client, (struct client){ .holds = HOLDS_LINE, .index = (unsigned)line });
+	if (result < 0 || line >= WORLD_OUTPUTS)
+		return result;
+	return world_drive_line(&client->live->world, (enum world_line)line,
+	                        message->argument == LINE_OUTPUT_HIGH);
+}
+
+static int read_file(struct world *world, struct link_message *message, uint64_t *ret_takes_us)
+{
+	char path[sizeof(message->data)] = "";
+
+	memcpy(path, message->data, sizeof(path) - 1);
+	return world_read_file(world, path, world->now_us, (char *)message->data, sizeof(message->data),
+	                       ret_takes_us);
 }
 
 static int transfer(struct client *client, struct link_message *message, uint64_t *ret_stretch_us)
@@ -73,7 +87,7 @@ static int transfer(struct client *client, struct link_message *message, uint64_
 static int carry_out(struct client *client, struct link_message *message, uint64_t *ret_stretch_us)
 {
 	struct world *world = &client->live->world;
-	bool is_output = client->holds == HOLDS_LINE && client->index != WORLD_ALERT;
+	bool is_output = client->holds == HOLDS_LINE && client->index < WORLD_OUTPUTS;
 	bool is_chip = client->holds == HOLDS_ADDRESS || client->holds == HOLDS_SHARED_ADDRESS;
 
 	if (message->verb == LINK_OPEN_I2C && !client->holds)
@@ -87,9 +101,19 @@ static int carry_out(struct client *client, struct link_message *message, uint64
 		return transfer(client, message, ret_stretch_us);
 	if (message->verb == LINK_SET && is_output)
 		return world_drive_line(world, (enum world_line)client->index, message->value);
-	if (message->verb == LINK_GET && is_output)
-		return world->gpio_missing ? -ENODEV : world->lines[client->index];
+	if (message->verb == LINK_GET && client->holds == HOLDS_LINE)
+		return world->gpio_missing ? -ENODEV
+		                           : world_line_level(world, (enum world_line)client->index);
+	if (message->verb == LINK_READ_FILE)
+		return read_file(world, message, ret_stretch_us);
 	return -EINVAL;
+}
+
+#define CAN_LIMITS 0x351
+
+static double can_tenths(const uint8_t *bytes)
+{
+	return 100.0 * (bytes[0] | bytes[1] << 8);
 }
 
 static void keep_can_frame(struct live *live, const struct link_message *message)
@@ -101,6 +125,12 @@ static void keep_can_frame(struct live *live, const struct link_message *message
 		text_append(payload, sizeof(payload), "%02X", message->data[i]);
 	json_object_set_new(live->can_frames, identifier, json_string(payload));
 	live->can_count++;
+	if (message->value == CAN_LIMITS)
+		world_hear_limits(&live->world,
+		                  (struct bounds){ .highest_mv = can_tenths(message->data),
+		                                   .charge_ma = can_tenths(message->data + 2),
+		                                   .discharge_ma = can_tenths(message->data + 4),
+		                                   .lowest_mv = can_tenths(message->data + 6) });
 }
 
 static int on_stretch_over(sd_event_source *source, uint64_t now_us, void *context)
@@ -113,7 +143,7 @@ static int on_stretch_over(sd_event_source *source, uint64_t now_us, void *conte
 	return 0;
 }
 
-/* The caller waits as long as the gauge holds the clock, while the world goes on. */
+/* The caller waits as long as the device takes, while the world goes on. */
 static void answer_later(struct client *client, const struct link_message *message, uint64_t delay_us)
 {
 	if (!client->answer)
@@ -148,9 +178,9 @@ int link_serve(sd_event_source *source, int fd, uint32_t events, void *context)
 	return 0;
 }
 
-void link_send_edge(struct live *live)
+void link_send_edges(struct live *live)
 {
 	for (struct client *client = live->clients; client < live->clients + LIVE_CLIENTS_MAX; client++)
-		if (client->holds == HOLDS_LINE && client->index == WORLD_ALERT)
+		if (client->holds == HOLDS_LINE && live->world.edges & BIT(client->index))
 			answer(client, &(struct link_message){ .value = 1 });
 }

@@ -32,9 +32,9 @@ static int before_waiting(sd_event_source *timer, void *context)
 {
 	struct live *live = context;
 
-	if (live->world.alert_rose)
-		link_send_edge(live);
-	live->world.alert_rose = false;
+	if (live->world.edges)
+		link_send_edges(live);
+	live->world.edges = 0;
 	return sd_event_source_set_time(timer, live->epoch_us + world_next_event_us(&live->world));
 }
 

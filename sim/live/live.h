@@ -6,7 +6,7 @@
 
 #include "sim/world/world.h"
 
-#define LIVE_CLIENTS_MAX 32
+#define LIVE_CLIENTS_MAX 64
 
 struct live;
 
@@ -47,9 +47,9 @@ void live_catch_up(struct live *live);
 MUST_CHECK int live_listen(struct live *live, const char *path, sd_event_io_handler_t handler);
 void live_drop(struct client *client);
 
-/* link-server.c: bmsd's I2C, GPIO and CAN. */
+/* link-server.c: bmsd's I2C, GPIO, sensor files and CAN. */
 int link_serve(sd_event_source *source, int fd, uint32_t events, void *context);
-void link_send_edge(struct live *live);
+void link_send_edges(struct live *live);
 
 /* remote.c: `bms-sim get` and `bms-sim set`. */
 int remote_serve(sd_event_source *source, int fd, uint32_t events, void *context);

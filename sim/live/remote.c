@@ -29,7 +29,7 @@ static void answer_get(struct live *live, char *answer)
 
 static void answer_set(struct live *live, char *arguments, char *answer)
 {
-	char why[1024] = "", *value = arguments;
+	char why[2048] = "", *value = arguments;
 	const char *key = strsep(&value, " ");
 
 	if (world_set(&live->world, key, value ? value : "", why, sizeof(why)))

@@ -1,8 +1,10 @@
 #include "sim/scenario/actions.h"
 
+#include <string.h>
 #include <strings.h>
 
 #include "lib/base/text.h"
+#include "lib/config/options.h"
 #include "sim/world/knobs.h"
 
 enum outcome action_fail(struct action *action, enum outcome outcome, const char *format, ...)
@@ -54,6 +56,32 @@ static enum outcome clear(struct action *action)
 	return OUTCOME_HELD;
 }
 
+static enum outcome ship_or_wake(struct action *action)
+{
+	bool wakes = strcasecmp(action->words[0], "wake") == 0;
+
+	rig_request(action->rig, (struct request){ .kind = wakes ? REQUEST_WAKE : REQUEST_SHIP });
+	return OUTCOME_HELD;
+}
+
+/* A value that bmsd refuses is no failure either, but there must be such a key. */
+static enum outcome reload(struct action *action)
+{
+	struct config file = action->rig->board;
+	struct complaints complaints = { 0 };
+	char section[64] = "";
+	const char *dot = strchr(action->words[1], '.');
+
+	text_append(section, sizeof(section), "%.*s", (int)strcspn(action->words[1], "."), action->words[1]);
+	if (!dot || !option_find(section, dot + 1))
+		return action_fail(action, OUTCOME_MALFORMED,
+		                   "there is no option '%s'; write it as SECTION.KEY", action->words[1]);
+	if (config_set(&file, section, dot + 1, action->words[2], (struct origin){ "reload", 0 },
+	               &complaints))
+		rig_reload(action->rig, &file, &complaints);
+	return OUTCOME_HELD;
+}
+
 enum outcome action_do(struct action *action)
 {
 	static const struct {
@@ -64,10 +92,14 @@ enum outcome action_do(struct action *action)
 	} verbs[] = {
 		{ "set", set, 3, 3, "set KEY VALUE" },
 		{ "expect", action_expect, 3, 4, "expect KEY VALUE [TOLERANCE]" },
+		{ "await", action_expect, 3, 4, "await KEY VALUE [TOLERANCE]" },
 		{ "restart", restart, 1, 1, "restart" },
 		{ "charge", hold_or_release, 2, 2, "charge on|off" },
 		{ "discharge", hold_or_release, 2, 2, "discharge on|off" },
 		{ "clear", clear, 2, 2, "clear FAULT" },
+		{ "reload", reload, 3, 3, "reload SECTION.KEY VALUE" },
+		{ "ship", ship_or_wake, 1, 1, "ship" },
+		{ "wake", ship_or_wake, 1, 1, "wake" },
 	};
 
 	for (size_t i = 0; i < ARRAY_LEN(verbs) && action->count > 0; i++) {
@@ -77,6 +109,8 @@ enum outcome action_do(struct action *action)
 			return action_fail(action, OUTCOME_MALFORMED, "write it as '%s'", verbs[i].form);
 		return verbs[i].run(action);
 	}
-	return action_fail(action, OUTCOME_MALFORMED,
-	                   "after the time comes one of: set, expect, restart, charge, discharge, clear");
+	return action_fail(
+		action, OUTCOME_MALFORMED,
+		"after the time comes one of: set, expect, await, restart, charge, discharge, clear, "
+		"reload, ship, wake");
 }

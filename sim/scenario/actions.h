@@ -16,7 +16,7 @@ struct action {
 	struct rig *rig;
 	char *const *words; /* ended by NULL */
 	size_t count;
-	char why[768]; /* unless it held */
+	char why[1536]; /* unless it held */
 };
 
 enum outcome action_do(struct action *action);

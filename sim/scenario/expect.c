@@ -1,4 +1,5 @@
 /* A scenario's `expect`, on the world's truth or on what bmsd publishes. */
+#include <fnmatch.h>
 #include <math.h>
 #include <string.h>
 #include <strings.h>
@@ -74,6 +75,12 @@ static enum outcome compare_number(struct action *action, const json_t *actual)
 	                                                                                      : OUTCOME_BROKE;
 }
 
+/* A line's words cannot hold a space, so a text is matched as the shell matches names. */
+static bool text_fits(const char *text, const char *pattern)
+{
+	return fnmatch(pattern, text, FNM_CASEFOLD) == 0;
+}
+
 static enum outcome compare(struct action *action, const json_t *actual)
 {
 	static const char *const booleans[] = { "false", "true", NULL };
@@ -83,8 +90,7 @@ static enum outcome compare(struct action *action, const json_t *actual)
 	if (action->count > 3)
 		return action_fail(action, OUTCOME_MALFORMED, "only a number has a tolerance");
 	if (json_is_string(actual))
-		return strcasecmp(json_string_value(actual), action->words[2]) == 0 ? OUTCOME_HELD
-		                                                                    : OUTCOME_BROKE;
+		return text_fits(json_string_value(actual), action->words[2]) ? OUTCOME_HELD : OUTCOME_BROKE;
 
 	int expected = text_find(booleans, action->words[2]);
 	if (expected < 0)

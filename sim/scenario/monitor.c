@@ -6,8 +6,7 @@
 
 #define CC_READY 0x80
 
-#define CELL_ERROR_MV 10.0
-#define TEMP_ERROR_MDEGC 1000.0
+#define SLOW_THERMOMETER_US (800 * US_PER_MS) /* beyond this its readings count as lost */
 #define CURRENT_ERROR_SHARE 0.02
 #define CURRENT_OFFSET_NV 26000.0
 
@@ -24,6 +23,7 @@ unsigned blocked_by(enum fault fault)
 	case FAULT_SHORT_CIRCUIT:
 	case FAULT_DISCHARGE_OVERTEMPERATURE:
 	case FAULT_DISCHARGE_UNDERTEMPERATURE:
+	case FAULT_PRECHARGE_FAILED:
 		return PATHS_DISCHARGE;
 	case FAULT_CELL_DEAD:
 	case FAULT_CELL_SENSOR:
@@ -33,6 +33,8 @@ unsigned blocked_by(enum fault fault)
 	case FAULT_AFE_INTERNAL:
 	case FAULT_EXTERNAL_TRIP:
 	case FAULT_SWITCH_CONTROL:
+	case FAULT_SWITCH_STUCK:
+	case FAULT_FET_OVERTEMPERATURE:
 		return PATHS_ALL;
 	default:
 		return 0;
@@ -91,16 +93,25 @@ static void watch_comparator(struct monitor *monitor, enum fault fault, int32_t 
 
 void monitor_init(struct monitor *monitor, const struct world *world, const struct core *claims)
 {
-	const struct afe_config *afe = &world->config->afe;
-
 	*monitor = (struct monitor){ .world = world,
 		                     .claims = claims,
 		                     .unacknowledged_us = NEVER,
 		                     .bad_bleeding_us = NEVER,
-		                     .diode_us = NEVER };
-
+		                     .diode_us = NEVER,
+		                     .pumping_us = NEVER };
+	for (enum path path = 0; path < PATH_COUNT; path++)
+		monitor->paths[path].leaking_us = monitor->paths[path].bypassed_us = NEVER;
 	monitor_note_restart(monitor);
+	monitor_note_limits(monitor);
+}
 
+void monitor_note_limits(struct monitor *monitor)
+{
+	const struct afe_config *afe = &monitor->world->config->afe;
+
+	monitor->watch_count = 0;
+	if (isfinite(monitor->world->pack.fet_c))
+		watch_level(monitor, FAULT_FET_OVERTEMPERATURE, QUANTITY_FET_MDEGC, 1);
 	watch_level(monitor, FAULT_CELL_OVERVOLTAGE, QUANTITY_CELL_MV, 1);
 	watch_level(monitor, FAULT_CELL_UNDERVOLTAGE, QUANTITY_CELL_MV, -1);
 	watch_level(monitor, FAULT_CELL_DEAD, QUANTITY_CELL_MV, -1);
@@ -127,6 +138,11 @@ void monitor_note_restart(struct monitor *monitor)
 	}
 }
 
+void monitor_note_waking(struct monitor *monitor)
+{
+	monitor->started_us = monitor->world->now_us;
+}
+
 void monitor_note_cleared(struct monitor *monitor, enum fault fault)
 {
 	if (fault == FAULT_CELL_DEAD)
@@ -147,17 +163,14 @@ bool is_stale(const struct monitor *monitor, enum quantity quantity)
 }
 
 /* For one period after a sensor breaks, its register may still be true, but no younger than the break. */
-static void record_sensors(struct monitor *monitor, enum quantity quantity, struct sensor_record *sensors,
-                           const bool *unreadable, unsigned count, uint64_t read_us)
+static void record_sensor(struct monitor *monitor, enum quantity quantity, struct sensor_record *sensor,
+                          bool unreadable, uint64_t read_us)
 {
-	monitor->valid_us[quantity] = NEVER;
-	for (struct sensor_record *sensor = sensors; sensor < sensors + count; sensor++) {
-		if (!unreadable[sensor - sensors])
-			sensor->sound_us = monitor->world->now_us;
-		if (read_us > sensor->valid_us && read_us <= sensor->sound_us + period_us(quantity))
-			sensor->valid_us = min_u64(read_us, sensor->sound_us);
-		monitor->valid_us[quantity] = min_u64(monitor->valid_us[quantity], sensor->valid_us);
-	}
+	if (!unreadable)
+		sensor->sound_us = monitor->world->now_us;
+	if (read_us > sensor->valid_us && read_us <= sensor->sound_us + period_us(quantity))
+		sensor->valid_us = min_u64(read_us, sensor->sound_us);
+	monitor->valid_us[quantity] = min_u64(monitor->valid_us[quantity], sensor->valid_us);
 }
 
 static void record_readings(struct monitor *monitor)
@@ -166,11 +179,18 @@ static void record_readings(struct monitor *monitor)
 	const struct pack *pack = &world->pack;
 	struct bq769x0_emu_witness witness = bq769x0_emu_witness(world->afe);
 	uint64_t *valid_us = monitor->valid_us;
+	unsigned thermistors = (unsigned)world->config->afe.thermistors;
 
-	record_sensors(monitor, QUANTITY_CELL_MV, monitor->cells, pack->cell_unreadable, pack->cell_count,
-	               witness.cells_read_us);
-	record_sensors(monitor, QUANTITY_TEMP_MDEGC, monitor->temps, pack->temp_unreadable, pack->temp_count,
-	               witness.temps_read_us);
+	valid_us[QUANTITY_CELL_MV] = valid_us[QUANTITY_TEMP_MDEGC] = NEVER;
+	for (unsigned i = 0; i < pack->cell_count; i++)
+		record_sensor(monitor, QUANTITY_CELL_MV, &monitor->cells[i], pack->cell_unreadable[i],
+		              witness.cells_read_us);
+	for (unsigned i = 0; i < pack->temp_count; i++)
+		if (pack->temp_roles[i] != ROLE_AMBIENT)
+			record_sensor(monitor, QUANTITY_TEMP_MDEGC, &monitor->temps[i],
+			              pack->temp_unreadable[i],
+			              i < thermistors ? witness.temps_read_us
+			                              : world->thermometer_read_us[i - thermistors]);
 	if (witness.current_read_us > valid_us[QUANTITY_CURRENT_MA])
 		valid_us[QUANTITY_CURRENT_MA] = witness.current_read_us;
 
@@ -180,7 +200,7 @@ static void record_readings(struct monitor *monitor)
 	    monitor->unacknowledged_us != NEVER)
 		valid_us[QUANTITY_CURRENT_MA] = world->now_us + CYCLE_US;
 
-	if (pack->any_unreadable)
+	if (pack->any_unreadable || world->thermometer_takes_us > SLOW_THERMOMETER_US)
 		monitor->unreadable_us = world->now_us;
 	bool recovering = monitor->unreadable_us &&
 	                  !has_lasted(monitor, monitor->unreadable_us, period_us(QUANTITY_TEMP_MDEGC));
@@ -211,7 +231,7 @@ static double true_value(const struct pack *pack, const struct watch *watch)
 		return watch->sign > 0 ? pack->max_mv : pack->min_mv;
 	if (watch->quantity == QUANTITY_TEMP_MDEGC)
 		return 1000 * (watch->sign > 0 ? pack->max_c : pack->min_c);
-	return pack->current_ma;
+	return watch->quantity == QUANTITY_FET_MDEGC ? 1000 * pack->fet_c : pack->current_ma;
 }
 
 /* Returns the paths that a limit may rightly keep open. */
@@ -241,6 +261,10 @@ static void record_paths(struct monitor *monitor, unsigned claimed, unsigned nea
 {
 	const struct world *world = monitor->world;
 	double diode_ma = world->config->core.diode_ma, error_ma = current_error_ma(world->config, diode_ma);
+	double stuck_ma =
+		world->config->core.stuck_ma + current_error_ma(world->config, world->config->core.stuck_ma);
+	const struct terminals *terminals = &world->pack.terminals;
+	unsigned excused = excused_paths(monitor);
 	/* Rule 1 may keep a path from closing while a reading is amiss, if only for one failed visit. */
 	bool troubled = monitor->disturbed_us == world->now_us || world->spoiled_us == world->now_us ||
 	                world->gpio_missing;
@@ -251,17 +275,26 @@ static void record_paths(struct monitor *monitor, unsigned claimed, unsigned nea
 		if ((path == PATH_CHARGE ? -1 : 1) * world->pack.current_ma > diode_ma - error_ma)
 			record->other_way_us = world->now_us;
 		track_since(monitor, &record->claimed_us, claimed & BIT(path));
-		if (troubled || (claimed | near | monitor->claims->held) & BIT(path))
+		if (troubled || (claimed | near | excused) & BIT(path))
 			record->excused_us = world->now_us;
+
+		double sign = path == PATH_CHARGE ? 1 : -1;
+		track_since(monitor, &record->leaking_us,
+		            !(world->enabled & BIT(path)) && sign * world->pack.current_ma > stuck_ma &&
+		                    !troubled);
+		track_since(monitor, &record->bypassed_us,
+		            terminals->precharging && sign * (terminals->mv - world->pack.source.mv) > 0);
 	}
+	track_since(monitor, &monitor->pumping_us, world->lines[WORLD_PUMP]);
 	track_since(monitor, &monitor->diode_us,
-	            world->pack.diode && fabs(world->pack.current_ma) > diode_ma + error_ma && !troubled);
+	            world->pack.diode && !world->welded &&
+	                    fabs(world->pack.current_ma) > diode_ma + error_ma && !troubled);
 }
 
 void monitor_check(struct monitor *monitor)
 {
 	uint64_t faults = 0;
-	unsigned claimed = 0, closed = monitor->world->pack.closed;
+	unsigned claimed = 0, closed = monitor->world->enabled;
 
 	for (enum fault fault = 0; fault < FAULT_COUNT; fault++) {
 		if (monitor->claims->trips[fault].active) {
@@ -277,5 +310,6 @@ void monitor_check(struct monitor *monitor)
 	monitor->claimed_faults = faults;
 	check_rules(monitor, closed & ~monitor->closed, ended);
 	monitor->closed = closed;
+	monitor->precharging = monitor->world->pack.terminals.precharging;
 	monitor->checked_us = monitor->world->now_us;
 }

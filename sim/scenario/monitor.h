@@ -23,7 +23,7 @@ struct watch {
 struct monitor {
 	const struct world *world;
 	const struct core *claims; /* only what is published of it is read */
-	struct watch watches[12];
+	struct watch watches[16];
 	size_t watch_count;
 
 	struct sensor_record {
@@ -38,6 +38,10 @@ struct monitor {
 	uint64_t powerless_us;      /* when the controller last lacked the means to act */
 	uint64_t bad_bleeding_us;   /* since when; NEVER while it is not */
 	uint64_t diode_us;          /* likewise, for real current in a body diode */
+	uint64_t pumping_us;        /* likewise, for the charge pump's line */
+	uint64_t failed_us;         /* when pre-charging was last published as failed */
+	uint64_t terminal_lost_us;  /* when PACK+ last could not be read */
+	bool precharging;           /* at the last step */
 	bool dead_cell;             /* and nobody has cleared it */
 	uint64_t claimed_faults;    /* at the last step, a bit for each */
 	unsigned closed;            /* at the last step */
@@ -46,6 +50,8 @@ struct monitor {
 		uint64_t other_way_us; /* when real current last flowed against it */
 		uint64_t claimed_us;   /* since when a published fault blocks it; NEVER while none does */
 		uint64_t excused_us;   /* when it last had a reason to be open */
+		uint64_t leaking_us;   /* since when real current flows its way past a FET that is off */
+		uint64_t bypassed_us;  /* since when the pre-charge path conducts its way */
 		bool owes_opening;     /* for stale readings, as soon as there are the means */
 	} paths[PATH_COUNT];
 
@@ -62,4 +68,6 @@ void monitor_init(struct monitor *monitor, const struct world *world, const stru
 void monitor_check(struct monitor *monitor);
 
 void monitor_note_restart(struct monitor *monitor);
+void monitor_note_waking(struct monitor *monitor); /* from ship mode */
+void monitor_note_limits(struct monitor *monitor); /* new ones, in world->config */
 void monitor_note_cleared(struct monitor *monitor, enum fault fault);

@@ -20,7 +20,7 @@ struct rig *rig_new(const struct config *config)
 	rig->config.simulator.simulated = true;
 	virtual_hal_init(&rig->hal, &rig->world);
 	if (world_init(&rig->world, &rig->board) < 0 ||
-	    cycle_init(&rig->cycle, &rig->config, &rig->hal.hal, HAL_EXCLUSIVE) < 0) {
+	    cycle_init(&rig->cycle, &rig->config, &rig->hal.hal, HAL_EXCLUSIVE, false) < 0) {
 		rig_free(rig);
 		return NULL;
 	}
@@ -41,10 +41,84 @@ void rig_free(struct rig *rig)
 	free(rig);
 }
 
+/* Nothing is published from here until the new start. */
+static void withdraw_claims(struct rig *rig)
+{
+	struct core *core = &rig->cycle.state.core;
+
+	monitor_note_restart(&rig->monitor);
+	core->switching = (struct switching){ 0 };
+	core->blocked = PATHS_ALL;
+}
+
+static int start(struct rig *rig)
+{
+	rig->down = !world_board_is_powered(&rig->world);
+	monitor_note_restart(&rig->monitor);
+	return cycle_init(&rig->cycle, &rig->config, &rig->hal.hal, HAL_EXCLUSIVE, rig->shipped);
+}
+
+int rig_restart(struct rig *rig)
+{
+	withdraw_claims(rig);
+	if (rig->down)
+		rig->cycle.afe->ops->free(rig->cycle.afe);
+	else
+		cycle_finish(&rig->cycle);
+	return start(rig);
+}
+
+/* What bmsd's main thread and systemd do. A board that still has its supply afterwards boots again at once.
+ */
+static void follow_shipping(struct rig *rig)
+{
+	const struct snapshot *state = &rig->cycle.state;
+	bool possible = state->afe.insides.answered && state->confirmed && !state->closed;
+
+	if (rig->shipped && state->core.ship.stage == SHIP_NONE)
+		monitor_note_waking(&rig->monitor);
+	rig->shipped = state->core.ship.stage != SHIP_NONE;
+	if (state->core.ship.stage != SHIP_PENDING)
+		return;
+	if (!possible || !rig->config.ship.power_off) {
+		cycle_request(&rig->cycle,
+		              (struct request){ .kind = possible ? REQUEST_SLEEP : REQUEST_WAKE });
+		rig->shipped = possible;
+		return;
+	}
+
+	cycle_finish_shipped(&rig->cycle);
+	if (start(rig) < 0)
+		abort(); /* for want of the memory that has just been freed */
+}
+
+static int32_t in_can_steps(int32_t value, int64_t (*divide)(int64_t, int64_t))
+{
+	return (int32_t)divide(value, 100) * 100;
+}
+
+static void tell_inverter(struct rig *rig)
+{
+	const struct core *core = &rig->cycle.state.core;
+
+	if (rig->world.now_us < rig->tell_us || (!rig->tell_us && rig_status(rig)->state == STATE_STARTING))
+		return;
+	rig->tell_us = (rig->world.now_us / US_PER_S + 1) * US_PER_S;
+	world_hear_limits(&rig->world,
+	                  (struct bounds){ in_can_steps(core_limit_ma(core, PATH_CHARGE), divide_down),
+	                                   in_can_steps(core_limit_ma(core, PATH_DISCHARGE), divide_down),
+	                                   in_can_steps(core_limit_mv(core, PATH_CHARGE), divide_down),
+	                                   in_can_steps(core_limit_mv(core, PATH_DISCHARGE), divide_up) });
+}
+
 static void run_cycle(struct rig *rig)
 {
 	cycle_run(&rig->cycle, rig->world.now_us);
+	follow_shipping(rig);
 	monitor_check(&rig->monitor);
+	if (rig->down)
+		return;
+	tell_inverter(rig);
 	cycle_idle(&rig->cycle);
 }
 
@@ -53,33 +127,44 @@ void rig_run_until(struct rig *rig, uint64_t until_us)
 	struct world *world = &rig->world;
 
 	while (world->now_us < until_us && !rig->monitor.broken_rule) {
-		uint64_t due_us = cycle_due_us(&rig->cycle);
+		rig->down = rig->down && !world_board_is_powered(world);
 
-		if (world->now_us >= due_us || (rig->hal.edges_wanted && world->alert_rose))
+		uint64_t due_us = rig->down ? NEVER : cycle_due_us(&rig->cycle);
+		if (world->now_us >= due_us || (rig->hal.edges_wanted && world->edges & BIT(WORLD_ALERT)))
 			run_cycle(rig);
 		else
 			world_step(world, min_u64(due_us, until_us));
 	}
 }
 
-int rig_restart(struct rig *rig)
-{
-	/* Nothing is published from here until the new start. */
-	monitor_note_restart(&rig->monitor);
-	rig->cycle.state.core.switching = (struct switching){ 0 };
-	cycle_finish(&rig->cycle);
-	monitor_note_restart(&rig->monitor);
-	return cycle_init(&rig->cycle, &rig->config, &rig->hal.hal, HAL_EXCLUSIVE);
-}
-
 enum request_result rig_request(struct rig *rig, struct request request)
 {
-	enum request_result result = cycle_request(&rig->cycle, request);
+	if (rig->down)
+		return REQUEST_DONE;
 
+	enum request_result result = cycle_request(&rig->cycle, request);
+	if (request.kind == REQUEST_WAKE && rig->shipped)
+		monitor_note_waking(&rig->monitor);
 	if (request.kind == REQUEST_CLEAR && result == REQUEST_DONE)
 		monitor_note_cleared(&rig->monitor, request.fault);
 	run_cycle(rig);
 	return result;
+}
+
+bool rig_reload(struct rig *rig, const struct config *file, struct complaints *complaints)
+{
+	if (cycle_check_config(file, complaints))
+		config_check_reload(&rig->board, file, complaints);
+	if (complaints->count ||
+	    cycle_request(&rig->cycle, (struct request){ .kind = REQUEST_LIMITS, .limits = file }) !=
+	            REQUEST_DONE)
+		return false;
+
+	config_take_limits(&rig->board, file);
+	monitor_note_limits(&rig->monitor);
+	if (!rig->down)
+		run_cycle(rig);
+	return true;
 }
 
 const struct status *rig_status(struct rig *rig)

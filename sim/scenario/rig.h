@@ -13,6 +13,9 @@ struct rig {
 	struct virtual_hal hal;
 	struct cycle cycle;
 	struct monitor monitor;
+	bool shipped;         /* the mark in bmsd's store */
+	bool down;            /* the board has no supply */
+	uint64_t tell_us;     /* when the inverter next hears the limits */
 	struct status status; /* as of the last rig_status() */
 };
 
@@ -28,5 +31,9 @@ MUST_CHECK int rig_restart(struct rig *rig);
 
 /* Runs a cycle, as a client's request does. */
 enum request_result rig_request(struct rig *rig, struct request request);
+
+/* As `bmsctl reload` would with this file. The monitor follows if bmsd takes it, and otherwise nothing
+ * changes. */
+bool rig_reload(struct rig *rig, const struct config *file, struct complaints *complaints);
 
 const struct status *rig_status(struct rig *rig);

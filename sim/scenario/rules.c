@@ -6,8 +6,14 @@
 /* A mean can hide a change of direction for one window, and show it only at the end of the next. */
 #define CURRENT_LAG_US (2 * period_us(QUANTITY_CURRENT_MA) + CYCLE_US)
 
+/* Two whole samples, the two that may straddle the opening, and the cycles at either end. */
+#define WELD_US (4 * period_us(QUANTITY_CURRENT_MA) + 2 * CYCLE_US)
+
 /* Time for the slowest sensor to say that all is well, and for the wait after a trip. */
 #define RETURN_US (5 * US_PER_S)
+
+/* How much bleeding may add to a reading. */
+#define BLEED_SHIFT_MV 14.0
 
 static const char *const sensors[QUANTITY_COUNT] = { NULL, "cell", "temperature", "current" };
 
@@ -29,6 +35,12 @@ static const char *name_of(unsigned paths)
 	return path_names[paths & PATHS_CHARGE ? PATH_CHARGE : PATH_DISCHARGE];
 }
 
+/* In ship mode nothing is measured, and so only the paths can be judged. */
+static bool is_running(const struct monitor *monitor)
+{
+	return monitor->claims->ship.stage != SHIP_ASLEEP;
+}
+
 static bool has_had_means(const struct monitor *monitor)
 {
 	return has_lasted(monitor, monitor->powerless_us, CYCLE_US);
@@ -37,11 +49,16 @@ static bool has_had_means(const struct monitor *monitor)
 /* The paths that are closed with no body diode to spare. */
 static unsigned closed_for_service(const struct monitor *monitor, unsigned blocked)
 {
-	unsigned closed = monitor->world->pack.closed & blocked;
+	unsigned closed = monitor->world->enabled & blocked;
 
 	for (enum path path = 0; path < PATH_COUNT && blocked != PATHS_ALL; path++)
 		if (!has_lasted(monitor, monitor->paths[path].other_way_us, CURRENT_LAG_US))
 			closed &= ~BIT(path);
+
+	/* The pre-charge path conducts both ways, so it takes a cycle to see that the current has turned. */
+	for (enum path path = 0; path < PATH_COUNT; path++)
+		if (has_lasted(monitor, monitor->paths[path].bypassed_us, CYCLE_US))
+			closed |= blocked & BIT(path);
 	return closed;
 }
 
@@ -58,20 +75,32 @@ static bool trips_are_in_place(const struct world *world)
 	       chip.scd_uv <= (config->afe.short_circuit_ma + 1) * uv_per_ma;
 }
 
+static void check_guarded(struct monitor *monitor, const char *path)
+{
+	if (!trips_are_in_place(monitor->world))
+		breach(monitor, 1, "the %s path closed before the chip's trips were written and read back",
+		       path);
+	for (enum quantity quantity = QUANTITY_CELL_MV; quantity <= QUANTITY_LAST; quantity++)
+		if (!monitor->valid_us[quantity] ||
+		    has_lasted(monitor, monitor->valid_us[quantity], period_us(quantity) + CYCLE_US))
+			breach(monitor, 1, "the %s path closed without a fresh, valid %s reading", path,
+			       sensors[quantity]);
+}
+
 static void rule_1_nothing_closes_unguarded(struct monitor *monitor, unsigned closing)
 {
+	const struct switches_config *switches = &monitor->world->config->switches;
+
+	if (monitor->world->pack.terminals.precharging && !monitor->precharging)
+		check_guarded(monitor, "pre-charge");
+
 	/* Noise can close a FET of a chip that has no CRC. Rule 5 sees to it that it opens again. */
 	if (!closing || monitor->powerless_us == monitor->world->now_us)
 		return;
-
-	if (!trips_are_in_place(monitor->world))
-		breach(monitor, 1, "the %s path closed before the chip's trips were written and read back",
-		       name_of(closing));
-	for (enum quantity quantity = QUANTITY_CELL_MV; quantity < QUANTITY_COUNT; quantity++)
-		if (!monitor->valid_us[quantity] ||
-		    has_lasted(monitor, monitor->valid_us[quantity], period_us(quantity) + CYCLE_US))
-			breach(monitor, 1, "the %s path closed without a fresh, valid %s reading",
-			       name_of(closing), sensors[quantity]);
+	check_guarded(monitor, name_of(closing));
+	if (switches->pump_line[0] &&
+	    !has_lasted(monitor, monitor->pumping_us, (uint64_t)switches->pump_ms * US_PER_MS))
+		breach(monitor, 1, "the %s path closed before the charge pump was up", name_of(closing));
 }
 
 static bool is_overdue(const struct monitor *monitor, const struct watch *watch)
@@ -102,8 +131,24 @@ static void check_powerless_claims(struct monitor *monitor, const struct watch *
 			       path_names[path], fault_defs[watch->fault].name);
 }
 
+/* A welded FET takes away the means, and leaves the duty to say so. Rule 5 then opens the other. */
+static void check_welds(struct monitor *monitor)
+{
+	bool named = monitor->claimed_faults >> FAULT_SWITCH_STUCK & 1;
+	bool limited = !core_limit_ma(monitor->claims, PATH_CHARGE) &&
+	               !core_limit_ma(monitor->claims, PATH_DISCHARGE);
+
+	for (enum path path = 0; path < PATH_COUNT && !(named && limited); path++)
+		if (has_lasted(monitor, monitor->paths[path].leaking_us, WELD_US) && is_running(monitor) &&
+		    has_lasted(monitor, monitor->started_us, WELD_US))
+			breach(monitor, 2,
+			       "current passes the open %s FET, with no switch-stuck and zero limits",
+			       path_names[path]);
+}
+
 static void rule_2_limits_open_in_time(struct monitor *monitor, unsigned closing)
 {
+	check_welds(monitor);
 	for (const struct watch *watch = monitor->watches; watch < monitor->watches + monitor->watch_count;
 	     watch++) {
 		if (!is_overdue(monitor, watch))
@@ -114,7 +159,7 @@ static void rule_2_limits_open_in_time(struct monitor *monitor, unsigned closing
 		}
 
 		unsigned blocked = blocked_by(watch->fault);
-		unsigned closed = watch->by_chip ? monitor->world->pack.closed & blocked
+		unsigned closed = watch->by_chip ? monitor->world->enabled & blocked
 		                                 : closed_for_service(monitor, blocked);
 		if (closed & closing)
 			breach(monitor, 5, "the %s path closed against %s", name_of(closed & closing),
@@ -164,18 +209,20 @@ static void rule_3_stale_readings_open_everything(struct monitor *monitor)
 {
 	bool stale = false;
 
-	for (enum quantity quantity = QUANTITY_CELL_MV; quantity < QUANTITY_COUNT; quantity++) {
+	for (enum quantity quantity = QUANTITY_CELL_MV; quantity <= QUANTITY_LAST; quantity++) {
 		if (is_stale(monitor, quantity) &&
 		    has_lasted(monitor, monitor->world->stalled_until_us, CYCLE_US)) {
-			check_stale_claims(monitor, quantity);
+			if (is_running(monitor))
+				check_stale_claims(monitor, quantity);
 			stale = true;
 		}
 	}
+	if (stale && monitor->world->pack.terminals.precharging)
+		breach(monitor, 3, "the pre-charge path has stayed closed on stale readings");
 	for (enum path path = 0; path < PATH_COUNT; path++) {
 		struct path_record *record = &monitor->paths[path];
 
-		record->owes_opening =
-			(record->owes_opening || stale) && monitor->world->pack.closed & BIT(path);
+		record->owes_opening = (record->owes_opening || stale) && monitor->world->enabled & BIT(path);
 		if (record->owes_opening && has_had_means(monitor))
 			breach(monitor, 3, "the %s path has stayed closed on stale readings",
 			       path_names[path]);
@@ -187,7 +234,7 @@ static void rule_4_the_other_way_stays_usable(struct monitor *monitor)
 	const struct pack *pack = &monitor->world->pack;
 
 	for (enum path path = 0; path < PATH_COUNT; path++) {
-		if (pack->closed & BIT(path))
+		if (monitor->world->enabled & BIT(path))
 			monitor->paths[path].excused_us = monitor->world->now_us;
 		else if (has_lasted(monitor, monitor->paths[path].excused_us, RETURN_US))
 			breach(monitor, 4, "the %s path is open though nothing blocks it", path_names[path]);
@@ -195,7 +242,8 @@ static void rule_4_the_other_way_stays_usable(struct monitor *monitor)
 	if (has_lasted(monitor, monitor->diode_us, CURRENT_LAG_US + CYCLE_US))
 		breach(monitor, 4, "the %s FET's body diode is left to carry the current",
 		       name_of(pack->diode));
-	if (monitor->dead_cell && pack->closed & PATHS_CHARGE && has_had_means(monitor))
+	if (monitor->dead_cell && closed_for_service(monitor, PATHS_ALL) & PATHS_CHARGE &&
+	    has_had_means(monitor))
 		breach(monitor, 4, "the charge path is closed on a dead cell that nobody has cleared");
 }
 
@@ -221,7 +269,7 @@ static void rule_5_faults_cannot_be_overruled(struct monitor *monitor, uint64_t 
 static const char *bleeding_objection(const struct monitor *monitor, struct bq769x0_emu_pins pins)
 {
 	const struct pack *pack = &monitor->world->pack;
-	const struct level *levels = monitor->world->config->core.levels;
+	const struct core_settings *settings = &monitor->world->config->core;
 
 	if (!pins.bleeding_inputs)
 		return NULL;
@@ -230,9 +278,11 @@ static const char *bleeding_objection(const struct monitor *monitor, struct bq76
 	if (pins.bleeding_cells & pins.bleeding_cells >> 1)
 		return "on neighbouring cells";
 	for (unsigned i = 0; i < pack->cell_count; i++)
-		if (pins.bleeding_cells & BIT(i) && pack->cell_mv[i] < levels[FAULT_CELL_UNDERVOLTAGE].trip)
+		if (pins.bleeding_cells & BIT(i) &&
+		    pack->cell_mv[i] < settings->balance.floor_mv - CELL_ERROR_MV - BLEED_SHIFT_MV)
 			return "below its floor";
-	if (pack->max_c * 1000 > levels[FAULT_CHARGE_OVERTEMPERATURE].trip)
+	if (pack->max_c * 1000 - TEMP_ERROR_MDEGC >
+	    (double)min_i64(settings->balance.max_mdegc, settings->levels[FAULT_CHARGE_OVERTEMPERATURE].trip))
 		return "while the pack is hot";
 	return is_stale(monitor, QUANTITY_CELL_MV) || is_stale(monitor, QUANTITY_TEMP_MDEGC)
 	               ? "on stale readings"

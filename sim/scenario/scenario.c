@@ -6,6 +6,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "lib/base/numbers.h"
 #include "lib/base/system.h"
 #include "lib/base/text-file.h"
 #include "lib/base/text.h"
@@ -13,6 +14,10 @@
 
 #define WORDS_MAX (1 + ACTION_WORDS_MAX + 1) /* one too many, to be refused */
 #define TIME_MAX_US (3660 * 86400 * US_PER_S)
+
+/* An await looks this often, and then a thousandth of its time so far. */
+#define AWAIT_STEP_US (10 * US_PER_MS)
+#define AWAIT_PARTS 1000
 
 struct step {
 	unsigned line;
@@ -38,7 +43,7 @@ static void scenario_free(struct scenario *scenario)
 
 static bool PRINTF_LIKE(3, 4) refuse(const struct scenario *scenario, unsigned line, const char *format, ...)
 {
-	char text[1024] = "";
+	char text[2048] = "";
 	va_list arguments;
 
 	va_start(arguments, format);
@@ -157,6 +162,25 @@ static bool read_scenario(struct scenario *scenario)
 	return cycle_check_config(&scenario->config, &complaints) || show(&complaints);
 }
 
+/* Returns with the expectation true, or else at the step's own time. */
+static void await(const struct scenario *scenario, const struct step *step, struct rig *rig)
+{
+	uint64_t began_us = rig->world.now_us;
+
+	while (rig->world.now_us < step->at_us && !rig->monitor.broken_rule) {
+		struct action action = { .rig = rig, .words = step->words + 1, .count = step->count - 1 };
+		uint64_t now_us = rig->world.now_us;
+
+		if (action_expect(&action) == OUTCOME_HELD) {
+			printf("%s:%u: came true at %ss.\n", scenario->path, step->line,
+			       fixed_rounded((int64_t)now_us, 6, 2).text);
+			return;
+		}
+		rig_run_until(rig, min_u64(step->at_us,
+		                           now_us + AWAIT_STEP_US + (now_us - began_us) / AWAIT_PARTS));
+	}
+}
+
 /* A rehearsal does each step with no time passing, to find what is malformed before a long run starts. */
 static enum outcome play(const struct scenario *scenario, struct rig *rig, bool rehearsal)
 {
@@ -167,7 +191,9 @@ static enum outcome play(const struct scenario *scenario, struct rig *rig, bool 
 	     step++) {
 		struct action action = { .rig = rig, .words = step->words + 1, .count = step->count - 1 };
 
-		if (!rehearsal)
+		if (!rehearsal && step->count > 1 && strcasecmp(step->words[1], "await") == 0)
+			await(scenario, step, rig);
+		else if (!rehearsal)
 			rig_run_until(rig, step->at_us);
 		if (!rehearsal && monitor->broken_rule)
 			break;

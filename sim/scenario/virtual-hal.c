@@ -2,6 +2,9 @@
 
 #include <errno.h>
 
+#include "lib/hal/backend.h"
+#include "lib/hal/errand.h"
+
 #define BYTE_US 90 /* nine clocks at 100 kHz */
 
 static struct virtual_hal *self(struct hal *hal)
@@ -11,12 +14,15 @@ static struct virtual_hal *self(struct hal *hal)
 
 static uint64_t now_us(struct hal *hal)
 {
-	return self(hal)->world->now_us;
+	return self(hal)->errand_us ? self(hal)->errand_us : self(hal)->world->now_us;
 }
 
 static void pause_us(struct hal *hal, uint64_t us)
 {
-	world_advance(self(hal)->world, now_us(hal) + us);
+	if (self(hal)->errand_us)
+		self(hal)->errand_us += us;
+	else
+		world_advance(self(hal)->world, now_us(hal) + us);
 }
 
 static int i2c_open(struct hal *hal, const char *path, uint8_t address, enum hal_claim claim,
@@ -60,26 +66,27 @@ static int line_open(struct hal *hal, const char *name, enum line_role role, str
 	if (line < 0)
 		return line;
 	*ret = (struct hal_handle){ .fd = -1, .index = (unsigned)line };
-	if (role == LINE_OUTPUT)
-		return line_set(hal, ret, false);
+	if (line_is_output(role))
+		return line_set(hal, ret, role == LINE_OUTPUT_HIGH);
 
-	self(hal)->edges_wanted = true;
-	self(hal)->world->alert_rose = false;
+	self(hal)->edges_wanted |= line == WORLD_ALERT;
+	self(hal)->world->edges &= ~BIT(line);
 	return 0;
 }
 
 static int line_get(struct hal *hal, struct hal_handle *line)
 {
-	return self(hal)->world->gpio_missing ? -ENODEV : self(hal)->world->lines[line->index];
+	return self(hal)->world->gpio_missing
+	               ? -ENODEV
+	               : world_line_level(self(hal)->world, (enum world_line)line->index);
 }
 
 static int line_take_edges(struct hal *hal, struct hal_handle *line)
 {
 	struct world *world = self(hal)->world;
-	bool rose = world->alert_rose;
+	bool rose = world->edges & BIT(line->index);
 
-	(void)line;
-	world->alert_rose = false;
+	world->edges &= ~BIT(line->index);
 	return world->gpio_missing ? -ENODEV : rose;
 }
 
@@ -89,10 +96,37 @@ static void line_close(struct hal *hal, struct hal_handle *line)
 		self(hal)->edges_wanted = false;
 }
 
+static int file_read(struct hal *hal, const char *path, char *text, size_t size)
+{
+	uint64_t takes_us;
+	int length = world_read_file(self(hal)->world, path, now_us(hal), text, size, &takes_us);
+
+	pause_us(hal, takes_us);
+	return length;
+}
+
+/* It is done at once, and then seems busy for as long as it took. */
+static int errand_start(struct hal *hal, struct errand *errand)
+{
+	self(hal)->errand_us = now_us(hal) + 1;
+	errand->run(errand);
+	errand->ends_us = now_us(hal);
+	self(hal)->errand_us = 0;
+	return 0;
+}
+
+static bool errand_busy(struct hal *hal, struct errand *errand)
+{
+	return now_us(hal) < errand->ends_us;
+}
+
 void virtual_hal_init(struct virtual_hal *hal, struct world *world)
 {
-	static const struct hal_ops ops = { now_us,    pause_us, i2c_open, i2c_transfer,    i2c_close,
-		                            line_open, line_set, line_get, line_take_edges, line_close };
+	static const struct hal_ops ops = {
+		now_us,       pause_us,   i2c_open,        i2c_transfer, i2c_close,           line_open,
+		line_set,     line_get,   line_take_edges, line_close,   simulated_file_find, file_read,
+		errand_start, errand_busy
+	};
 
 	*hal = (struct virtual_hal){ .hal.ops = &ops, .world = world, .max_read = 256 };
 }

@@ -66,6 +66,7 @@ int world_transfer(struct world *world, uint8_t address, const uint8_t *out, siz
 		flip_a_bit(world, in, in_len);
 
 	world->bus_idle_us = world->now_us + *ret_stretch_us;
-	world_follow_pins(world);
+	if (in_len == 0 || corrupt)
+		world_follow_pins(world); /* a clean read changes nothing */
 	return result;
 }

@@ -1,8 +1,10 @@
 #include "sim/world/pack.h"
 
 #include <math.h>
+#include <string.h>
 
-#define DIODE_MV 700.0
+#define BLEED_DUTY 0.7 /* the chip pauses to measure */
+#define LOAD_FARADS 220e-6
 #define FLOATING_INPUT_MV 80.0
 #define MEASURABLE_MV 5000.0
 #define MEASURABLE_MIN_C (-56.0)
@@ -10,12 +12,21 @@
 
 void pack_init(struct pack *pack, const struct config *config)
 {
+	struct core_settings settings = config_core_settings(config);
+
+	/* A board with no pre-charge path is given a load that needs none. */
 	*pack = (struct pack){
-		.cell_count = (unsigned)config->core.cell_count,
-		.temp_count = (unsigned)config->core.temp_count,
-		.charger_mv = NAN,
+		.cell_count = (unsigned)settings.cell_count,
+		.temp_count = (unsigned)settings.temp_count,
+		.bleed_ohm = settings.balance.resistor_mohm / 1000.0,
+		.terminals = { .charger_mv = NAN,
+		               .load_ohm = INFINITY,
+		               .load_farads = settings.precharge.fitted ? LOAD_FARADS : 0,
+		               .precharge_ohm = config->precharge.resistor_mohm / 1000.0,
+		               .bounds = bounds_none() },
 		.ambient_c = 25,
 	};
+	memcpy(pack->temp_roles, settings.temp_roles, sizeof(pack->temp_roles));
 	for (unsigned i = 0; i < pack->cell_count; i++) {
 		pack->cells[i] =
 			cell_new((enum chemistry)config->pack.chemistry, config->pack.capacity_mah, i);
@@ -24,20 +35,6 @@ void pack_init(struct pack *pack, const struct config *config)
 	for (unsigned i = 0; i < pack->temp_count; i++)
 		pack->pinned_c[i] = NAN;
 	pack_solve(pack);
-}
-
-/* An open FET stops its own direction only. The other passes through its body diode. */
-static double solve_current(const struct pack *pack, double source_mv, double ohm)
-{
-	if (pack->push_ma < 0)
-		return pack->closed & PATHS_DISCHARGE ? pack->push_ma : 0;
-	if (!(pack->closed & PATHS_CHARGE))
-		return 0;
-	if (isnan(pack->charger_mv))
-		return pack->push_ma;
-
-	double headroom_mv = pack->charger_mv - source_mv - (pack->closed & PATHS_DISCHARGE ? 0 : DIODE_MV);
-	return headroom_mv <= 0 ? 0 : headroom_mv >= pack->push_ma * ohm ? pack->push_ma : headroom_mv / ohm;
 }
 
 static void solve_cells(struct pack *pack)
@@ -51,8 +48,12 @@ static void solve_cells(struct pack *pack)
 		source_mv += pack->cell_mv[i];
 		ohm += pinned ? 0 : pack->cells[i].ohm;
 	}
-	pack->current_ma = solve_current(pack, source_mv, ohm);
-	pack->diode = pack->current_ma == 0 ? 0 : PATHS_ALL & ~pack->closed;
+	pack->source = (struct source){ source_mv, ohm };
+	terminals_pass_time(&pack->terminals, source_mv, 0);
+
+	double fet_ma = terminals_fet_ma(&pack->terminals, pack->source);
+	pack->current_ma = fet_ma + terminals_precharge_ma(&pack->terminals, pack->source);
+	pack->diode = fet_ma == 0 ? 0 : PATHS_ALL & ~pack->terminals.closed;
 
 	pack->pack_mv = pack->max_mv = 0;
 	pack->min_mv = INFINITY;
@@ -63,26 +64,37 @@ static void solve_cells(struct pack *pack)
 		pack->pack_mv += pack->cell_mv[i];
 
 		double sensed_mv = pack_sensed_mv(pack, i);
-		pack->min_mv = fmin(pack->min_mv, sensed_mv);
-		pack->max_mv = fmax(pack->max_mv, sensed_mv);
+		pack->min_mv = sensed_mv < pack->min_mv ? sensed_mv : pack->min_mv;
+		pack->max_mv = sensed_mv > pack->max_mv ? sensed_mv : pack->max_mv;
 		pack->cell_unreadable[i] = sensed_mv > MEASURABLE_MV;
 		pack->any_unreadable |= pack->cell_unreadable[i];
 	}
 }
 
+static double free_temp_c(const struct pack *pack, unsigned index)
+{
+	if (pack->temp_roles[index] != ROLE_CELL)
+		return pack->ambient_c;
+	return pack->cells[(2 * index + 1) * pack->cell_count / (2 * pack->temp_count)].celsius;
+}
+
 static void solve_temps(struct pack *pack)
 {
 	pack->min_c = INFINITY;
-	pack->max_c = -INFINITY;
+	pack->max_c = pack->fet_c = -INFINITY;
 
 	for (unsigned i = 0; i < pack->temp_count; i++) {
-		const struct cell *touched =
-			&pack->cells[(2 * i + 1) * pack->cell_count / (2 * pack->temp_count)];
-		double celsius = isnan(pack->pinned_c[i]) ? touched->celsius : pack->pinned_c[i];
+		double celsius = isnan(pack->pinned_c[i]) ? free_temp_c(pack, i) : pack->pinned_c[i];
 
 		pack->temp_c[i] = celsius;
-		pack->min_c = fmin(pack->min_c, celsius);
-		pack->max_c = fmax(pack->max_c, celsius);
+		if (pack->temp_roles[i] == ROLE_AMBIENT)
+			continue;
+		if (pack->temp_roles[i] == ROLE_FET) {
+			pack->fet_c = fmax(pack->fet_c, celsius);
+		} else {
+			pack->min_c = fmin(pack->min_c, celsius);
+			pack->max_c = fmax(pack->max_c, celsius);
+		}
 		pack->temp_unreadable[i] = pack->thermistor_wires[i] != WIRE_OK ||
 		                           celsius < MEASURABLE_MIN_C || celsius > MEASURABLE_MAX_C;
 		pack->any_unreadable |= pack->temp_unreadable[i];
@@ -98,8 +110,13 @@ void pack_solve(struct pack *pack)
 
 void pack_pass_time(struct pack *pack, double seconds)
 {
-	for (unsigned i = 0; i < pack->cell_count; i++)
-		cell_pass_current(&pack->cells[i], pack->current_ma, pack->ambient_c, seconds);
+	terminals_pass_time(&pack->terminals, pack->source.mv, seconds);
+	for (unsigned i = 0; i < pack->cell_count; i++) {
+		double bleed_ma = pack->bleeding[i] ? BLEED_DUTY * pack->cell_mv[i] / pack->bleed_ohm : 0;
+
+		pack->bled_mah[i] += bleed_ma * seconds / 3600;
+		cell_pass_current(&pack->cells[i], pack->current_ma - bleed_ma, pack->ambient_c, seconds);
+	}
 }
 
 /* The least, over the cells, of the charge between each one and a state of charge. */
@@ -107,8 +124,11 @@ static double least_mah(const struct pack *pack, double sign, double soc)
 {
 	double least = INFINITY;
 
-	for (unsigned i = 0; i < pack->cell_count; i++)
-		least = fmin(least, sign * (pack->cells[i].soc - soc) * pack->cells[i].capacity_mah);
+	for (unsigned i = 0; i < pack->cell_count; i++) {
+		double mah = sign * (pack->cells[i].soc - soc) * pack->cells[i].capacity_mah;
+
+		least = mah < least ? mah : least;
+	}
 	return fmax(0, least);
 }
 
@@ -120,6 +140,19 @@ double pack_remaining_mah(const struct pack *pack)
 double pack_full_mah(const struct pack *pack)
 {
 	return pack_remaining_mah(pack) + least_mah(pack, -1, 1);
+}
+
+double pack_imbalance(const struct pack *pack)
+{
+	double least = INFINITY, most = -INFINITY;
+
+	for (unsigned i = 0; i < pack->cell_count; i++) {
+		double room = (1 - pack->cells[i].soc) * pack->cells[i].capacity_mah;
+
+		least = fmin(least, room);
+		most = fmax(most, room);
+	}
+	return (most - least) / pack->cells[0].capacity_mah;
 }
 
 /* With the wire at a cell's positive end lost, that input sinks, and the cell above reads for both. */

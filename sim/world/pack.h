@@ -1,8 +1,9 @@
-/* The cells in series, their two FETs, and the load or charger outside. */
+/* The cells in series, their sensors and their bleed resistors. */
 #pragma once
 
 #include "lib/config/config.h"
 #include "sim/world/cell.h"
+#include "sim/world/terminals.h"
 
 enum wire {
 	WIRE_OK,
@@ -13,21 +14,24 @@ enum wire {
 struct pack {
 	unsigned cell_count, temp_count;
 	struct cell cells[CELLS_MAX];
+	uint8_t temp_roles[TEMPS_MAX];
+	double bleed_ohm;
+	struct terminals terminals;
 
 	/* What is done to it. NAN leaves a value to physics. */
 	double pinned_mv[CELLS_MAX];
 	double pinned_c[TEMPS_MAX];
 	enum wire sense_wires[CELLS_MAX], thermistor_wires[TEMPS_MAX];
-	double push_ma;    /* what the load or charger would like */
-	double charger_mv; /* the charger goes no higher; NAN: it has no such limit */
 	double ambient_c;
-	unsigned closed; /* paths whose FET is on */
+	bool bleeding[CELLS_MAX];
 
 	/* What comes of it, as of the last pack_solve() */
 	double current_ma;
 	unsigned diode; /* the path whose body diode carries that current, if any */
 	double cell_mv[CELLS_MAX], temp_c[TEMPS_MAX];
-	double pack_mv, min_c, max_c;
+	struct source source;
+	double pack_mv, min_c, max_c, fet_c;
+	double bled_mah[CELLS_MAX];
 	double min_mv, max_mv; /* as sensed: no chip can tell a lost top wire from a dead cell */
 	bool cell_unreadable[CELLS_MAX], temp_unreadable[TEMPS_MAX];
 	bool any_unreadable;
@@ -41,6 +45,9 @@ void pack_pass_time(struct pack *pack, double seconds);
 /* What can be taken out before the emptiest cell is empty, and that plus what the fullest can take in. */
 double pack_remaining_mah(const struct pack *pack);
 double pack_full_mah(const struct pack *pack);
+
+/* How much more the emptiest cell needs to be full than the fullest does, as a share of its capacity. */
+double pack_imbalance(const struct pack *pack);
 
 /* What reaches the monitor chip's input, sense wires and all. */
 double pack_sensed_mv(const struct pack *pack, unsigned index);

@@ -7,34 +7,75 @@ static json_t *tenths(double value)
 	return json_real(round(value * 10) / 10);
 }
 
-json_t *world_truth(const struct world *world)
+static void add_flag(json_t *truth, const char *key, bool value)
 {
-	const struct pack *pack = &world->pack;
-	struct bq769x0_emu_pins pins = bq769x0_emu_pins(world->afe);
-	json_t *truth = json_object(), *cells = json_array(), *balancing = json_array(),
-	       *temps = json_array();
+	json_object_set_new(truth, key, json_boolean(value));
+}
+
+static void add_whole(json_t *truth, const char *key, double value)
+{
+	json_object_set_new(truth, key, json_integer(llround(value)));
+}
+
+static void add_switches(json_t *truth, const struct world *world)
+{
+	const struct terminals *terminals = &world->pack.terminals;
+	unsigned leds = 0;
+
+	for (unsigned i = 0; i < CONFIG_LEDS; i++)
+		leds += world->lines[WORLD_LED + i];
+
+	add_flag(truth, "charge_on", terminals->closed & PATHS_CHARGE);
+	add_flag(truth, "discharge_on", terminals->closed & PATHS_DISCHARGE);
+	add_flag(truth, "precharge_on", terminals->precharging);
+	add_flag(truth, "diode_conducts", world->pack.diode);
+	add_whole(truth, "charge_closings", world->closings[PATH_CHARGE]);
+	add_whole(truth, "discharge_closings", world->closings[PATH_DISCHARGE]);
+	add_flag(truth, "charge_line", world->lines[WORLD_CHARGE]);
+	add_flag(truth, "discharge_line", world->lines[WORLD_DISCHARGE]);
+	add_flag(truth, "pump_line", world->lines[WORLD_PUMP]);
+	add_flag(truth, "power_hold_line", world->lines[WORLD_POWER_HOLD]);
+	add_whole(truth, "leds_lit", leds);
+	add_flag(truth, "afe_awake", bq769x0_emu_pins(world->afe).awake);
+	add_flag(truth, "board_powered", world_board_is_powered(world));
+}
+
+static void add_cells(json_t *truth, const struct pack *pack)
+{
+	json_t *cells = json_array(), *balancing = json_array(), *bled = json_array(), *temps = json_array();
 	double full_mah = pack_full_mah(pack);
 
 	for (unsigned i = 0; i < pack->cell_count; i++) {
 		json_array_append_new(cells, json_integer(llround(pack->cell_mv[i])));
-		if (pins.bleeding_cells & BIT(i))
+		json_array_append_new(bled, tenths(pack->bled_mah[i]));
+		if (pack->bleeding[i])
 			json_array_append_new(balancing, json_integer(i + 1));
 	}
 	for (unsigned i = 0; i < pack->temp_count; i++)
 		json_array_append_new(temps, tenths(pack->temp_c[i]));
 
-	json_object_set_new(truth, "charge_on", json_boolean(pack->closed & PATHS_CHARGE));
-	json_object_set_new(truth, "discharge_on", json_boolean(pack->closed & PATHS_DISCHARGE));
-	json_object_set_new(truth, "diode_conducts", json_boolean(pack->diode));
-	json_object_set_new(truth, "charge_line", json_boolean(world->lines[WORLD_CHARGE]));
-	json_object_set_new(truth, "discharge_line", json_boolean(world->lines[WORLD_DISCHARGE]));
-	json_object_set_new(truth, "afe_awake", json_boolean(pins.awake));
-	json_object_set_new(truth, "pack_mv", json_integer(llround(pack->pack_mv)));
-	json_object_set_new(truth, "current_ma", json_integer(llround(pack->current_ma)));
+	add_whole(truth, "pack_mv", pack->pack_mv);
+	add_whole(truth, "terminal_mv", pack->terminals.mv);
+	add_whole(truth, "current_ma", pack->current_ma);
 	json_object_set_new(truth, "soc_percent",
 	                    tenths(full_mah > 0 ? 100 * pack_remaining_mah(pack) / full_mah : 0));
+	json_object_set_new(truth, "imbalance_percent", json_real(round(pack_imbalance(pack) * 10000) / 100));
 	json_object_set_new(truth, "cells_mv", cells);
 	json_object_set_new(truth, "temps_c", temps);
 	json_object_set_new(truth, "balancing", balancing);
+	json_object_set_new(truth, "bled_mah", bled);
+}
+
+json_t *world_truth(const struct world *world)
+{
+	const struct inverter *inverter = &world->inverter;
+	json_t *truth = json_object();
+
+	add_switches(truth, world);
+	add_cells(truth, &world->pack);
+	add_whole(truth, "charge_ma_reversals", inverter->charge_ma.reversals);
+	add_whole(truth, "discharge_ma_reversals", inverter->discharge_ma.reversals);
+	add_whole(truth, "charge_mv_reversals", inverter->charge_mv.reversals);
+	add_whole(truth, "charge_mv_largest_step", inverter->charge_mv.largest_step);
 	return truth;
 }

@@ -15,10 +15,13 @@
 
 #define UNUSED_THERMISTOR_OHM 10000.0
 #define GAUGE_CYCLES 2
+#define INVERTER_DELAY_S 10 /* as SMA gives for its own */
 
-static double thermistor_ohm(const struct pack *pack, unsigned index)
+static double thermistor_ohm(const struct world *world, unsigned index)
 {
-	if (index >= pack->temp_count)
+	const struct pack *pack = &world->pack;
+
+	if (index >= (unsigned)world->config->afe.thermistors)
 		return UNUSED_THERMISTOR_OHM;
 	if (pack->thermistor_wires[index] != WIRE_OK)
 		return pack->thermistor_wires[index] == WIRE_OPEN ? INFINITY : 0;
@@ -33,14 +36,14 @@ static void feed_afe(struct world *world)
 		.shunt_uv = pack->current_ma * world->config->afe.shunt_uohm / 1000,
 		.boot_high = world->lines[WORLD_WAKE],
 		.alert_driven = world->now_us < world->override_until_us,
-		.load_present = pack->push_ma < 0,
+		.load_present = pack->terminals.push_ma < 0 || !isinf(pack->terminals.load_ohm),
 		.internal_fault = world->xready_lasts,
 	};
 
 	for (unsigned i = 0; i < pack->cell_count; i++)
 		inputs.cell_mv[i] = pack_sensed_mv(pack, i);
 	for (unsigned i = 0; i < ARRAY_LEN(inputs.thermistor_ohm); i++)
-		inputs.thermistor_ohm[i] = thermistor_ohm(pack, i);
+		inputs.thermistor_ohm[i] = thermistor_ohm(world, i);
 	bq769x0_emu_set_inputs(world->afe, &inputs);
 }
 
@@ -60,16 +63,25 @@ static void feed_gauge(struct world *world)
 	bq34z100_emu_set_inputs(world->gauge, &inputs);
 }
 
-static void solve(struct world *world)
+static void catch_up(struct world *world)
 {
-	pack_pass_time(&world->pack, (double)(world->now_us - world->solved_us) / (double)US_PER_S);
+	if (world->now_us > world->solved_us)
+		pack_pass_time(&world->pack, (double)(world->now_us - world->solved_us) / (double)US_PER_S);
 	world->solved_us = world->now_us;
-	pack_solve(&world->pack);
-	feed_afe(world);
-	feed_gauge(world);
 }
 
-static unsigned closed_paths(const struct world *world, struct bq769x0_emu_pins pins)
+static void solve(struct world *world)
+{
+	catch_up(world);
+	if (world->now_us >= world->inrush_until_us)
+		world->pack.terminals.inrush_ma = 0;
+	pack_solve(&world->pack);
+	feed_afe(world);
+	if (world->config->gauge.chip != GAUGE_NONE)
+		feed_gauge(world);
+}
+
+static unsigned enabled_paths(const struct world *world, struct bq769x0_emu_pins pins)
 {
 	unsigned by_afe = (pins.chg ? PATHS_CHARGE : 0) | (pins.dsg ? PATHS_DISCHARGE : 0);
 	unsigned by_lines = (world->lines[WORLD_CHARGE] ? PATHS_CHARGE : 0) |
@@ -80,26 +92,71 @@ static unsigned closed_paths(const struct world *world, struct bq769x0_emu_pins 
 	return world->config->switches.wiring == WIRING_AFE ? by_afe : by_lines;
 }
 
+static struct bq76200_emu_outputs drive_gates(struct world *world)
+{
+	const struct config *config = world->config;
+	struct bq76200_emu_pins pins = {
+		.chg_en = world->enabled & PATHS_CHARGE,
+		.dsg_en = world->enabled & PATHS_DISCHARGE,
+		.cp_en = world->lines[WORLD_PUMP],
+		.pchg_en = world->lines[WORLD_PRECHARGE] != line_name_is_inverted(config->precharge.line),
+		.pmon_en = world->lines[WORLD_DIVIDER] != line_name_is_inverted(config->terminal.enable_line),
+	};
+
+	if (config->switches.pump_line[0])
+		return bq76200_emu_step(&world->driver, pins, world->now_us);
+	return (struct bq76200_emu_outputs){ pins.chg_en, pins.dsg_en, world->lines[WORLD_PRECHARGE],
+		                             world->lines[WORLD_DIVIDER] };
+}
+
+static void move_switches(struct world *world, unsigned closed, bool precharging, uint16_t bleeding_cells)
+{
+	struct terminals *terminals = &world->pack.terminals;
+	unsigned closing = closed & ~terminals->closed;
+
+	catch_up(world);
+	if (closing & PATHS_DISCHARGE)
+		world->inrush_until_us =
+			world->now_us +
+			(uint64_t)ceil(terminals_begin_inrush(terminals, world->pack.source) * US_PER_S);
+	if (!(closed & PATHS_DISCHARGE))
+		world->inrush_until_us = 0;
+	for (enum path path = 0; path < PATH_COUNT; path++)
+		world->closings[path] += (closing & BIT(path)) != 0;
+	for (unsigned i = 0; i < world->pack.cell_count; i++)
+		world->pack.bleeding[i] = bleeding_cells & BIT(i);
+
+	terminals->closed = closed;
+	terminals->precharging = precharging;
+	world->bleeding_cells = bleeding_cells;
+	solve(world);
+}
+
 void world_follow_pins(struct world *world)
 {
+	const struct terminals *terminals = &world->pack.terminals;
 	struct bq769x0_emu_pins pins = bq769x0_emu_pins(world->afe);
-	unsigned closed = closed_paths(world, pins);
 	bool alert = pins.alert && !world->alert_cut;
 
-	world->alert_rose |= alert && !world->lines[WORLD_ALERT];
+	world->edges |= alert && !world->lines[WORLD_ALERT] ? BIT(WORLD_ALERT) : 0;
 	world->lines[WORLD_ALERT] = alert;
-	if (closed != world->pack.closed) {
-		world->pack.closed = closed;
-		solve(world);
-	}
+	world->enabled = enabled_paths(world, pins);
+
+	struct bq76200_emu_outputs gates = drive_gates(world);
+	unsigned closed =
+		(gates.charge ? PATHS_CHARGE : 0) | (gates.discharge ? PATHS_DISCHARGE : 0) | world->welded;
+	world->divider_on = gates.divider || !world->config->terminal.enable_line[0];
+	if (closed != terminals->closed || gates.precharge != terminals->precharging ||
+	    pins.bleeding_cells != world->bleeding_cells)
+		move_switches(world, closed, gates.precharge, pins.bleeding_cells);
 	if (world->observer)
 		world->observer(world->observer_context);
 }
 
 void world_refresh(struct world *world)
 {
-	/* Lines that have gone are left to their pull-downs. */
-	for (enum world_line line = 0; line < WORLD_ALERT && world->gpio_missing; line++)
+	/* Lines that have gone are left to their resistors. */
+	for (enum world_line line = 0; line < WORLD_OUTPUTS && world->gpio_missing; line++)
 		world->lines[line] = false;
 	solve(world);
 	world_follow_pins(world);
@@ -108,8 +165,8 @@ void world_refresh(struct world *world)
 int world_replace_afe(struct world *world)
 {
 	struct bq769x0_emu *fresh = bq769x0_emu_new(&world->part);
-	bool awake =
-		!world_line_name(world, WORLD_WAKE)[0]; /* with no wake line, someone presses the button */
+	/* Someone presses the button of a board that has no wake line, or no supply until then. */
+	bool awake = !world->config->afe.wake_line[0] || world->config->board.power_hold_line[0];
 
 	if (!fresh)
 		return -EINVAL;
@@ -134,6 +191,11 @@ int world_init(struct world *world, const struct config *config)
 		.part = { groups[config->afe.chip], (unsigned)config->core.cell_count,
 		          (uint8_t)config->afe.address, config->afe.crc, FACTORY_GAIN_UV, FACTORY_OFFSET_MV },
 		.gauge = bq34z100_emu_new(),
+		.driver.habits = { .pchg_active_low = line_name_is_inverted(config->precharge.line),
+		                   .pmon_active_low = line_name_is_inverted(config->terminal.enable_line) },
+		.inverter.delay_s = INVERTER_DELAY_S,
+		.lines = { [WORLD_PRESENT] = true, [WORLD_COMMS] = true },
+		.charger_wakes = config->switches.pump_line[0] || config->board.power_hold_line[0],
 		.random = 1,
 	};
 	int result = world->gauge ? world_replace_afe(world) : -ENOMEM;
@@ -160,8 +222,11 @@ uint64_t world_next_event_us(const struct world *world)
 {
 	uint64_t next_us = min_u64(world->solved_us + PHYSICS_STEP_US, bq769x0_emu_next_event_us(world->afe));
 
-	return world->override_until_us > world->now_us ? min_u64(next_us, world->override_until_us)
-	                                                : next_us;
+	if (world->override_until_us > world->now_us)
+		next_us = min_u64(next_us, world->override_until_us);
+	if (world->inrush_until_us > world->now_us)
+		next_us = min_u64(next_us, world->inrush_until_us);
+	return min_u64(next_us, bq76200_emu_next_event_us(&world->driver));
 }
 
 void world_step(struct world *world, uint64_t until_us)
@@ -169,7 +234,8 @@ void world_step(struct world *world, uint64_t until_us)
 	world->now_us = min_u64(until_us, world_next_event_us(world));
 	bq769x0_emu_advance(world->afe, world->now_us);
 	bq34z100_emu_advance(world->gauge, world->now_us);
-	if (world->now_us == world->solved_us + PHYSICS_STEP_US || world->now_us == world->override_until_us)
+	if (world->now_us == world->solved_us + PHYSICS_STEP_US ||
+	    world->now_us == world->override_until_us || world->now_us == world->inrush_until_us)
 		solve(world);
 	world_follow_pins(world);
 }
@@ -180,28 +246,15 @@ void world_advance(struct world *world, uint64_t until_us)
 		world_step(world, until_us);
 }
 
-const char *world_line_name(const struct world *world, enum world_line line)
+void world_hear_limits(struct world *world, struct bounds limits)
 {
-	if (line == WORLD_WAKE)
-		return world->config->afe.wake_line;
-	return line == WORLD_ALERT ? world->config->afe.alert_line : world->config->switches.lines[line];
+	inverter_hear(&world->inverter, limits);
+	if (world->inverter.obeys != OBEYS_NOTHING)
+		world->pack.terminals.bounds = inverter_bounds(&world->inverter); /* from the next solve on */
 }
 
-int world_find_line(const struct world *world, const char *name, enum line_role role)
+bool world_board_is_powered(const struct world *world)
 {
-	for (enum world_line line = 0; line < WORLD_LINES && !world->gpio_missing; line++)
-		if (line_name_same(name, world_line_name(world, line)))
-			return (role == LINE_RISING_EDGES) == (line == WORLD_ALERT) ? (int)line : -EINVAL;
-	return -ENOENT;
-}
-
-int world_drive_line(struct world *world, enum world_line line, bool high)
-{
-	if (world->gpio_missing)
-		return -ENODEV;
-	if (world->lines[line] != high) {
-		world->lines[line] = high;
-		world_refresh(world);
-	}
-	return 0;
+	return world->config->pack.board_power != POWER_CELLS || !world->config->board.power_hold_line[0] ||
+	       world->lines[WORLD_POWER_HOLD] || bq769x0_emu_pins(world->afe).awake;
 }

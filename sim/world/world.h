@@ -3,15 +3,27 @@
 
 #include "lib/hal/hal.h"
 #include "sim/chips/bq34z100.h"
+#include "sim/chips/bq76200.h"
 #include "sim/chips/bq769x0.h"
+#include "sim/chips/lmt01.h"
+#include "sim/world/inverter.h"
 #include "sim/world/pack.h"
 
 /* The enable lines come first, in the order of the paths. */
 enum world_line {
 	WORLD_CHARGE,
 	WORLD_DISCHARGE,
+	WORLD_PRECHARGE,
+	WORLD_PUMP,
+	WORLD_DIVIDER,
 	WORLD_WAKE,
-	WORLD_ALERT,
+	WORLD_POWER_HOLD,
+	WORLD_LED,
+	WORLD_OUTPUTS = WORLD_LED + CONFIG_LEDS,
+	WORLD_ALERT = WORLD_OUTPUTS,
+	WORLD_BUTTON,
+	WORLD_PRESENT,
+	WORLD_COMMS,
 	WORLD_LINES
 };
 
@@ -28,12 +40,26 @@ struct world {
 	struct bq769x0_emu *afe;
 	struct bq34z100_emu *gauge; /* answers only if one is configured */
 
-	bool lines[WORLD_LINES];
-	bool alert_rose; /* until someone takes the edge */
+	struct bq76200_emu driver; /* its pump matters only on a board that has the line */
+	struct lmt01_emu lmt01s[CONFIG_THERMOMETERS_MAX];
+	struct inverter inverter;
+
+	bool lines[WORLD_LINES]; /* whether each is active */
+	unsigned edges;          /* a bit for each line that has had one, until someone takes it */
+	unsigned enabled;        /* paths whose FET is told to conduct */
+	unsigned closings[PATH_COUNT];
+	bool divider_on;
+	bool charger_wakes; /* the chip, as it is plugged in */
+	uint16_t bleeding_cells;
+	uint64_t inrush_until_us;
+	uint64_t thermometer_read_us[CONFIG_THERMOMETERS_MAX];
 
 	/* Injected failures */
 	struct bus_fault afe_link, gauge_link;
-	bool gpio_missing, alert_cut, xready_lasts;
+	bool gpio_missing, alert_cut, xready_lasts, adc_missing;
+	unsigned welded;  /* paths */
+	double adc_error; /* as a share */
+	uint64_t adc_takes_us, thermometer_takes_us;
 	uint64_t silence_takes_us; /* the adapter's time-out, for each transfer to a silent monitor chip */
 	uint64_t override_until_us;
 	uint64_t spoiled_us;       /* when one last spoiled a transfer to the monitor chip */
@@ -67,8 +93,15 @@ void world_follow_pins(struct world *world);
 /* Solders in a new monitor chip, as world->part describes it. */
 MUST_CHECK int world_replace_afe(struct world *world);
 
-/* The configuration's name for a line; empty if the board has none. */
+/* The limits, as an inverter gets them once a second. */
+void world_hear_limits(struct world *world, struct bounds limits);
+
+/* A board with a power-hold line lives on that line, or on the monitor chip's REGOUT. */
+bool world_board_is_powered(const struct world *world);
+
+/* lines.c. The configuration's name for a line; empty if the board has none. */
 const char *world_line_name(const struct world *world, enum world_line line);
+bool world_line_level(const struct world *world, enum world_line line);
 
 /* The line that has this name and suits this role, or a negative errno. */
 int world_find_line(const struct world *world, const char *name, enum line_role role);
@@ -77,3 +110,7 @@ MUST_CHECK int world_drive_line(struct world *world, enum world_line line, bool 
 /* bus.c. No time passes: *ret_stretch_us says how long a chip held the clock, beyond the bytes' own time. */
 MUST_CHECK int world_transfer(struct world *world, uint8_t address, const uint8_t *out, size_t out_len,
                               uint8_t *in, size_t in_len, uint64_t *ret_stretch_us);
+
+/* sysfs.c. As the HAL's file_read(), at a time that may be a little ahead of the world's. No time passes. */
+MUST_CHECK int world_read_file(struct world *world, const char *path, uint64_t at_us, char *text, size_t size,
+                               uint64_t *ret_takes_us);

@@ -9,7 +9,9 @@ from common import PROFILES, profile_with, program, run
 
 @pytest.mark.parametrize("path", sorted(Path(__file__).parent.glob("*.scn")), ids=lambda path: path.stem)
 def test_story(path):
-    done = run(program("bms-sim"), "run", path)
+    """Those that last for days run without the sanitizers."""
+    done = run(program("bms-sim", "release" if path.stem.startswith("long-") else "asan"), "run", path,
+               timeout=900)
     assert done.returncode == 0, done.stderr
 
 

@@ -4,10 +4,11 @@ import os
 import shlex
 import signal
 import subprocess
+from pathlib import Path
 
 import pytest
 
-from common import program, run, wait_for
+from common import edited, program, run, wait_for
 
 
 class Demo:
@@ -19,8 +20,8 @@ class Demo:
         lines = (folder / "env").read_text().splitlines()
         self.env = {**os.environ, **dict(shlex.split(line)[1].split("=", 1) for line in lines)}
 
-    def run(self, *command):
-        return run(*command, env=self.env)
+    def run(self, *command, stdin=subprocess.DEVNULL):
+        return run(*command, env=self.env, stdin=stdin)
 
     def json(self, *command):
         done = self.run(*command)
@@ -50,7 +51,11 @@ class Demo:
         wait_for(lambda: "bmsd has ended" in (self.folder / "demo.out").read_text(), "bmsd to end")
 
     def log(self):
-        return (self.folder / "bmsd.log").read_text()
+        return (self.folder / "bmsd.log").read_text(errors="replace")
+
+    def configure(self, section, key, value):
+        path = Path(self.env["BMSD_CONFIG"])
+        path.write_text(edited(path.read_text(), section, key, value))
 
     @contextlib.contextmanager
     def background(self, *command, output):

@@ -89,4 +89,4 @@ def test_changes_and_faults_are_signalled(demo, tmp_path):
         wait_for(lambda: has_heard(f'string "PackMv" variant int32 {UNKNOWN}'), "an unknown voltage")
         demo.set("afe.link", "ok")
         wait_for(lambda: has_heard('member=Fault string "afe-silent" boolean false'), "its end")
-        assert not has_heard('"ChargeLimitMv"')
+        assert not has_heard('"DischargeLimitMv"')

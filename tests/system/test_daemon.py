@@ -41,7 +41,8 @@ def test_safe_state_opens_what_a_killed_bmsd_left_closed(start_demo):
 
 def test_safe_state_works_beside_a_stopped_bmsd(demo):
     os.kill(int(demo.env["BMSD_PID"]), signal.SIGSTOP)
-    assert demo.run("bmsd", "--config", demo.env["BMSD_CONFIG"], "--safe-state").returncode == 0
+    done = demo.run("bmsd", "--config", demo.env["BMSD_CONFIG"], "--safe-state")
+    assert done.returncode == 0 and "Another process holds the pre-charge line" in done.stderr
     assert paths(demo) == (False, False)
 
 
@@ -61,13 +62,17 @@ def test_each_missing_device_is_named(demo, tmp_path):
         "tida-010030", afe__device=f"{absent}-i2c", gauge__device=f"{absent}-gauge",
         afe__alert_line=f"{absent}-gpio:0", afe__wake_line=None, switches__charge_line=f"{absent}-gpio:1",
         switches__discharge_line=f"{absent}-gpio:2", modbus_rtu__device=f"{absent}-tty",
-        can__interface="absent-can"))
+        can__interface="absent-can", switches__pump_line=None, precharge__line=None,
+        terminal__enable_line=None, terminal__file=f"{absent}-adc", board__comms_line=None,
+        board__present_line=f"{absent}-gpio:3", temperature_1__file=f"{absent}-hwmon",
+        temperature_1__role="ambient"))
 
     with demo.background("bmsd", "--config", tmp_path / "real.conf", output=tmp_path / "real.log"):
-        status = demo.status_once(lambda status: len(status["faults"] + status["warnings"]) == 6)
+        status = demo.status_once(lambda status: len(status["faults"] + status["warnings"]) == 9)
     messages = {fault["name"]: fault["message"] for fault in status["faults"] + status["warnings"]}
     for name, device in [("afe-silent", "i2c"), ("switch-control", "gpio"), ("afe-line", "gpio"),
-                         ("gauge-silent", "gauge"), ("modbus-down", "tty"), ("can-down", "can")]:
+                         ("gauge-silent", "gauge"), ("modbus-down", "tty"), ("can-down", "can"),
+                         ("terminal-sensor", "adc"), ("board-line", "gpio"), ("sensor-file", "hwmon")]:
         assert f"absent-{device}" in messages[name]
     assert fault_names(status) == ["afe-silent", "switch-control"]
     assert (status["charge_on"], status["pack_mv"], status["simulated"]) == (False, None, False)

@@ -18,7 +18,7 @@ def framed(*body):
     return bytes(body) + struct.pack("<H", crc)
 
 
-READ_VERSION, VERSION = framed(1, 4, 0, 0, 0, 1), framed(1, 4, 2, 0, 1)
+READ_VERSION, VERSION = framed(1, 4, 0, 0, 0, 1), framed(1, 4, 2, 0, 2)
 
 
 @pytest.fixture
@@ -43,13 +43,14 @@ def test_mbpoll_reads_what_is_true(demo):
     demo.set("current_ma", -12000)
     demo.status_once(lambda status: len(status["faults"]) == 2)
 
-    assert mbpoll(port, 0, 3) == [1, 1, 4]
+    assert mbpoll(port, 0, 3) == [2, 1, 4]
     assert mbpoll(port, 10) == [1 << 0 | 1 << 6]
     assert mbpoll(port, 1000, 14, kind="4") == pytest.approx([13, *demo.truth()["cells_mv"]], abs=5)
     assert mbpoll(port, 1014) == [0xFFFF]
     assert mbpoll(port, 2002) == [0x10000 - 75]
     assert mbpoll(port, 22, kind="3:int") == pytest.approx([-12000], abs=5)
-    assert mbpoll(port, 30, 3, kind="3:int") == [0, 30000, 53950]
+    assert mbpoll(port, 30, 2, kind="3:int") == [0, demo.status()["discharge_limit_ma"]]
+    assert mbpoll(port, 36, kind="3:int") == [40300]
     assert len(mbpoll(port, 0, 125)) == 125
 
 

@@ -44,7 +44,7 @@ struct rig *rig_started(struct config config)
 	struct rig *rig = rig_fresh(config);
 
 	rig_run_ms(rig, 4000);
-	assert_int_equal(rig->world.pack.closed, PATHS_ALL);
+	assert_int_equal(rig->world.pack.terminals.closed, PATHS_ALL);
 	return rig;
 }
 

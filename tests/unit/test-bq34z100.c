@@ -39,7 +39,7 @@ static const struct status *read_registers(struct config config)
 
 	rig_tap(rig, be_the_gauge, NULL);
 	rig_run_ms(rig, 5000);
-	assert_int_equal(rig->world.pack.closed, PATHS_ALL);
+	assert_int_equal(rig->world.pack.terminals.closed, PATHS_ALL);
 	return rig_status(rig);
 }
 
@@ -112,7 +112,7 @@ static void a_sample_never_waits_for_two_transfers(void **state)
 		rig_set(rig, troubles[i][0], troubles[i][1]);
 		for (int tenth = 0; tenth < 600; tenth++) {
 			rig_run_ms(rig, 100);
-			assert_int_equal(rig->world.pack.closed, PATHS_ALL);
+			assert_int_equal(rig->world.pack.terminals.closed, PATHS_ALL);
 		}
 		assert_int_equal(most_in_a_row, 1);
 	}

@@ -10,7 +10,7 @@ static void check_part(const char *chip, int cells, int thermistors, int address
 	struct complaints complaints = { 0 };
 
 	config.core.cell_count = cells;
-	config.core.temp_count = thermistors;
+	config.afe.thermistors = thermistors;
 	config.afe.address = address;
 	config.afe.crc = crc;
 	assert_true(cycle_check_config(&config, &complaints));
@@ -64,7 +64,7 @@ static void a_chip_left_balancing_with_its_fets_on_is_stopped_first(void **state
 	rig_poke(rig, 0x05, 0x43);
 	rig_run_ms(rig, 1);
 	assert_int_equal(rig_peek(rig, 0x03), 0);
-	assert_int_equal(rig->world.pack.closed, 0);
+	assert_int_equal(rig->world.pack.terminals.closed, 0);
 }
 
 static void a_changed_trip_is_noticed_and_put_right(void **state)
@@ -85,7 +85,7 @@ static void trips_that_do_not_read_back_close_nothing(void **state)
 	bq769x0_emu_habits(rig->world.afe)->ignores_trip_writes = true;
 	rig_run_ms(rig, 10000);
 	assert_true(rig_has_fault(rig, FAULT_AFE_INTERNAL));
-	assert_int_equal(rig->world.pack.closed, 0);
+	assert_int_equal(rig->world.pack.terminals.closed, 0);
 }
 
 static void spoil_two_reads_alike(struct rig *rig, const struct transfer *transfer)
@@ -116,7 +116,7 @@ static void hours_of_noise_move_no_switch_on_a_part_without_crc(void **state)
 	rig_set(rig, "afe.link", "corrupt:20");
 	for (int tenth = 0; tenth < 3 * 36000; tenth++) {
 		rig_run_ms(rig, 100);
-		assert_int_equal(rig->world.pack.closed, PATHS_DISCHARGE);
+		assert_int_equal(rig->world.pack.terminals.closed, PATHS_DISCHARGE);
 	}
 }
 
@@ -128,7 +128,7 @@ static void the_safe_state_outlasts_noise(void **state)
 		rig->world.random = seed;
 		rig_set(rig, "afe.link", "corrupt:60");
 		assert_int_equal(rig_restart(rig), 0);
-		assert_int_equal(rig->world.pack.closed, 0);
+		assert_int_equal(rig->world.pack.terminals.closed, 0);
 	}
 }
 
@@ -143,7 +143,7 @@ static void a_trip_on_the_reset_thresholds_is_not_our_fault(void **state)
 	assert_int_equal(rig_peek(rig, 0x00) & 0x3F, 0x04);
 	assert_int_equal(rig_restart(rig), 0);
 	rig_run_ms(rig, 3000);
-	assert_int_equal(rig->world.pack.closed, PATHS_ALL);
+	assert_int_equal(rig->world.pack.terminals.closed, PATHS_ALL);
 }
 
 static void a_reset_between_sample_and_switch_closes_nothing(void **state)
@@ -156,7 +156,7 @@ static void a_reset_between_sample_and_switch_closes_nothing(void **state)
 	world_advance(&rig->world, rig->world.now_us + 20 * US_PER_MS);
 	assert_int_equal(rig->cycle.afe->ops->set_switches(rig->cycle.afe, PATHS_ALL, true, &closed),
 	                 -EAGAIN);
-	assert_int_equal(rig->world.pack.closed | closed, 0);
+	assert_int_equal(rig->world.pack.terminals.closed | closed, 0);
 }
 
 static void lost_samples_are_bridged_for_a_while(void **state)
@@ -193,10 +193,10 @@ static void a_fet_found_open_in_a_glitch_waits_for_valid_readings(void **state)
 	rig_run_ms(rig, 1000);
 	rig_poke(rig, 0x05, 0x41);
 	rig_run_ms(rig, 500);
-	assert_int_equal(rig->world.pack.closed, PATHS_CHARGE);
+	assert_int_equal(rig->world.pack.terminals.closed, PATHS_CHARGE);
 	rig_set(rig, "cell.1.wire", "ok");
 	rig_run_ms(rig, 600);
-	assert_int_equal(rig->world.pack.closed, PATHS_ALL);
+	assert_int_equal(rig->world.pack.terminals.closed, PATHS_ALL);
 }
 
 static bool drop_fet_writes(struct rig *rig, const struct transfer *transfer)
@@ -211,18 +211,18 @@ static void a_fet_command_that_does_not_take_is_a_fault(void **state)
 
 	rig_tap(rig, drop_fet_writes, NULL);
 	rig_request(rig, (struct request){ .kind = REQUEST_HOLD, .path = PATH_CHARGE });
-	assert_int_equal(rig->world.pack.closed, PATHS_DISCHARGE);
+	assert_int_equal(rig->world.pack.terminals.closed, PATHS_DISCHARGE);
 	rig_run_ms(rig, 1900);
 	assert_false(rig_has_fault(rig, FAULT_SWITCH_CONTROL));
 	rig_run_ms(rig, 600);
 	assert_true(rig_has_fault(rig, FAULT_SWITCH_CONTROL));
-	assert_int_equal(rig->world.pack.closed, 0);
+	assert_int_equal(rig->world.pack.terminals.closed, 0);
 }
 
 static int read_low(struct hal *hal, struct hal_handle *line)
 {
-	(void)hal, (void)line;
-	return 0;
+	return line->index != WORLD_DISCHARGE &&
+	       world_line_level(((struct virtual_hal *)hal)->world, line->index);
 }
 
 static void a_line_that_does_not_read_back_is_a_fault(void **state)
@@ -235,7 +235,7 @@ static void a_line_that_does_not_read_back_is_a_fault(void **state)
 	rig->hal.hal.ops = &shorted;
 	rig_run_ms(rig, 3000);
 	assert_contains(rig_status(rig)->faults.items[0].message, "cannot drive GPIO line (BMS_DISCHARGE)");
-	assert_int_equal(rig->world.pack.closed, 0);
+	assert_int_equal(rig->world.pack.terminals.closed, 0);
 }
 
 static void an_edge_is_quicker_than_the_timer(void **state)

@@ -89,7 +89,7 @@ static void the_wrong_crc_setting_closes_nothing(void **state)
 	rig_set(rig, "afe.crc", "yes");
 	rig_run_ms(rig, 10000);
 	assert_contains(rig_status(rig)->faults.items[0].message, "crc");
-	assert_int_equal(rig->world.pack.closed, 0);
+	assert_int_equal(rig->world.pack.terminals.closed, 0);
 }
 
 static void two_thousand_ms_is_two_seconds(void **state)
@@ -108,7 +108,7 @@ static void reserved_bits_are_written_as_zero_and_ignored_when_read(void **state
 
 	rig_set(rig, "afe.habits", "awkward");
 	rig_run_ms(rig, 10000);
-	assert_int_equal(rig->world.pack.closed, PATHS_ALL);
+	assert_int_equal(rig->world.pack.terminals.closed, PATHS_ALL);
 	assert_false(bq769x0_emu_witness(rig->world.afe).wrote_reserved_bits);
 }
 
@@ -130,7 +130,7 @@ static void a_dead_cell_stays_in_the_minimum(void **state)
 	rig_run_ms(rig, 3000);
 	assert_in_range(rig_status(rig)->cell_min_mv, 0, 45);
 	assert_true(rig_has_fault(rig, FAULT_CELL_DEAD));
-	assert_int_equal(rig->world.pack.closed, 0);
+	assert_int_equal(rig->world.pack.terminals.closed, 0);
 }
 
 static void a_fet_comes_back_after_the_chip_has_tripped(void **state)
@@ -142,10 +142,10 @@ static void a_fet_comes_back_after_the_chip_has_tripped(void **state)
 	for (enum path path = 0; path < PATH_COUNT; path++) {
 		rig_set(rig, "cell.1.mv", voltages[path]);
 		rig_run_ms(rig, 10000);
-		assert_int_equal(rig->world.pack.closed, PATHS_ALL & ~BIT(path));
+		assert_int_equal(rig->world.pack.terminals.closed, PATHS_ALL & ~BIT(path));
 		rig_set(rig, "cell.1.mv", "free");
 		rig_run_ms(rig, 2000);
-		assert_int_equal(rig->world.pack.closed, PATHS_ALL);
+		assert_int_equal(rig->world.pack.terminals.closed, PATHS_ALL);
 	}
 }
 
@@ -175,7 +175,7 @@ static void short_the_pack(struct rig *rig)
 	rig_set(rig, "current_ma", "-400000");
 	world_advance(&rig->world, rig->world.now_us + US_PER_MS);
 	rig_set(rig, "current_ma", "0");
-	assert_false(rig->world.pack.closed & PATHS_DISCHARGE);
+	assert_false(rig->world.pack.terminals.closed & PATHS_DISCHARGE);
 	taps++;
 }
 
@@ -210,7 +210,7 @@ static bool short_at_some_point(struct rig *rig, const struct transfer *transfer
 
 static void insist_on_open_after_the_short(void *rig)
 {
-	assert_false(taps && ((struct rig *)rig)->world.pack.closed & PATHS_DISCHARGE);
+	assert_false(taps && ((struct rig *)rig)->world.pack.terminals.closed & PATHS_DISCHARGE);
 }
 
 /* Wherever in the cycle that opens the charge FET the short comes, and whatever a refused bit does. */
@@ -228,7 +228,7 @@ static void a_stale_copy_never_sets_a_fet_that_the_chip_has_cleared(void **state
 		rig_request(rig, (struct request){ .kind = REQUEST_HOLD, .path = PATH_CHARGE });
 		rig_run_ms(rig, 2000);
 		assert_true(rig_has_fault(rig, FAULT_SHORT_CIRCUIT));
-		assert_int_equal(rig->world.pack.closed, 0);
+		assert_int_equal(rig->world.pack.terminals.closed, 0);
 	}
 }
 
@@ -276,7 +276,7 @@ static void the_design_guides_misprints_are_not_followed(void **state)
 
 	short_the_pack(rig);
 	rig_run_ms(rig, 1000);
-	assert_int_equal(rig->world.pack.closed, PATHS_CHARGE);
+	assert_int_equal(rig->world.pack.terminals.closed, PATHS_CHARGE);
 
 	/* On the guide's 2 mOhm these would be 72 and 111 mV. */
 	rig = rig_started(PROFILE("tida-010030", NULL));

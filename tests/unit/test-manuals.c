@@ -46,20 +46,25 @@ static void every_option_is_under_its_section_with_its_default(void **state)
 {
 	read_page("bmsd.conf.5");
 	for (const struct option_def *def = option_defs; def < option_defs + option_count; def++) {
-		char section[4096] = "", heading[64] = "";
+		char section[8192] = "", heading[64] = "", remark[64] = "";
 		const char *start = page;
+		int stem = (int)strcspn(def->section, "123456789");
 
-		/* Sections that are alike share a heading. */
-		text_append(heading, sizeof(heading), "[%s]", def->section);
+		/* Sections that are alike share a heading, and those that are numbered go by N. */
+		text_append(heading, sizeof(heading), "[%.*s%s]", stem, def->section,
+		            def->section[stem] ? "N" : "");
 		do
 			start = find(start, "\n## ") + 1;
 		while (!memmem(start, strcspn(start, "\n"), heading, strlen(heading)));
 		text_append(section, sizeof(section), "%.*s", (int)(find(start, "\n#") - start), start);
 
-		find(section, "*%s* (%s%s)", def->key, def->fallback && def->fallback[0] ? "default " : "",
-		     !def->fallback     ? "required"
-		     : def->fallback[0] ? def->fallback
-		                        : "optional");
+		if (!def->fallback || !def->fallback[0])
+			text_append(remark, sizeof(remark), def->fallback ? "optional" : "required");
+		else
+			text_append(remark, sizeof(remark), "default %s", def->fallback);
+		if (def->lfp_fallback)
+			text_append(remark, sizeof(remark), ", or %s for lfp", def->lfp_fallback);
+		find(section, "*%s* (%s)", def->key, remark);
 		for (size_t i = 0; def->choices && def->choices[i]; i++)
 			find(section, "*%s*", def->choices[i]);
 	}

@@ -1,5 +1,5 @@
 /* The monitor catches a controller that breaks each rule: bmsd's own, misled or with a hand in its works. */
-#include "afe/bq769x0/chip.h"
+#include "afe/bq769x0/registers.h"
 #include "tests/unit/support.h"
 
 /* Its chip has no CRC, so a test can write registers as a rogue controller would. */
@@ -97,6 +97,7 @@ static void rule_2_with_no_means_to_open_the_limit_must_still_be_zero(void **sta
 	struct rig *rig = rig_started(PROFILE("tida-00449", NULL));
 
 	rig->config.core.levels[FAULT_CELL_OVERVOLTAGE].delay_ms = 60000;
+	rig->config.core.levels[FAULT_CELL_OVERVOLTAGE].warn = 4400; /* or the taper would zero it */
 	mislead(rig);
 	rig_set(rig, "afe.link", "corrupt:30");
 	rig_set(rig, "cell.1.mv", "4320");
@@ -129,7 +130,7 @@ static void rule_3_not_opening_when_the_bus_comes_back(void **state)
 
 	rig_set(rig, "afe.link", "silent");
 	rig_run_ms(rig, 10000);
-	assert_int_equal(rig->world.pack.closed, PATHS_ALL);
+	assert_int_equal(rig->world.pack.terminals.closed, PATHS_ALL);
 	rig_set(rig, "afe.link", "ok");
 	hang_for_ms(rig, 600);
 	expect_breach(rig, 3, "stayed closed");
@@ -191,11 +192,9 @@ static void rule_5_clearing_a_fault_whose_cause_remains(void **state)
 	expect_breach(rig, 5, "before its release level");
 }
 
-/* The driver is told too, or it would put the register right. */
-static void start_balancing(struct rig *rig, uint8_t inputs)
+static bool drop_balancing_writes(struct rig *rig, const struct transfer *transfer)
 {
-	((struct bq769x0 *)rig->cycle.afe)->settings[CELLBAL1] = inputs;
-	rig_poke(rig, CELLBAL1, inputs);
+	return !(transfer->out_len > 1 && transfer->out[0] == CELLBAL1);
 }
 
 static void rule_6_balancing_out_of_bounds(void **state)
@@ -207,8 +206,8 @@ static void rule_6_balancing_out_of_bounds(void **state)
 		{ 0x03, "current_ma", "0", "neighbouring" },
 		{ 0x14, "current_ma", "0", "neighbouring" },
 		{ 0x08, "current_ma", "0", "shorted input" },
-		{ 0x01, "cell.1.mv", "2700", "below its floor" },
-		{ 0x01, "temp.1.c", "58", "hot" },
+		{ 0x01, "cell.1.mv", "3270", "below its floor" },
+		{ 0x01, "temp.1.c", "52", "hot" },
 		{ 0x01, "temp.1.c", "open", "stale" },
 	};
 
@@ -218,18 +217,83 @@ static void rule_6_balancing_out_of_bounds(void **state)
 		rig_set(rig, cases[i].key, cases[i].value);
 		rig_run_ms(rig, 6000);
 
-		start_balancing(rig, cases[i].inputs);
+		rig_tap(rig, drop_balancing_writes, NULL);
+		rig_poke(rig, CELLBAL1, cases[i].inputs);
 		expect_breach(rig, 6, cases[i].words);
 	}
 }
 
-static void balancing_within_bounds_is_no_breach(void **state)
+static void balancing_within_bounds_is_no_breach_but_is_a_fault_if_unasked(void **state)
 {
 	struct rig *rig = healthy();
 
-	start_balancing(rig, 0x15);
+	rig_tap(rig, drop_balancing_writes, NULL);
+	rig_poke(rig, CELLBAL1, 0x15);
 	rig_run_ms(rig, 20000);
 	assert_int_equal(bq769x0_emu_pins(rig->world.afe).bleeding_cells, 0x15);
+	assert_contains(rig_status(rig)->faults.items[0].message, "balancing bits do not read back");
+}
+
+static void rule_1_closing_before_the_pump_is_up(void **state)
+{
+	struct rig *rig = rig_started(PROFILE("tida-010030", "switches.pump_ms=2000", NULL));
+
+	rig->cycle.switches.pump_start_us = 0;
+	rig_set(rig, "gpio.link", "missing");
+	rig_run_ms(rig, 300);
+	rig_set(rig, "gpio.link", "ok");
+	expect_breach(rig, 1, "charge pump");
+}
+
+static void rule_1_pre_charging_unguarded(void **state)
+{
+	struct rig *rig = rig_fresh(PROFILE("tida-010030", NULL));
+
+	rig_run_ms(rig, 1500);
+	assert_int_equal(world_drive_line(&rig->world, WORLD_PRECHARGE, true), 0);
+	expect_breach(rig, 1, "pre-charge path");
+}
+
+static void rule_2_overlooking_a_weld(void **state)
+{
+	struct rig *rig = healthy();
+
+	rig->cycle.state.core.settings.stuck_ma = 20000;
+	rig_set(rig, "fet.charge", "welded");
+	rig_set(rig, "current_ma", "3000");
+	rig_request(rig, (struct request){ .kind = REQUEST_HOLD, .path = PATH_CHARGE });
+	expect_breach(rig, 2, "no switch-stuck");
+}
+
+static void rule_2_overlooking_hot_fets(void **state)
+{
+	struct rig *rig = rig_started(PROFILE("tida-00449", NULL));
+
+	rig->cycle.state.core.settings.levels[FAULT_FET_OVERTEMPERATURE].delay_ms += 2500;
+	rig_set(rig, "temp.3.c", "102");
+	expect_breach(rig, 2, "fet-overtemperature");
+}
+
+static void rule_2_draining_an_empty_pack_through_the_resistor(void **state)
+{
+	struct rig *rig = rig_started(PROFILE("tida-010030", NULL));
+
+	rig_set(rig, "cell.1.mv", "2800");
+	rig_set(rig, "load.ohm", "100");
+	rig_run_ms(rig, 4000);
+	assert_int_equal(world_drive_line(&rig->world, WORLD_PRECHARGE, true), 0);
+	hang_for_ms(rig, 600);
+	expect_breach(rig, 2, "cell-undervoltage");
+}
+
+static void rule_4_sleeping_through_a_charger(void **state)
+{
+	struct rig *rig = rig_started(PROFILE("tida-010030", "standby.after_s=5", NULL));
+
+	rig_run_ms(rig, 6000);
+	rig->cycle.state.core.settings.terminal_margin_mv = 20000;
+	rig_set(rig, "current_ma", "3000");
+	expect_breach(rig, 4, "open though nothing blocks it");
 }
 
 int main(void)
@@ -250,7 +314,13 @@ int main(void)
 		cmocka_unit_test(rule_5_closing_against_a_fault),
 		cmocka_unit_test(rule_5_clearing_a_fault_whose_cause_remains),
 		cmocka_unit_test(rule_6_balancing_out_of_bounds),
-		cmocka_unit_test(balancing_within_bounds_is_no_breach),
+		cmocka_unit_test(balancing_within_bounds_is_no_breach_but_is_a_fault_if_unasked),
+		cmocka_unit_test(rule_1_closing_before_the_pump_is_up),
+		cmocka_unit_test(rule_1_pre_charging_unguarded),
+		cmocka_unit_test(rule_2_overlooking_a_weld),
+		cmocka_unit_test(rule_2_overlooking_hot_fets),
+		cmocka_unit_test(rule_2_draining_an_empty_pack_through_the_resistor),
+		cmocka_unit_test(rule_4_sleeping_through_a_charger),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

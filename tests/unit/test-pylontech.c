@@ -29,7 +29,7 @@ static void the_captures_come_out(void **state)
 		.health_percent = 100,
 		.pack_mv = 49960,
 		.current_ma = -1500,
-		.temps_mdegc = { 2, { 5000, 6000 } },
+		.temp_mean_mdegc = 5500,
 	};
 
 	/* That battery had four modules, and so 04 in 359. */
@@ -40,7 +40,7 @@ static void the_captures_come_out(void **state)
 	status.paths[PATH_DISCHARGE].limit_ma = 148000;
 	status.pack_mv = 49830;
 	status.current_ma = -34300;
-	status.temps_mdegc = (struct status_list){ 1, { 26700 } };
+	status.temp_mean_mdegc = 26700;
 	assert_contains(encoded(&status), "351#14025002C805");
 	assert_contains(encoded(&status), "356#7713A9FE0B01 ");
 }
@@ -48,12 +48,14 @@ static void the_captures_come_out(void **state)
 static void each_fault_has_its_flag_and_zeroes_its_current(void **state)
 {
 	static const char *const cases[][5] = {
-		{ "cell.1.mv", "3700", "351#0D020000E803C201", "359#02000000", "35C#4000" },
-		{ "cell.1.mv", "3620", "351#0D02F401E803C201", "359#00000200", "35C#C000" },
-		{ "cell.1.mv", "2400", "351#0D02F4010000C201", "359#04000000", "35C#8000" },
-		{ "temp.1.c", "70", "351#0D0200000000C201", "359#08000000", "35C#0000" },
-		{ "temp.1.c", "-5", "351#0D020000E803C201", "359#10000000", "35C#4000" },
-		{ "current_ma", "70000", "351#0D020000E803C201", "359#00010000", "35C#4000" },
+		/* The first is what follows the charge voltage in 351, which is on its ramp. */
+		{ "cell.1.mv", "3700", "020000E803C201", "359#02000000", "35C#4000" },
+		{ "cell.1.mv", "3620", "020000E803C201", "359#00000200", "35C#4000" },
+		{ "cell.1.mv", "3560", "020500E803C201", "359#00000000", "35C#C000" },
+		{ "cell.1.mv", "2400", "0264000000C201", "359#04000000", "35C#8000" },
+		{ "temp.1.c", "70", "0200000000C201", "359#08000000", "35C#0000" },
+		{ "temp.1.c", "-5", "020000E803C201", "359#10000000", "35C#4000" },
+		{ "current_ma", "70000", "020000E803C201", "359#00010000", "35C#4000" },
 		{ "current_ma", "-900000", "351#0D02F4010000C201", "359#80000000", "35C#8000" },
 		{ "afe.link", "silent", "351#0D0200000000C201", "359#00080000", "35C#0000" },
 	};

@@ -12,7 +12,11 @@ from machine import Machine
 CONFIG = profile_with(
     "tida-010030", afe__device="/dev/i2c-0", gauge__device="/dev/i2c-0", afe__alert_line="gpiochip0:0",
     afe__wake_line="gpiochip0:1", switches__charge_line="gpiochip0:2", switches__discharge_line="gpiochip0:3",
-    modbus_rtu__direction="adapter", can__interface="vcan0", simulator__simulated="yes")
+    switches__pump_line="gpiochip0:4", precharge__line="!gpiochip0:5", board__present_line="gpiochip0:6",
+    board__power_hold_line="gpiochip0:7", board__comms_line=None, terminal__enable_line=None,
+    terminal__file="/run/iio*/in_voltage0_raw", temperature_1__file="/run/iio0/temp1_input",
+    temperature_1__role="ambient", modbus_rtu__direction="adapter",
+    can__interface="vcan0", simulator__simulated="yes")
 SIM_SOCKET = "BMS_SIM_SOCKET=/run/bms-sim"
 CELLS_MV = [3700 + 10 * index for index in range(13)]
 
@@ -63,8 +67,14 @@ def booted(tmp_path_factory):
         board.without_devices = board.status_once(lambda status: len(status["faults"]) == 2)
 
         machine.run("ip link add vcan0 type vcan && ip link set vcan0 up")
-        machine.run(f"systemd-run -u bms-sim -E {SIM_SOCKET} -p CPUSchedulingPolicy=fifo "
-                    "-p CPUSchedulingPriority=90 bms-sim kernel --config /etc/bmsd/bmsd.conf")
+        # This kernel has no ADC to offer, so PACK+ is a plain file, near the pack's voltage.
+        machine.run("mkdir /run/iio0 && cd /run/iio0 && echo 0.805664062 >in_voltage_scale && "
+                    "echo 2914 >in_voltage0_raw && echo 21500 >temp1_input")
+        # A name that begins with @ lets the board outlive a power-off's last signals.
+        machine.run("ln -s /usr/bin/bms-sim /run/@bms-sim && "
+                    f"systemd-run -u bms-sim -E {SIM_SOCKET} -p CPUSchedulingPolicy=fifo "
+                    "-p CPUSchedulingPriority=90 -p DefaultDependencies=no "
+                    "env PATH=/run @bms-sim kernel --config /etc/bmsd/bmsd.conf")
         board.status_once(healthy)
         for number, mv in enumerate(CELLS_MV, 1):
             board.set(f"cell.{number}.mv", mv)
@@ -76,7 +86,7 @@ def booted(tmp_path_factory):
 def board(booted):
     booted.set("current_ma", -4000)
     booted.status_once(lambda status: healthy(status) and status["current_ma"] == -4001
-                       and status["temps_c"] == [31] * 3)
+                       and status["temps_c"] == [31, 31, 31, 21.5])
     return booted
 
 
@@ -92,7 +102,7 @@ def test_it_runs_as_its_own_user_on_the_kernels_devices(board):
     process = f"/proc/{board.unit('MainPID')}"
     assert board.run(f"stat -c %U {process}").stdout == "bmsd\n"
     assert "/dev/i2c-0" in board.run(f"ls -l {process}/fd").stdout
-    assert board.run("gpioinfo gpiochip0").stdout.count('"bmsd"') == 4
+    assert board.run("gpioinfo gpiochip0").stdout.count('"bmsd"') == 8
     assert "not allowed" not in board.run("journalctl -u bmsd").stdout
     assert board.unit("StatusText").startswith("simulated pack: ")
 
@@ -130,7 +140,8 @@ def test_mbpoll_agrees(board):
 def test_candump_agrees(board):
     frames, truth = board.can_frames(), board.truth()
     assert sorted(frames) == ["351", "355", "356", "359", "35C", "35E"]
-    assert struct.unpack("<4h", frames["351"]) == (539, 100, 300, 403)
+    assert struct.unpack("<4h", frames["351"]) == pytest.approx(
+        (board.status()["charge_limit_mv"] / 100, 100, 300, 403), abs=3)
     assert struct.unpack("<2h", frames["355"]) == pytest.approx((truth["soc_percent"], 100), abs=1)
     assert struct.unpack("<3h", frames["356"]) == (truth["pack_mv"] / 10, truth["current_ma"] / 100, 310)
 
@@ -148,7 +159,7 @@ def test_an_overvoltage_drops_the_charge_line(board):
     board.status_once(lambda status: fault_names(status) == ["cell-overvoltage"])
     truth = board.truth()
     assert (truth["charge_line"], truth["discharge_line"], truth["current_ma"]) == (False, True, 0)
-    assert struct.unpack("<4h", board.can_frames()["351"]) == (539, 0, 300, 403)
+    assert struct.unpack("<4h", board.can_frames()["351"])[1:] == (0, 300, 403)
     assert "cell 3 reached 4.230 V" in board.run("journalctl -u bmsd -p err").stdout
 
     board.set("cell.3.mv", CELLS_MV[2])
@@ -168,6 +179,26 @@ def test_only_root_and_the_group_bms_may_command(board):
     assert not board.truth()["discharge_on"]
     assert board.run(f"{nobody} --groups bms i2ctransfer -y 0 w1@0x08 0 r2", check=False).returncode != 0
     board.run("bmsctl discharge on")
+
+
+def test_the_present_input_and_an_active_low_output(board):
+    board.set("board.present", "off")
+    board.status_once(lambda status: not status["present"] and not status["discharge_on"])
+    assert not board.truth()["precharge_on"]
+    board.run("echo 2000 >/run/iio0/in_voltage0_raw")
+    board.set("board.present", "on")
+    wait_for(lambda: board.truth()["precharge_on"], "pre-discharge")
+    board.run("echo 2914 >/run/iio0/in_voltage0_raw")
+
+
+def test_systemctl_reload_takes_limits_and_fails_on_a_bad_file(board):
+    closings = board.truth()["discharge_closings"]
+    board.run("sed -i 's/^limit_ma = 30000/limit_ma = 25000/' /etc/bmsd/bmsd.conf && systemctl reload bmsd")
+    board.status_once(lambda status: status["discharge_limit_ma"] == 25000)
+    assert board.run("sed -i 's/^limit_ma = 25000/limit_ma = lots/' /etc/bmsd/bmsd.conf && "
+                     "systemctl reload bmsd", check=False).returncode != 0
+    board.run("sed -i 's/^limit_ma = lots/limit_ma = 30000/' /etc/bmsd/bmsd.conf")
+    assert (board.unit("ActiveState"), board.truth()["discharge_closings"]) == ("active", closings)
 
 
 def test_a_second_bmsd_does_not_get_the_chip(board):
@@ -192,3 +223,14 @@ def test_systemd_opens_the_paths_after_a_bad_ending(board, ending, result):
     truth = board.truth()
     assert (truth["charge_line"], truth["discharge_line"], board.registers(0x05, 1)) == (False, False, b"\0")
     board.run("systemctl start bmsd")
+
+
+def test_ship_powers_off_and_puts_the_chip_to_sleep_last(board):
+    """Nothing can follow this one."""
+    board.run("(sleep 1; bmsctl ship) >/dev/null 2>&1 &")
+    console = ROOT / "build/vm/logs/console.log"
+    wait_for(lambda: b"reboot: Power down" in console.read_bytes(), "the power-off", 240)
+    log = console.read_text(errors="replace")
+    places = [log.rindex(words) for words in ["Entering ship mode, and powering off", "Every path is open",
+                                              "The monitor chip is asleep", "reboot: Power down"]]
+    assert places == sorted(places)

@@ -1,0 +1,31 @@
+/* The board's small things: two inputs from the system, the power-hold line, and a button with its LEDs. */
+#pragma once
+
+#include "lib/config/config.h"
+#include "lib/hal/gpio.h"
+
+/* On where the board has no such line. One that cannot be read stays as it was. */
+struct board_input {
+	struct gpio_line line;
+	bool known, on;
+	uint64_t contrary_us; /* since when it reads the other way; NEVER while it does not */
+};
+
+struct board {
+	struct board_input present, comms;
+	struct gpio_line power_hold, button, leds[CONFIG_LEDS];
+	uint64_t show_until_us;
+	struct report trouble;
+};
+
+/* Touches no device. config and hal must outlive it. */
+void board_init(struct board *board, const struct config *config, struct hal *hal);
+
+/* Leaves the power-hold line on, as far as its driver keeps it so. */
+void board_close(struct board *board);
+
+/* soc_permille: negative if it is unknown. */
+void board_step(struct board *board, int32_t soc_permille, uint64_t now_us);
+
+/* Turning it off may be the last thing that this board does. */
+MUST_CHECK int board_hold_power(struct board *board, bool on);

@@ -1,0 +1,38 @@
+/* New limits for a running bmsd: from the file, and the tighter ones of the serial console. */
+#pragma once
+
+#include "daemon/control/mailbox.h"
+
+struct hub;
+
+struct reload {
+	struct config file; /* as last taken, without the console's limits */
+	bool tightened;
+	struct afe_trips tighter;
+	char ignored[512]; /* of those, as last logged */
+
+	/* One change at a time is on its way to the control thread. */
+	bool under_way, of_file;
+	struct config new_file, new_limits;
+	bool file_waits, console_waits;
+};
+
+/*
+ * Reads the file again. True if its limits are on their way, and token will be collected. Otherwise nothing
+ * changes, and complaints says why; it is empty if another change is under way.
+ */
+MUST_CHECK bool reload_file(struct hub *hub, void *token, struct complaints *complaints);
+
+/* The same for SIGHUP, which waits its turn, and has only the log to answer in. */
+void reload_file_soon(struct hub *hub);
+
+/* tighter: NULL ends the console's limits. */
+void reload_tighten(struct hub *hub, const struct afe_trips *tighter);
+
+/* Call with each collected REQUEST_LIMITS. */
+void reload_conclude(struct hub *hub, const struct queued_request *served);
+
+/* Call now and then, to send on what had to wait its turn. */
+void reload_resume(struct hub *hub);
+
+#define RELOAD_OUT_OF_REACH_WORDS "this chip's factory trim puts a new voltage backstop out of its reach"

@@ -1,0 +1,153 @@
+/* Lines, devices and interfaces that are each well named, and yet cannot be right together. */
+#include <string.h>
+
+#include "lib/config/options.h"
+#include "lib/hal/can.h"
+#include "lib/hal/line-name.h"
+
+#define UART_CELLS_MAX 10
+
+static void need_text(struct checker checker, bool wanted, const void *field, const char *text)
+{
+	if (wanted && !text[0])
+		config_complain(checker.config, field, checker.complaints,
+		                "needs %s. Add that, or remove this.",
+		                config_mention(checker.config, text).text);
+}
+
+static void check_enable_lines(struct checker checker)
+{
+	const struct config *config = checker.config;
+
+	for (enum path path = 0; path < PATH_COUNT; path++) {
+		const char *line = config->switches.lines[path];
+
+		if (config->switches.wiring != WIRING_AFE && !line[0])
+			config_complain(config, &config->switches.wiring, checker.complaints,
+			                "needs %s_line. Name that GPIO line, or use wiring = afe.",
+			                path_names[path]);
+		if (config->switches.wiring == WIRING_AFE && line[0])
+			config_complain(config, line, checker.complaints,
+			                "would not be driven with %s. Remove it, or change the wiring.",
+			                config_mention(config, &config->switches.wiring).text);
+	}
+	if (line_name_is_inverted(config->afe.alert_line))
+		config_complain(config, config->afe.alert_line, checker.complaints,
+		                "cannot be active low. Wire it straight to ALERT, and remove the '!'.");
+}
+
+static void check_lines_differ(struct checker checker)
+{
+	const char *config = (const char *)checker.config;
+
+	for (const struct option_def *def = option_defs; def < option_defs + option_count; def++)
+		for (const struct option_def *other = option_defs; other < def; other++)
+			if (def->type == OPTION_LINE && other->type == OPTION_LINE && config[def->offset] &&
+			    line_name_same(config + def->offset, config + other->offset))
+				config_complain(checker.config, config + def->offset, checker.complaints,
+				                "is the same line as %s. Give each its own.",
+				                config_mention(checker.config, config + other->offset).text);
+}
+
+static void check_precharge(struct checker checker)
+{
+	const struct config *config = checker.config;
+	const struct core_settings *core = &config->core;
+	int64_t most_ma = (int64_t)core->cell_count * core->levels[FAULT_CELL_OVERVOLTAGE].trip * 1000 /
+	                  config->precharge.resistor_mohm;
+
+	need_text(checker, config->precharge.line[0], config->precharge.line, config->terminal.file);
+	need_text(checker, config->terminal.enable_line[0], config->terminal.enable_line,
+	          config->terminal.file);
+	need_text(checker, core->standby_after_s, &core->standby_after_s, config->precharge.line);
+	if (config->precharge.line[0] && core->stuck_ma <= most_ma * 5 / 4)
+		config_complain(config, &core->stuck_ma, checker.complaints,
+		                "is not clear of the pre-charge current with %s. Use more than %d.",
+		                config_mention(config, &config->precharge.resistor_mohm).text,
+		                (int)(most_ma * 5 / 4));
+	if (core->retry.load_detect &&
+	    (config->switches.wiring != WIRING_AFE || config->switches.pump_line[0]))
+		config_complain(config, &core->retry.load_detect, checker.complaints,
+		                "works only where the chip drives low-side FETs itself. Set it to no.");
+}
+
+static void check_devices(struct checker checker)
+{
+	const struct config *config = checker.config;
+
+	if (config->pack.board_power == POWER_SWITCHED)
+		config_complain(config, &config->pack.board_power, checker.complaints,
+		                "would let a trip cut off the board that must undo it. "
+		                "Power the board from outside, or from the cells.");
+	if (config->gauge.chip != GAUGE_NONE && !config->gauge.device[0])
+		config_complain(config, &config->gauge.chip, checker.complaints,
+		                "needs a device. Add its I2C bus, as in device = /dev/i2c-1.");
+	if (config->gauge.device[0] && !config->origins[option_at(config, &config->gauge.chip)].line)
+		config_complain(config, config->gauge.device, checker.complaints,
+		                "would not be used. Add chip = bq34z100-g1, or chip = none.");
+	for (unsigned i = 1; i < CONFIG_THERMOMETERS_MAX; i++)
+		if (config->thermometers[i].file[0] && !config->thermometers[i - 1].file[0])
+			config_complain(
+				config, config->thermometers[i].file, checker.complaints,
+				"leaves [temperature-%u] without a file. Number them from 1, with no gap.",
+				i);
+}
+
+static void check_uart(struct checker checker)
+{
+	const struct config *config = checker.config;
+
+	if (!config->uart.device[0])
+		return;
+	if (config->core.cell_count > UART_CELLS_MAX || config->afe.chip == AFE_BQ76940)
+		config_complain(config, config->uart.device, checker.complaints,
+		                "carries frames for a bq76920 or bq76930, of at most %d cells. Remove it.",
+		                UART_CELLS_MAX);
+	if (strcmp(config->uart.device, config->rtu.device) == 0)
+		config_complain(config, config->uart.device, checker.complaints,
+		                "is the same port as %s. Give each its own.",
+		                config_mention(config, config->rtu.device).text);
+}
+
+static void check_field_buses(struct checker checker)
+{
+	/* libmodbus would take any other rate for 9600, and not say so. */
+	static const int32_t bauds[] = { 1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200 };
+	const struct config *config = checker.config;
+	bool known = false;
+
+	for (size_t i = 0; i < ARRAY_LEN(bauds); i++)
+		known |= config->rtu.baud == bauds[i];
+	if (!known)
+		config_complain(
+			config, &config->rtu.baud, checker.complaints,
+			"is not a standard rate. Use 1200, 2400, 4800, 9600, 19200, 38400, 57600 or 115200.");
+	if (strpbrk(config->can.interface, " /:"))
+		config_complain(config, config->can.interface, checker.complaints,
+		                "is not the name of a network interface. Write it as in can0.");
+	if (strcmp(config->can.interface, CAN_INTERFACE_SIMULATOR) == 0 && !config->simulator.socket[0])
+		config_complain(config, config->can.interface, checker.complaints,
+		                "needs [simulator] socket. For a real bus, name its interface, as in can0.");
+}
+
+void check_board(struct checker checker)
+{
+	check_enable_lines(checker);
+	check_lines_differ(checker);
+	check_precharge(checker);
+	check_devices(checker);
+	check_uart(checker);
+	check_field_buses(checker);
+}
+
+bool config_reaches_switches(const struct config *config)
+{
+	const struct afe_config *afe = &config->afe;
+	const void *needed[] = { &afe->chip, afe->device, &afe->address, &afe->crc,
+		                 &config->switches.wiring };
+
+	for (size_t i = 0; i < ARRAY_LEN(needed); i++)
+		if (!config->parsed[option_at(config, needed[i])])
+			return false;
+	return true;
+}

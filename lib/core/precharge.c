@@ -1,0 +1,90 @@
+#include "lib/core/precharge.h"
+
+#define DRAINED_HYSTERESIS_MV 100
+
+/* PACK+ has settled once it gains less than this share of the stack in a tenth of the time allowed. */
+#define SETTLED_PERMILLE 5
+#define SETTLED_PARTS 10
+
+/* Settled this high, it is held by a load's standing current, and not by a short. */
+#define NO_SHORT_PERCENT 50
+
+static void watch_rise(struct precharge *precharge, const struct moment *now, enum precharge_use use)
+{
+	uint64_t window_us = (uint64_t)now->settings->precharge.load_ms * US_PER_MS / SETTLED_PARTS;
+	int32_t mv = now->sample->terminal_mv.value;
+
+	if (use != PRECHARGE_LOAD) {
+		precharge->load_was_up = use == PRECHARGE_WATCH;
+		precharge->settled = false;
+	} else if (now->us - precharge->mark_us >= window_us) {
+		precharge->settled = (int64_t)(mv - precharge->mark_mv) * 1000 <
+		                     (int64_t)now->readings->stack_mv * SETTLED_PERMILLE;
+	} else {
+		return;
+	}
+	precharge->mark_mv = mv;
+	precharge->mark_us = now->us;
+}
+
+/* A load that wakes the pack from standby may draw more than the resistor can ever give. */
+static int32_t enough_percent(const struct precharge *precharge, const struct precharge_rule *rule)
+{
+	return !precharge->settled ? rule->ready_percent : precharge->load_was_up ? 0 : NO_SHORT_PERCENT;
+}
+
+static void judge_voltages(struct precharge *precharge, const struct moment *now)
+{
+	const struct precharge_rule *rule = &now->settings->precharge;
+	const struct readings *readings = now->readings;
+	const struct survey *cells = &readings->surveys[QUANTITY_CELL_MV];
+	const struct measurement *terminal = &now->sample->terminal_mv;
+	bool known = terminal->quality == QUALITY_VALID;
+
+	if (cells->all_live)
+		precharge->drained =
+			rule->below_mv &&
+			cells->lowest_value <
+				rule->below_mv + (precharge->drained ? DRAINED_HYSTERESIS_MV : 0);
+	precharge->charger_seen =
+		known && terminal->value > readings->stack_mv + now->settings->terminal_margin_mv;
+	precharge->load_is_low =
+		!known || (int64_t)terminal->value * 100 <
+				  (int64_t)readings->stack_mv * enough_percent(precharge, rule);
+}
+
+struct report precharge_step(struct precharge *precharge, const struct moment *now, enum precharge_use use)
+{
+	const struct precharge_rule *rule = &now->settings->precharge;
+	uint64_t rest_us = (uint64_t)now->settings->retry.wait_ms * US_PER_MS;
+	struct report failure = { 0 };
+
+	if (!rule->fitted) {
+		*precharge = (struct precharge){ 0 };
+		return failure;
+	}
+	watch_rise(precharge, now, use);
+	judge_voltages(precharge, now);
+
+	/* Tries that are cut short add up, since the resistor has no time to cool between them. */
+	if (use == PRECHARGE_LOAD) {
+		precharge->load_us += now->elapsed_us;
+		precharge->used_us = now->us;
+	}
+	if (now->sample->closed & PATHS_DISCHARGE || now->us - precharge->used_us >= rest_us)
+		precharge->load_us = 0;
+	if (use == PRECHARGE_CELLS)
+		precharge->cells_us += now->elapsed_us;
+	if (!precharge->drained)
+		precharge->cells_us = 0;
+
+	if (precharge->load_is_low && precharge->load_us >= (uint64_t)rule->load_ms * US_PER_MS)
+		failure.what = "the load held PACK+ down for the whole pre-discharge time";
+	if (precharge->cells_us >= (uint64_t)rule->cells_min * US_PER_MIN)
+		failure.what = "a drained cell did not come up within the pre-charge time";
+	if (failure.what) {
+		precharge->load_us = precharge->cells_us = 0;
+		precharge->cool_us = now->us + rest_us;
+	}
+	return failure;
+}

@@ -1,0 +1,19 @@
+/* Ship mode: the monitor chip asleep and the board off, until a button or a charger wakes them. */
+#pragma once
+
+#include "lib/core/moment.h"
+
+enum ship_stage {
+	SHIP_NONE,
+	SHIP_PENDING, /* the paths are open, and the files are being made safe */
+	SHIP_ASLEEP,  /* the chip is left alone until something else wakes it */
+};
+
+struct ship {
+	enum ship_stage stage;
+	bool by_itself;
+	uint64_t deep_us; /* for which the pack has been deeply discharged, with no charger */
+};
+
+/* empty: cell-undervoltage is active. charger_seen: at the terminals, though no current may show. */
+void ship_step(struct ship *ship, const struct moment *now, bool empty, bool charger_seen);

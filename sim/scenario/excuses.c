@@ -1,0 +1,60 @@
+/* Rule 4 wants every path usable. These are the reasons, besides faults and limits, for which one may be
+ * open. */
+#include <math.h>
+
+#include "sim/scenario/monitor-facts.h"
+
+#define DRAINED_HYSTERESIS_MV 100.0
+
+/* After an ADC has been slow, it is left alone this long. */
+#define ADC_SHUNNED_US (5 * US_PER_S)
+
+/* Standby may overlook what moves PACK+ by less than its margin. */
+static bool is_called_for(const struct monitor *monitor)
+{
+	const struct world *world = monitor->world;
+	const struct terminals *terminals = &world->pack.terminals;
+	double plain_mv =
+		2.0 * world->config->core.terminal_margin_mv + fabs(world->adc_error) * terminals->mv;
+	double drawn_ma = fmin(-terminals->push_ma, terminals->bounds.discharge_ma);
+	bool may_discharge = monitor->paths[PATH_DISCHARGE].claimed_us == NEVER &&
+	                     world->lines[WORLD_PRESENT] && !(core_held(monitor->claims) & PATHS_DISCHARGE);
+
+	return terminals->mv > world->pack.pack_mv + plain_mv ||
+	       (may_discharge && terminals->load_farads > 0 &&
+	        drawn_ma * terminals->precharge_ohm > plain_mv);
+}
+
+static unsigned excused_by_precharge(struct monitor *monitor)
+{
+	const struct world *world = monitor->world;
+	const struct core_settings *settings = &world->config->core;
+	uint64_t cooling_us = (uint64_t)settings->retry.wait_ms * US_PER_MS;
+	bool drained =
+		world->pack.min_mv < settings->precharge.below_mv + DRAINED_HYSTERESIS_MV + CELL_ERROR_MV;
+
+	if (monitor->claimed_faults >> FAULT_PRECHARGE_FAILED & 1)
+		monitor->failed_us = world->now_us;
+
+	bool cooling = monitor->failed_us && !has_lasted(monitor, monitor->failed_us, cooling_us);
+	bool filling = monitor->paths[PATH_DISCHARGE].bypassed_us != NEVER &&
+	               !has_lasted(monitor, monitor->paths[PATH_DISCHARGE].bypassed_us,
+	                           (uint64_t)settings->precharge.load_ms * US_PER_MS);
+	return (drained ? PATHS_CHARGE : 0) | (cooling || filling ? PATHS_DISCHARGE : 0);
+}
+
+unsigned excused_paths(struct monitor *monitor)
+{
+	const struct world *world = monitor->world;
+	const struct core *claims = monitor->claims;
+
+	if (world->config->terminal.file[0] && (world->adc_missing || world->adc_takes_us))
+		monitor->terminal_lost_us = world->now_us + 1;
+	if (monitor->terminal_lost_us && !has_lasted(monitor, monitor->terminal_lost_us, ADC_SHUNNED_US))
+		return PATHS_ALL;
+	if (claims->ship.stage != SHIP_NONE ||
+	    (claims->standby.stage != STANDBY_AWAKE && !is_called_for(monitor)))
+		return PATHS_ALL;
+	return core_held(claims) | (world->lines[WORLD_PRESENT] ? 0 : PATHS_DISCHARGE) |
+	       (world->config->precharge.line[0] ? excused_by_precharge(monitor) : 0);
+}

@@ -1,0 +1,87 @@
+"""Ship mode, as far as it goes without systemd."""
+
+import os
+import pty
+
+from common import wait_for
+
+
+def start_again(demo, folder, *wrapper):
+    return demo.background(*wrapper, "bmsd", "--config", demo.env["BMSD_CONFIG"], output=folder / "again.log")
+
+
+def in_service(status):
+    return status["charge_on"] and status["discharge_on"]
+
+
+def test_a_restart_does_not_undo_it_and_the_button_does(demo, tmp_path):
+    assert demo.run("bmsctl", "ship").returncode == 0
+    assert not demo.truth()["discharge_on"]
+    wait_for(lambda: not demo.truth()["afe_awake"], "the chip to sleep")
+    demo.end_bmsd()
+    assert demo.run("bmsd", "--config", demo.env["BMSD_CONFIG"], "--safe-state").returncode == 0
+
+    with start_again(demo, tmp_path):
+        status = demo.status_once(lambda status: status["uptime_s"] >= 4)
+        assert (status["state"], status["faults"], demo.truth()["afe_awake"]) == ("shipped", [], False)
+        demo.set("board.wake", "press")
+        demo.status_once(in_service)
+    with start_again(demo, tmp_path):
+        demo.status_once(in_service)
+
+
+def test_on_a_terminal_it_asks_first(demo):
+    for answer, code, state in [(b"\n", 1, "idle"), (b"Y\n", 0, "shipped")]:
+        ours, theirs = pty.openpty()
+        os.write(ours, answer)
+        assert demo.run("bmsctl", "ship", stdin=theirs).returncode == code
+        assert demo.status()["state"] == state
+        os.close(ours)
+        os.close(theirs)
+    assert "has ended" in demo.run("bmsctl", "wake").stdout
+    demo.status_once(in_service)
+
+
+def test_the_chip_sleeps_and_the_supply_is_cut_only_by_the_last_step(start_demo, tmp_path):
+    demo = start_demo("--headless", "--profile", "lfp-15s")
+    demo.end_bmsd()
+    demo.configure("ship", "power_off", "yes")
+    (tmp_path / "run").mkdir()
+
+    with start_again(demo, tmp_path, "env", f"RUNTIME_DIRECTORY={tmp_path}/run"):
+        demo.status_once(in_service)
+        assert demo.run("bmsctl", "ship").returncode == 0
+        truth = demo.truth()
+        assert (truth["discharge_on"], truth["afe_awake"], truth["power_hold_line"]) == (False, True, True)
+        assert (tmp_path / "run/ship").exists()
+
+    # As after a power-off that never came: the chip is awake, but nobody has woken it.
+    with start_again(demo, tmp_path):
+        assert demo.status_once(lambda status: status["uptime_s"] >= 4)["state"] == "shipped"
+    assert demo.run("bmsd", "--config", demo.env["BMSD_CONFIG"], "--ship").returncode == 0
+    assert not demo.truth()["board_powered"]
+
+
+def test_what_would_stop_it_is_said_before_the_load_drops(demo, tmp_path):
+    demo.end_bmsd()
+    for section, key, value, words in [("store", "directory", tmp_path / "absent", "No such file"),
+                                       ("ship", "power_off", "yes", "Start it by systemd")]:
+        demo.configure(section, key, value)
+        with start_again(demo, tmp_path):
+            demo.status_once(in_service)
+            closings = demo.truth()["discharge_closings"]
+            done = demo.run("bmsctl", "ship")
+            assert done.returncode == 1 and words in done.stderr
+            assert (demo.truth()["discharge_closings"], demo.truth()["discharge_on"]) == (closings, True)
+
+
+def test_a_power_off_that_cannot_be_asked_for_gives_the_pack_back(demo, tmp_path):
+    demo.end_bmsd()
+    demo.configure("ship", "power_off", "yes")
+    with start_again(demo, tmp_path, "env", f"RUNTIME_DIRECTORY={tmp_path}/absent"):
+        demo.status_once(in_service)
+        done = demo.run("bmsctl", "ship")
+        assert done.returncode == 1 and "absent/ship" in done.stderr
+        demo.status_once(in_service)
+    with start_again(demo, tmp_path):
+        demo.status_once(in_service)
