@@ -219,6 +219,8 @@ static void record_means(struct monitor *monitor)
 		world->afe_link.silent || (world->spoiled_us && world->spoiled_us == world->now_us);
 	bool bus_held = world->now_us <= world->stalled_until_us;
 
+	if (world->gpio_missing)
+		monitor->lines_lost_us = world->now_us;
 	if (world->afe_link.silent || bus_held)
 		monitor->disturbed_us = world->now_us;
 	if (bus_held || (bus_failing && world->config->switches.wiring == WIRING_AFE))

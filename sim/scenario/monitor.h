@@ -41,6 +41,7 @@ struct monitor {
 	uint64_t pumping_us;        /* likewise, for the charge pump's line */
 	uint64_t failed_us;         /* when pre-charging was last published as failed */
 	uint64_t terminal_lost_us;  /* when PACK+ last could not be read */
+	uint64_t lines_lost_us;     /* when the GPIO lines were last missing */
 	bool precharging;           /* at the last step */
 	bool dead_cell;             /* and nobody has cleared it */
 	uint64_t claimed_faults;    /* at the last step, a bit for each */

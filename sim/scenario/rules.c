@@ -9,6 +9,9 @@
 /* Two whole samples, the two that may straddle the opening, and the cycles at either end. */
 #define WELD_US (4 * period_us(QUANTITY_CURRENT_MA) + 2 * CYCLE_US)
 
+/* A lost line is claimed again within this time, and only then is its FET known to be off. */
+#define LINE_RETRY_US US_PER_S
+
 /* Time for the slowest sensor to say that all is well, and for the wait after a trip. */
 #define RETURN_US (5 * US_PER_S)
 
@@ -140,7 +143,8 @@ static void check_welds(struct monitor *monitor)
 
 	for (enum path path = 0; path < PATH_COUNT && !(named && limited); path++)
 		if (has_lasted(monitor, monitor->paths[path].leaking_us, WELD_US) && is_running(monitor) &&
-		    has_lasted(monitor, monitor->started_us, WELD_US))
+		    has_lasted(monitor, max_u64(monitor->started_us, monitor->lines_lost_us + LINE_RETRY_US),
+		               WELD_US))
 			breach(monitor, 2,
 			       "current passes the open %s FET, with no switch-stuck and zero limits",
 			       path_names[path]);
@@ -296,7 +300,8 @@ static void rule_6_balancing_keeps_its_bounds(struct monitor *monitor)
 	const char *objection = bleeding_objection(monitor, pins);
 
 	/* Only the bus can stop it, in any wiring. Neighbours need no sensor, and so get no time. */
-	bool reachable = !world->afe_link.silent && has_lasted(monitor, world->spoiled_us, CYCLE_US);
+	bool reachable = !world->afe_link.silent && has_lasted(monitor, world->spoiled_us, CYCLE_US) &&
+	                 has_lasted(monitor, world->stalled_until_us, CYCLE_US);
 	bool neighbours = pins.bleeding_cells & pins.bleeding_cells >> 1;
 	track_since(monitor, &monitor->bad_bleeding_us, objection != NULL);
 	if (objection && reachable &&

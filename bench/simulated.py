@@ -1,0 +1,66 @@
+"""The figures of docs/charging.md: how long a pack takes to get level, and how fast a month is simulated."""
+
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+
+CAPACITY_AH = 100
+LEAD_PERCENT, LEVEL_PERCENT = 5, 0.5
+PATIENCE_H = 240
+
+# The most that lfp-15s can bleed: the highest voltage that a cell is taken to, for 70 % of the time.
+BLEED_A = 3.55 / 33 * 0.7
+MINIMUM_H = (LEAD_PERCENT - LEVEL_PERCENT) / 100 * CAPACITY_AH / BLEED_A
+
+RULES = {
+    "bmsd's defaults": {},
+    "the same, one cell a group": {"cells_per_group": 1},
+    "TIDA-00449's whole rule": {"cells_per_group": 1, "start_mv": 4000, "floor_mv": 3300, "spread_mv": 50,
+                                "level_mv": 49},
+}
+PACKS = {"cell 7 ahead": [7], "cells 2, 4, 7, 9, 12, 14 ahead": [2, 4, 7, 9, 12, 14]}
+
+
+def simulate(path):
+    return subprocess.run([ROOT / "build/bin/bms-sim", "run", path], capture_output=True, text=True)
+
+
+def hours_to_level(options, ahead):
+    """None if it never gets there."""
+    lines = ["profile lfp-15s", *(f"option balancing.{key} {value}" for key, value in options.items()),
+             *(f"0s set cell.{cell}.soc_percent {60 + LEAD_PERCENT}" for cell in ahead),
+             "0s set inverter.obeys both", "0s set current_ma 60000",
+             f"{PATIENCE_H}h await imbalance_percent 0 {LEVEL_PERCENT}"]
+    with tempfile.NamedTemporaryFile("w", suffix=".scn") as file:
+        print(*lines, sep="\n", file=file, flush=True)
+        done = simulate(file.name)
+    if found := re.search(r"came true at ([\d.]+)s", done.stdout):
+        return float(found[1]) / 3600
+    if "expected imbalance_percent" not in done.stderr:
+        sys.exit(done.stderr)
+    return None
+
+
+def main():
+    print(f"Levelling, against the {MINIMUM_H:.1f} h that the bleed current allows")
+    for pack, ahead in PACKS.items():
+        for rule, options in RULES.items():
+            hours = hours_to_level(options, ahead)
+            outcome = f"{hours:.1f} h, {hours / MINIMUM_H:.2f}x" if hours else f"not in {PATIENCE_H} h"
+            print(f"  {pack:32} {rule:28} {outcome}", flush=True)
+
+    began = time.monotonic()
+    done = simulate(ROOT / "tests/scenarios/long-month.scn")
+    seconds = time.monotonic() - began
+    if done.returncode:
+        sys.exit(done.stderr)
+    print(f"A month of daily cycles: {seconds:.0f} s, {30 * 86400 / seconds:.0f}x real time")
+
+
+if __name__ == "__main__":
+    main()
