@@ -17,10 +17,11 @@ PATIENCE_H = 240
 BLEED_A = 3.55 / 33 * 0.7
 MINIMUM_H = (LEAD_PERCENT - LEVEL_PERCENT) / 100 * CAPACITY_AH / BLEED_A
 
+# TI's 4.0 V is refused for LFP, and 3.8 V is as far out of its reach.
 RULES = {
     "bmsd's defaults": {},
     "the same, one cell a group": {"cells_per_group": 1},
-    "TIDA-00449's whole rule": {"cells_per_group": 1, "start_mv": 4000, "floor_mv": 3300, "spread_mv": 50,
+    "TIDA-00449's whole rule": {"cells_per_group": 1, "start_mv": 3800, "floor_mv": 3300, "spread_mv": 50,
                                 "level_mv": 49},
 }
 PACKS = {"cell 7 ahead": [7], "cells 2, 4, 7, 9, 12, 14 ahead": [2, 4, 7, 9, 12, 14]}

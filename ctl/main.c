@@ -49,6 +49,8 @@ static enum exit_code refuse(const char *verb, const char *why)
 
 static bool in_service(const struct status *status)
 {
+	if (status->state == STATE_STANDBY)
+		return status->paths[PATH_CHARGE].limit_ma && status->paths[PATH_DISCHARGE].limit_ma;
 	return !status->paths[PATH_CHARGE].reason[0] && !status->paths[PATH_DISCHARGE].reason[0];
 }
 

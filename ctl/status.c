@@ -25,15 +25,6 @@ static void print_charge_left(const struct status *status)
 	          word_of(soc_source_names, status->soc_source), time);
 }
 
-static unsigned cell_at(const struct status *status, int32_t mv)
-{
-	unsigned i = 0;
-
-	while (i + 1 < status->cells_mv.count && status->cells_mv.values[i] != mv)
-		i++;
-	return i + 1;
-}
-
 static void print_readings(const struct status *status)
 {
 	char temps[TEMPS_MAX * 32] = "";
@@ -105,7 +96,10 @@ static void print_path(const struct status *status, enum path which, const char 
 static void print_modes(const struct status *status)
 {
 	if (strcmp(word_of(charge_phase_names, status->charge_phase), "absorption") == 0)
-		print_row("Phase", "absorption");
+		print_row("Phase", "absorption%s",
+		          strcmp(word_of(balancing_state_names, status->balancing_state), "bleeding") == 0
+		                  ? ", until the cells are level"
+		                  : "");
 	if (status->manual)
 		print_row("UART", "manual mode");
 	if (!status->comms_enabled)

@@ -118,13 +118,13 @@ void log_complaints(const struct complaints *complaints)
 	}
 }
 
-void log_limits(const struct config *before, const struct config *after)
+void log_limits(const struct config *before, const struct config *after, const char *remark)
 {
 	for (const struct option_def *def = option_defs; def < option_defs + option_count; def++) {
 		struct option_text was = option_format(def, before), is = option_format(def, after);
 
 		if (strcmp(was.text, is.text) != 0)
-			log_say(LOG_NOTICE, "[%s] %s is now %s, and was %s.", def->section, def->key, is.text,
-			        was.text);
+			log_say(LOG_NOTICE, "[%s] %s is now %s, and was %s%s.", def->section, def->key,
+			        is.text, was.text, remark);
 	}
 }

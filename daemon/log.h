@@ -15,4 +15,4 @@ void log_changes(const struct status *before, const struct status *after);
 void log_complaints(const struct complaints *complaints);
 
 /* A line for each option that differs. */
-void log_limits(const struct config *before, const struct config *after);
+void log_limits(const struct config *before, const struct config *after, const char *remark);

@@ -81,7 +81,7 @@ void reload_conclude(struct hub *hub, const struct queued_request *served)
 		return;
 	}
 
-	log_limits(hub->config, &reload->new_limits);
+	log_limits(hub->config, &reload->new_limits, reload->of_file ? "" : " (by the UART's host)");
 	config_take_limits(hub->config, &reload->new_limits);
 	reload->file = reload->new_file;
 	if (reload->of_file)

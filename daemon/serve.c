@@ -104,6 +104,7 @@ static int on_tick(sd_event_source *source, uint64_t due_us, void *context)
 static int on_hangup(sd_event_source *source, const struct signalfd_siginfo *info, void *hub)
 {
 	(void)source, (void)info;
+	log_say(LOG_NOTICE, "SIGHUP asks: Reload.");
 	reload_file_soon(hub);
 	return 0;
 }

@@ -66,9 +66,9 @@ bool shipping_is_possible(struct hub *hub)
 	if (access(config->store.directory, W_OK) < 0)
 		return give_up(&hub->shipping, "[store] directory = %s: %s", config->store.directory,
 		               strerror(errno));
-	if (!hub->snapshot->afe.insides.answered)
-		return give_up(&hub->shipping, "the monitor chip does not answer");
-	return true;
+
+	const char *obstacle = snapshot_ship_obstacle(hub->snapshot);
+	return !obstacle || give_up(&hub->shipping, "%s", obstacle);
 }
 
 static bool mark(struct shipping *shipping, const char *folder, const char *name)
@@ -87,8 +87,7 @@ static bool go_on(struct hub *hub)
 		log_say(LOG_WARNING, "The pack is deeply discharged, and this board drains it.");
 	if (!shipping_is_possible(hub))
 		return false;
-	if (snapshot->closed || !snapshot->confirmed)
-		return give_up(shipping, "the paths are not confirmed open");
+
 	if (!mark(shipping, hub->config->store.directory, STORE_MARK))
 		return false;
 
@@ -97,6 +96,15 @@ static bool go_on(struct hub *hub)
 		return mark(shipping, runtime_folder(), RUNTIME_MARK);
 	return control_request(hub->control, (struct request){ .kind = REQUEST_SLEEP }, NULL) >= 0 ||
 	       give_up(shipping, "too many commands are waiting");
+}
+
+/* A board that the cells power has started in ship mode, so its power-off was cut short. */
+static void finish_power_off(struct hub *hub)
+{
+	if (!hub->snapshot->core.settings.ship.drains_cells || !runtime_folder())
+		return;
+	log_say(LOG_NOTICE, "Powering off again, so as not to drain the cells.");
+	mark(&hub->shipping, runtime_folder(), RUNTIME_MARK);
 }
 
 static void unmark(const struct config *config)
@@ -120,6 +128,9 @@ void shipping_follow(struct hub *hub)
 	shipping->stage = now;
 	if (now == SHIP_PENDING && before != SHIP_PENDING)
 		shipping->must_undo = !go_on(hub);
+	if (now == SHIP_ASLEEP && hub->snapshot->cycles > 0 && !shipping->looked)
+		finish_power_off(hub);
+	shipping->looked = hub->snapshot->cycles > 0;
 	if (now == SHIP_NONE && before != SHIP_NONE)
 		unmark(hub->config);
 	if (shipping->must_undo)

@@ -10,6 +10,7 @@ struct hub;
 
 struct shipping {
 	enum ship_stage stage; /* as far as it has been acted on */
+	bool looked;           /* at the chip, since the start */
 	bool must_undo;
 	char obstacle[512]; /* what last stood in the way; empty if nothing did */
 };

@@ -26,7 +26,8 @@ chips at register level. The cells are made up, and do not relax. The pack begin
 	*DBUS_SYSTEM_BUS_ADDRESS*, *BMS_SIM_SOCKET*, *BMSD_PID*, *BMSD_CONFIG* and *BMS_RS485*, a
 	pseudo-terminal with Modbus-RTU at address 1, 9600 8N1. bmsd's log is _DIR_/bmsd.log. If bmsd is
 	ended, the pack goes on, and *bmsd --config "$BMSD_CONFIG"* takes it up again. If the
-	configuration has a [uart] device, *BMS_UART* takes its place. Ship mode never powers anything off here.
+	configuration has a [uart] device, *BMS_UART* takes its place. Ship mode never powers anything off here, and so
+	does not begin by itself.
 
 *get*
 	Prints the truth of the pack at *BMS_SIM_SOCKET* as JSON.
@@ -198,7 +199,7 @@ starts. A line that falls within a control cycle, which takes some 10 ms of ever
 
 *charge* | *discharge* *on* | *off*; *clear* _FAULT_; *ship*; *wake*; *reload* _SECTION_._KEY_ _VALUE_
 	As with *bmsctl*(1), the last after changing that key in the file. A refusal is no failure. After a power-off, a
-	board boots again as soon as it has a supply.
+	board boots again as soon as it has a supply. Until then its status is stalled.
 
 *restart*
 	bmsd stops and starts.

@@ -36,11 +36,12 @@ command.
 	pack: the FET closes whenever current flows the other way.
 
 *charge on*, *discharge on*
-	Ends the hold. The path closes only if no fault blocks it. Waits while the load is being brought up.
+	Ends the hold, and any that the UART's host has placed. The path closes only if no fault blocks it. Waits while the load is being brought up.
 
 *reload*
 	Has bmsd take the limits from its file anew, with no switch moved. If the file is wrong, or changes anything
-	but limits, the old ones stay and each reason is printed.
+	but limits, the old ones stay and each reason is printed. A new limit that is already passed is shown as a
+	warning, and trips after its delay.
 
 *ship*
 	Drops the load, powers the board off and puts the monitor chip to sleep; see *bmsd*(8). On a terminal it
@@ -56,7 +57,7 @@ command.
 	part of them, and *simulated*. What is unknown is null.
 
 *--check*
-	Exits with 1 unless both paths are in service.
+	Exits with 1 unless both paths are in service, or in standby and ready to be.
 
 *-h*, *--help*; *--version*
 	Show the usage, or the version.

@@ -310,6 +310,8 @@ Bit B is bit B mod 16 of register 10 + B / 16 for a fault, and of 14 + B / 16 fo
 :  board-line
 |  30
 :  uart-down
+|  31
+:  ship-soon
 
 # SEE ALSO
 

@@ -8,7 +8,8 @@ bmsd-uart - the serial frames of TI's TIDA-00449
 
 With a device under [uart] in *bmsd.conf*(5), *bmsd*(8) sends a frame every 500 ms at 9600 8N1. With *manual = yes*
 it also heeds frames from the host. A frame is 32 bytes, counted here from 1, and the last is the sum of the others,
-modulo 256. The layout is that of TI's guide TIDUAR8C, section 4.2.2.3. TI's own GUI has not been tried.
+modulo 256. The layout is that of TI's guide TIDUAR8C, section 4.2.2.3. It holds up to 10 cells, of a
+bq76920 or bq76930. TI's own GUI has not been tried.
 
 # FROM BMSD
 
@@ -72,6 +73,14 @@ A value that does not fit is clamped.
 A frame changes nothing if its sum is wrong, if it is cut short or broken by 200 ms of silence, or if a bit that is
 reserved in bytes 2 or 9 to 31 is set. The next sound frame is understood, even with no gap before it.
 
+The registers are as in the chip's datasheet. None has a value that means "unchanged": zeros ask for the shortest
+delays, so send the loosest values to leave the trips alone. This holds the discharge path open, and its looser
+trips are ignored:
+
+```
+55 06 41 9F 7F F0 FF 00 00 00 01 04  (19 times 00)  AE
+```
+
 # MANUAL MODE
 
 No register reaches the chip as it was sent, and protection goes on. The journal says what was ignored.
@@ -88,7 +97,7 @@ CELLBAL
 	the floor, when hot, or on doubtful readings. A request lapses after an hour unless it is applied again.
 
 Clearing faults
-	As *bmsctl clear*. This and the counter's reset work in auto mode too. The reset affects only bytes 16 to 19.
+	As *bmsctl clear*. A bit that stays set counts once, unless 10 s pass between frames. This and the counter's reset work in auto mode too. The reset affects only bytes 16 to 19.
 
 The rest
 	ADC_EN, TEMP_SEL, CC_EN, CC_ONESHOT and DELAY_DIS stay as bmsd needs them.

@@ -25,7 +25,8 @@ but limits, nothing of it is taken and the log says why.
 A missing monitor chip or enable line is a fault: the paths stay open. A missing gauge, other
 line, serial port or CAN interface is a warning, and a missing system bus is logged. bmsd keeps trying each.
 
-Latched faults and holds are kept in memory only, and end with a restart.
+Latched faults, holds, the wait for a recharge and the phase of a charge are kept in memory only, and end
+with a restart.
 
 # OPTIONS
 
@@ -67,7 +68,8 @@ latched
 
 While one path is blocked or held and current flows the other way, its FET is closed to spare the body
 diode. It opens again on the first sample without that current, so up to about 0.75 s of current can pass
-in the blocked direction when the flow reverses. Its published current limit stays zero.
+in the blocked direction when the flow reverses. Its published current limit stays zero. While a cell is past the
+chip's own backstop, the chip also opens that FET every few seconds, and bmsd closes it again.
 
 ## Limits
 
@@ -75,7 +77,8 @@ in the blocked direction when the flow reverses. Its published current limit sta
 	A cell is past its limit, or the chip's backstop has tripped. Ends by itself.
 
 	An empty cell rebounds once its load is off. So undervoltage that tripped under load also waits for 1 % of
-	the capacity to be charged. A cell that rests at 20 % or more is let off that, but not twice in 5 minutes.
+	the capacity to be charged, or as much of that as the pack takes. A cell that rests at 20 % or more is let off
+	that; if it trips again within 5 minutes, only after an hour.
 
 *charge-overcurrent* (charge), *discharge-overcurrent* (discharge)
 	The mean current is past its limit, or the chip's fast trip has acted. Ends by retry.
@@ -154,6 +157,9 @@ A lost or impossible reading is ridden through for the stale time, 2 s beyond on
 *sensor-file* (warning)
 	Says why a temperature's file cannot be read.
 
+*ship-soon* (warning)
+	The delay before ship mode on deep discharge is running.
+
 *board-line* (warning)
 	A line under [board] cannot be used. An input stays as it last was, or on if it was never read.
 
@@ -167,7 +173,8 @@ load that is off, it keeps the load's capacitors up through the pre-charge resis
 them down. With bare terminals it pulses that path, and wakes when it meets capacitors. A charger wakes it in
 both cases.
 
-While discharge is blocked it watches only for a charger, and while charge is blocked it stays awake. If it
+While discharge is blocked it watches only for a charger, and while charge is blocked or a temperature
+tapers it, it stays awake. If it
 wakes within 5 s, for a load too small to show as current, it waits ten times as long the next time.
 
 # SHIP MODE
@@ -181,8 +188,9 @@ wakes within 5 s, for a load too small to show as current, it waits ten times as
 
 A bmsd that finds the note keeps the paths open and sends no wake pulse, so neither a restart nor a reboot
 undoes ship mode. It ends when the chip is woken by the board's button, or by a charger where the board has that
-circuit, or by *bmsctl wake*. If the paths cannot be confirmed open or the note cannot be written, bmsd says why
-and stays in service.
+circuit, or by *bmsctl wake*. If a FET is stuck, the paths cannot be confirmed open or the note cannot be
+written, bmsd says why and stays at its post. If the power-off was cut short, the next bmsd puts the chip to sleep, and
+on a board that the cells power it asks for the power-off again.
 
 TI's 50 uA in standby and 5 uA in ship mode are figures of its hardware and microcontroller. *A running Linux
 board does not come near them*, and standby saves next to nothing. Only cutting the board's supply does.

@@ -11,7 +11,7 @@ bmsd.conf - the pack, the board and the limits that bmsd keeps to
 
 A comment begins with *#* or *;* at the start of a line or after a space. Letter case does not matter in
 sections, keys and choices. A value may be quoted. Numbers are whole, with the unit in the key's name and
-not in the value; degrees may have decimals, after a point. Yes and no may also be written on and off, true
+not in the value; degrees, ohms, the divider and shares of the capacity may have decimals, after a point. Yes and no may also be written on and off, true
 and false, or 1 and 0. An unknown or repeated key is an error.
 
 A GPIO line is given by its name, which must be unique on the board, or as _CHIP_:_OFFSET_, as in
@@ -127,8 +127,9 @@ other change needs a restart.
 
 *ready_percent* (default 95), *load_ms* (default 3000)
 	Before the discharge FET closes, the load is brought up to this share of the pack's voltage, within
-	this time. For 95 % that takes 3 x resistance x capacitance. It is also enough if PACK+ has stopped
-	rising above 50 %, or at any level on waking from standby. The resistor must stand the whole pack's
+	this time. For 95 % that takes 3 x resistance x capacitance. A load that is already running holds
+	PACK+ lower, so it is also enough that PACK+ has settled above [terminal] margin_mv. With the defaults and 50 V, a
+	load that draws over 10 A from the first volt cannot be told from a short. The resistor must stand the whole pack's
 	voltage for *load_ms*, once in every [retry] wait_ms.
 
 *below_mv* (default 2000), *cells_min* (default 60)
@@ -138,8 +139,8 @@ other change needs a restart.
 ## [standby]
 
 *after_s* (default 0)
-	How long the pack rests before it opens both FETs; 0 is never. It needs [precharge]. A limit. *Leave it
-	off for a UPS*: a load that starts has only its capacitors for up to half a second.
+	For how long no current can be measured before it opens both FETs; 0 is never. It needs [precharge]. A limit. *Leave it
+	off for a UPS*: a load that starts has only its capacitors for 0.2 s, or up to 1 s if it keeps drawing on the resistor.
 
 *probe_ms* (default 10)
 	For how long each probe switches the pre-charge path the other way. Bare terminals must move by more than
@@ -151,8 +152,10 @@ other change needs a restart.
 	Whether ship mode powers the board off. With no, bmsd puts the chip to sleep itself and goes on running.
 
 *below_mv* (default 2700, or 2400 for lfp), *delay_s* (default 600)
-	With board_power = cells, ship mode begins once cell-undervoltage is active and a cell has been this low
-	for this long, with no charger. 0 turns that off. Both are limits.
+	With board_power = cells and *power_off*, ship mode begins once cell-undervoltage is active and a cell has been
+	this low for this long, with no charge coming in. That is so even if a charger is attached and blocked, as by
+	the cold, since the board would otherwise ruin the cell. The button, or plugging the charger in anew, is then
+	needed. 0 turns it off. Both are limits.
 
 ## [store]
 
@@ -176,7 +179,8 @@ other change needs a restart.
 
 ## [temperature-N]
 
-Up to eight further sensors, with N from 1 and no gap. In the status they follow the thermistors.
+Up to eight further sensors, with N from 1 and no gap. In the status they follow the thermistors: after
+three of those, [temperature-1] is sensor 4.
 
 *file* (optional)
 	A file of hwmon or IIO in thousandths of a degree, or an IIO \_raw file; or the *count* of a counter that
@@ -220,7 +224,8 @@ was applied. A value beyond the first or last step is refused.
 	Over this many degrees it falls to zero, which it reaches midway between a temperature's warning and trip.
 
 *rise_ms* (default 20000)
-	How long it takes to rise from zero to *limit_ma*.
+	How long it takes to rise from zero to *limit_ma*. After a cell has tapered it, it is slower, until the pack is
+	used the other way.
 
 The rest are for [charge] alone.
 
@@ -352,7 +357,7 @@ The rest are for [charge] alone.
 ## [uart]
 
 *device* (optional)
-	A serial port for the frames of TI's TIDA-00449. See *bmsd-uart*(7).
+	A serial port for the frames of TI's TIDA-00449, which hold up to 10 cells. See *bmsd-uart*(7).
 
 *manual* (default no)
 	Whether frames that come in are heeded. Anyone on that wire can then drop the load.

@@ -18,6 +18,7 @@ foreach name : [
   'bq769x0-driver',
   'bq769x0-traps',
   'bq769x0-vectors',
+  'core',
   'line-search',
   'mailbox',
   'manuals',

@@ -80,26 +80,38 @@ struct report cycle_finish_shipped(struct cycle *cycle)
 	return failure;
 }
 
-static enum request_result take_limits(struct cycle *cycle, const struct config *limits)
+static int take_limits(struct cycle *cycle, const struct config *limits)
 {
-	if (cycle->afe->ops->expect_limits(cycle->afe, limits) < 0)
-		return REQUEST_OUT_OF_REACH;
+	int result = cycle->afe->ops->expect_limits(cycle->afe, limits);
+	if (result < 0)
+		return result;
 	config_take_limits(cycle->config, limits);
 	cycle->state.core.settings = config_core_settings(cycle->config);
-	return REQUEST_DONE;
+	return 0;
 }
 
 enum request_result cycle_request(struct cycle *cycle, struct request request)
 {
 	struct core *core = &cycle->state.core;
 
-	if (request.kind == REQUEST_LIMITS)
-		return take_limits(cycle, request.limits);
+	if (request.kind == REQUEST_LIMITS && take_limits(cycle, request.limits) < 0)
+		return REQUEST_OUT_OF_REACH;
 
 	/* Should this fail, doze() finds the chip awake and tries again. */
 	if (request.kind == REQUEST_SLEEP && core->ship.stage == SHIP_PENDING)
 		cycle->afe->ops->ship(cycle->afe);
 	return core_request(core, request, hal_now_us(cycle->hal));
+}
+
+/* A chip that never slept cannot be woken. But where it supplies the board, its sleep belongs to the
+ * power-off. */
+static bool survives_sleep(struct cycle *cycle)
+{
+	const struct config *config = cycle->config;
+
+	if (config->board.power_hold_line[0])
+		return board_hold_power(&cycle->board, true) >= 0;
+	return config->pack.board_power == POWER_OUTSIDE || !config->ship.power_off;
 }
 
 /* In place of a cycle while the pack is shipped. */
@@ -110,11 +122,10 @@ static void doze(struct cycle *cycle, uint64_t now_us)
 	switches_drop_lines(&cycle->switches);
 	cycle->state.core.due_us = NEVER;
 
-	/* With power_off, sleep may cut the supply, and so belongs to the power-off that did not happen. */
 	enum afe_sleep sleep = afe->ops->look_in(afe, now_us);
 	if (sleep == AFE_NEVER_SLEPT)
 		cycle->switches.confirmed =
-			(cycle->config->ship.power_off ? afe->ops->make_safe : afe->ops->ship)(afe) >= 0;
+			(survives_sleep(cycle) ? afe->ops->ship : afe->ops->make_safe)(afe) >= 0;
 	if (sleep == AFE_WOKEN)
 		cycle_request(cycle, (struct request){ .kind = REQUEST_WAKE });
 }

@@ -19,3 +19,15 @@ struct snapshot {
 	struct gauge_values gauge;
 	struct soc soc;
 };
+
+/* Why the pack cannot be left to itself in ship mode; NULL if it can. */
+static inline const char *snapshot_ship_obstacle(const struct snapshot *snapshot)
+{
+	if (!snapshot->afe.insides.answered)
+		return "the monitor chip does not answer";
+	if (snapshot->core.trips[FAULT_SWITCH_STUCK].active)
+		return "a FET is stuck, so the load would go on unwatched";
+	if (snapshot->core.ship.stage == SHIP_PENDING && (snapshot->closed || !snapshot->confirmed))
+		return "the paths are not confirmed open";
+	return NULL;
+}

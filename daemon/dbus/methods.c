@@ -141,14 +141,15 @@ int method_wake(sd_bus_message *call, void *context, sd_bus_error *error)
 	return submit(context, call, (struct request){ .kind = REQUEST_WAKE }, "", error);
 }
 
-static void refuse_clear(sd_bus_message *call, const struct status *status, enum fault which)
+static void refuse_clear(sd_bus_message *call, const struct hub *hub, enum fault which)
 {
 	const char *name = fault_defs[which].name;
-	const struct status_fault *fault = status_find_fault(&status->faults, name);
+	const struct status_fault *fault = status_find_fault(&hub->status->faults, name);
+	bool hot = hub->snapshot->core.trips[which].wait == WAIT_COOLING;
 
-	sd_bus_reply_method_errorf(call, BUS_ERROR_CAUSE_REMAINS,
-	                           "%s stays, since its cause has not gone%s%s", name, fault ? ": " : ".",
-	                           fault ? fault->message : "");
+	sd_bus_reply_method_errorf(call, BUS_ERROR_CAUSE_REMAINS, "%s stays, since %s%s%s", name,
+	                           hot ? "the FETs are still hot" : "its cause has not gone",
+	                           fault ? ": " : ".", fault ? fault->message : "");
 }
 
 /* A failed reply means that the client or the bus has gone, and nobody is left to tell. */
@@ -158,7 +159,7 @@ void bus_server_answer(struct bus_server *server, const struct queued_request *s
 	const char *obstacle = server->hub->shipping.obstacle;
 
 	if (served->result == REQUEST_CAUSE_REMAINS)
-		refuse_clear(call, server->hub->status, served->request.fault);
+		refuse_clear(call, server->hub, served->request.fault);
 	else if (served->result == REQUEST_OUT_OF_REACH)
 		sd_bus_reply_method_errorf(call, BUS_ERROR_REFUSED,
 		                           "the limits stay as they were: " RELOAD_OUT_OF_REACH_WORDS ".");

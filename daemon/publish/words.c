@@ -95,7 +95,7 @@ static void word_consequence(const struct core_settings *settings, enum fault fa
 	if (trip->latched)
 		text_append(text, size, "until 'bmsctl clear %s'", def->name);
 	else if (def->release == RELEASE_RETRY)
-		text_append(text, size, "until retry %d of %d, %s after the cause has gone", trip->count,
+		text_append(text, size, "until retry %d of %d, in %s at the soonest", trip->count,
 		            settings->retry.tries, in_seconds(settings->retry.wait_ms).text);
 	else if (fault_has_level(fault))
 		text_append(text, size, "until %s is at or %s %s", quantities[def->quantity].all,
@@ -163,7 +163,8 @@ static void word_obstacles(const struct snapshot *snapshot, enum path path, char
 	const struct core *core = &snapshot->core;
 
 	if (core->ship.stage != SHIP_NONE)
-		text_append(text, size, "ship mode");
+		text_append(text, size, "ship mode%s, until the wake button or 'bmsctl wake'",
+		            core->ship.by_itself ? " after deep discharge" : "");
 	for (enum fault fault = 0; fault < FAULT_COUNT; fault++)
 		if (fault_defs[fault].blocks & BIT(path) && core->trips[fault].active)
 			text_append(text, size, "%s%s", comma(text), fault_defs[fault].name);
@@ -203,8 +204,8 @@ static void word_limiter(const struct core *core, const struct limit *limit, cha
 	enum quantity quantity = fault_defs[limit->fault].quantity;
 	struct worst worst = readings_worst(&core->readings, limit->fault);
 
-	if (limit->by == LIMITER_RISING) {
-		text_append(text, size, "rising slowly");
+	if (limit->by == LIMITER_RISING || limit->by == LIMITER_FALLING) {
+		text_append(text, size, "%s slowly", limit->by == LIMITER_RISING ? "rising" : "falling");
 	} else if (limit->by == LIMITER_PATH) {
 		text_append(text, size, "the path is out of service");
 	} else if (!worst.channel) {
@@ -228,10 +229,16 @@ void word_current_limit(const struct core *core, enum path path, char *text, siz
 
 void word_voltage_limit(const struct core *core, enum path path, char *text, size_t size)
 {
-	if (core->limits.voltage[path].by != LIMITER_SETTING)
-		word_limiter(core, &core->limits.voltage[path], text, size);
+	const struct limit *limit = &core->limits.voltage[path];
+	const struct survey *cells = &core->readings.surveys[QUANTITY_CELL_MV];
+
+	if (limit->by != LIMITER_SETTING)
+		word_limiter(core, limit, text, size);
 	else
 		text_append(text, size,
 		            path == PATH_CHARGE && core->charging.phase == PHASE_FLOAT ? "float"
 		                                                                       : "configured");
+	if (limit->by == LIMITER_READING && limit->fault == FAULT_CELL_OVERVOLTAGE && cells->lowest)
+		text_append(text, size, ", %s above cell %u",
+		            in_volts(cells->highest_value - cells->lowest_value, 2).text, cells->lowest);
 }

@@ -6,6 +6,7 @@
 #include "lib/base/text.h"
 
 #define REVIEW_US (3 * US_PER_S)
+#define CLEAR_AGAIN_US (10 * US_PER_S)
 
 struct remarks {
 	char text[sizeof(((struct manual *)0)->ignored)];
@@ -90,6 +91,8 @@ static void clear_faults(struct manual *manual, struct remarks *remarks)
 
 static void carry_out(struct manual *manual, const struct uart_command *command, struct remarks *remarks)
 {
+	uint64_t now_us = manual->hub->snapshot->taken_us;
+
 	if (command->has_settings)
 		manual->settings = command->settings;
 	if (manual->settings.manual != manual->orders.on)
@@ -102,8 +105,12 @@ static void carry_out(struct manual *manual, const struct uart_command *command,
 	remark_if(command->apply && !manual->settings.manual, remarks, "the registers, in auto mode");
 	if (command->clear_counter)
 		manual->counted_from_nc = manual->hub->snapshot->afe.charge_nc;
-	if (command->clear_faults)
+
+	/* Heeded in every frame of a host that leaves it set, it would close the FET into a short for ever.
+	 */
+	if (command->clear_faults && now_us >= manual->clear_again_us)
 		clear_faults(manual, remarks);
+	manual->clear_again_us = command->clear_faults ? now_us + CLEAR_AGAIN_US : 0;
 }
 
 void manual_obey(struct manual *manual, const struct uart_command *command)
@@ -121,17 +128,28 @@ void manual_obey(struct manual *manual, const struct uart_command *command)
 	memcpy(manual->ignored, remarks.text, sizeof(manual->ignored));
 }
 
+static const char *why_not_bled(const struct core *core, unsigned index)
+{
+	if (core->balance.state == BALANCE_HOT)
+		return "the pack is hot";
+	if (core->balance.state == BALANCE_BARRED)
+		return "a fault, a doubtful reading or the configuration bars it";
+	if (!cell_set_has(&core->balance.ahead, index))
+		return "it is below the floor";
+	if (cell_set_has(&core->balance.cells, index - 1) || cell_set_has(&core->balance.cells, index + 1))
+		return "its neighbour is being bled";
+	return "its group is at its cap";
+}
+
 void manual_review(struct manual *manual)
 {
-	const struct snapshot *snapshot = manual->hub->snapshot;
+	const struct core *core = &manual->hub->snapshot->core;
 
-	if (!manual->review_us || snapshot->taken_us < manual->review_us)
+	if (!manual->review_us || manual->hub->snapshot->taken_us < manual->review_us)
 		return;
 	manual->review_us = 0;
-	for (unsigned i = 0; i < snapshot->core.readings.cell_count; i++)
-		if (cell_set_has(&manual->orders.bleed, i) && !cell_set_has(&snapshot->core.balance.cells, i))
-			log_say(LOG_NOTICE,
-			        "Ignoring from the UART for now: balancing cell %u, for its neighbour, its group's "
-			        "cap, its voltage, heat or a fault.",
-			        i + 1);
+	for (unsigned i = 0; i < core->readings.cell_count; i++)
+		if (cell_set_has(&manual->orders.bleed, i) && !cell_set_has(&core->balance.cells, i))
+			log_say(LOG_NOTICE, "Ignoring from the UART for now: balancing cell %u, since %s.",
+			        i + 1, why_not_bled(core, i));
 }

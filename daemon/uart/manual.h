@@ -9,6 +9,7 @@ struct manual {
 	struct uart_settings settings; /* the last that came */
 	struct manual_orders orders;   /* the last that were passed on */
 	uint64_t review_us;            /* when to see which of the cells asked for are bled; 0 for never */
+	uint64_t clear_again_us;       /* until then, a set bit is still the last request to clear */
 	int64_t counted_from_nc;
 	char ignored[512]; /* as last logged */
 };

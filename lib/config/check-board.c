@@ -85,6 +85,9 @@ static void check_devices(struct checker checker)
 	if (config->gauge.device[0] && !config->origins[option_at(config, &config->gauge.chip)].line)
 		config_complain(config, config->gauge.device, checker.complaints,
 		                "would not be used. Add chip = bq34z100-g1, or chip = none.");
+	for (unsigned i = 0; i < CONFIG_THERMOMETERS_MAX; i++)
+		need_text(checker, config->thermometers[i].role != ROLE_CELL, &config->thermometers[i].role,
+		          config->thermometers[i].file);
 	for (unsigned i = 1; i < CONFIG_THERMOMETERS_MAX; i++)
 		if (config->thermometers[i].file[0] && !config->thermometers[i - 1].file[0])
 			config_complain(
@@ -97,6 +100,7 @@ static void check_uart(struct checker checker)
 {
 	const struct config *config = checker.config;
 
+	need_text(checker, config->uart.manual, &config->uart.manual, config->uart.device);
 	if (!config->uart.device[0])
 		return;
 	if (config->core.cell_count > UART_CELLS_MAX || config->afe.chip == AFE_BQ76940)

@@ -59,8 +59,12 @@ static void check_voltages(struct checker checker)
 	need_above(checker, &ratings[PATH_DISCHARGE].cell_mv, &levels[FAULT_CELL_UNDERVOLTAGE].trip);
 	need_below(checker, &ratings[PATH_DISCHARGE].cell_mv, &ratings[PATH_CHARGE].cell_mv);
 	need_above(checker, &config->core.charging.float_mv, &ratings[PATH_DISCHARGE].cell_mv);
-	if (config->precharge.line[0])
+	if (config->precharge.line[0] && config->core.precharge.below_mv) {
 		need_below(checker, &config->core.precharge.below_mv, &levels[FAULT_CELL_UNDERVOLTAGE].trip);
+		need_above(checker, &config->core.precharge.below_mv, &levels[FAULT_CELL_DEAD].trip);
+	}
+	if (config->pack.board_power == POWER_CELLS && config->core.ship.below_mv)
+		need_above(checker, &config->core.ship.below_mv, &levels[FAULT_CELL_DEAD].trip);
 }
 
 static void check_currents(struct checker checker)
@@ -90,6 +94,10 @@ static void check_balancing(struct checker checker)
 	need_above(checker, &rule->floor_mv, &core->levels[FAULT_CELL_UNDERVOLTAGE].trip);
 	if (rule->floor_mv > rule->start_mv)
 		need_below(checker, &rule->floor_mv, &rule->start_mv);
+	if (rule->start_mv > chemistry_ceiling_mv((enum chemistry)checker.config->pack.chemistry))
+		config_complain(checker.config, &rule->start_mv, checker.complaints,
+		                "is never reached with %s. Lower it, or remove it.",
+		                config_mention(checker.config, &checker.config->pack.chemistry).text);
 }
 
 void config_check(const struct config *config, struct complaints *complaints)

@@ -184,7 +184,7 @@ const struct option_def option_defs[] = {
 	{ "retry", "tries", AT(core.retry.tries), NUMBER(0, 20), DEFAULT("3") },
 	{ "retry", "forget_ms", AT(core.retry.forget_ms), NUMBER(70000, 86400000), DEFAULT("300000") },
 	{ "retry", "load_detect", AT(core.retry.load_detect), BOOL, DEFAULT("no") },
-	{ "retry", "cool_c", AT(core.retry.cool_mdegc), CELSIUS, DEFAULT("60") },
+	{ "retry", "cool_c", AT(core.retry.cool_mdegc), NUMBER(35, 150), .decimals = 3, DEFAULT("60") },
 
 	{ "modbus-rtu", "device", AT(rtu.device), PATH, OPTIONAL },
 	{ "modbus-rtu", "address", AT(rtu.address), NUMBER(1, 247), DEFAULT("1") },

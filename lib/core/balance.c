@@ -9,6 +9,9 @@
  * sample. */
 #define CONFIRM_US (400 * US_PER_MS)
 
+/* A cell this far under the mean is a defect, and no reason to drain the others while they rest. */
+#define DEFECT_MV 200
+
 #define COOLING_MDEGC 3000
 
 static void count_bled(struct balance *balance, const struct moment *now, const struct front_end *front_end)
@@ -37,13 +40,22 @@ static bool is_hot(const struct balance *balance, const struct moment *now)
 	       limit_mdegc - (balance->hot ? COOLING_MDEGC : 0);
 }
 
+static bool has_rested_well(const struct moment *now)
+{
+	const struct readings *readings = now->readings;
+	int32_t behind_mv = readings->stack_mv / now->settings->cell_count -
+	                    readings->surveys[QUANTITY_CELL_MV].lowest_value;
+
+	return behind_mv < DEFECT_MV &&
+	       readings_rest_us(readings, now->us) >= (uint64_t)now->settings->balance.rest_min * US_PER_MIN;
+}
+
 /* Under load, and in the middle of a charge, voltage says more about a cell's resistance than its charge. */
 static int32_t least_mv(const struct balance *balance, const struct moment *now)
 {
 	const struct balance_rule *rule = &now->settings->balance;
 
-	if (balance->by_hand ||
-	    readings_rest_us(now->readings, now->us) >= (uint64_t)rule->rest_min * US_PER_MIN)
+	if (balance->by_hand || has_rested_well(now))
 		return rule->floor_mv;
 	return now->readings->flow == FLOW_DISCHARGING ? INT32_MAX : rule->start_mv;
 }

@@ -34,8 +34,7 @@ static bool is_at_voltage(const struct moment *now)
 
 static bool is_near_top(const struct moment *now)
 {
-	return is_at_voltage(now) || taper_headroom(FAULT_CELL_OVERVOLTAGE, now) <=
-	                                     taper_span(FAULT_CELL_OVERVOLTAGE, now->settings);
+	return is_at_voltage(now) || taper_has_begun(FAULT_CELL_OVERVOLTAGE, now);
 }
 
 static bool has_left_top(struct charging *charging, const struct moment *now)
@@ -73,10 +72,13 @@ void charging_step(struct charging *charging, const struct moment *now, bool lev
 	if (!now->trusted)
 		return;
 
-	if (charging->phase == PHASE_BULK && is_near_top(now))
-		charging->phase = PHASE_ABSORPTION;
-	else if (charging->phase != PHASE_BULK && has_left_top(charging, now))
+	charging->below_us = lasting(charging->below_us, !is_near_top(now), now);
+	if (has_left_top(charging, now))
 		*charging = (struct charging){ .phase = PHASE_BULK };
+	else if (charging->phase == PHASE_BULK && is_near_top(now))
+		charging->phase = PHASE_ABSORPTION;
+	else if (charging->phase == PHASE_ABSORPTION && charging->below_us >= SAG_US)
+		charging->phase = PHASE_BULK; /* and the time so far counts, should the sun come back */
 	else if (charging->phase == PHASE_ABSORPTION)
 		absorb(charging, now, levelling);
 }

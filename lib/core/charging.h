@@ -16,6 +16,7 @@ struct charging {
 	uint64_t absorbed_us;  /* near the top, since the pack was last well below it */
 	uint64_t levelled_us;  /* likewise, waiting for the balancer */
 	uint64_t tail_us;      /* for which the end has been in sight */
+	uint64_t below_us;     /* for which the pack has not been near the top */
 	uint64_t sagged_us;    /* for which the voltage has been well below the top */
 	int64_t discharged_nc; /* net, since the top */
 };

@@ -60,6 +60,9 @@ static void step_faults(struct core *core, const struct moment *now)
 	reports[FAULT_SWITCH_STUCK] = stuck_step(&core->stuck, now);
 	reports[FAULT_PRECHARGE_FAILED] = precharge_step(&core->precharge, now, core->switching.precharge);
 	reports[FAULT_TERMINAL_SENSOR] = check_terminal(now);
+	if (core->ship.deep_us && core->ship.stage == SHIP_NONE)
+		reports[FAULT_SHIP_SOON].what =
+			"this board drains a pack that is deeply discharged, and will soon power off";
 
 	recovery_step(&core->recovery, now, core->trips);
 	for (enum fault fault = 0; fault < FAULT_COUNT; fault++)
@@ -120,12 +123,21 @@ static struct switching_inputs switching_inputs(const struct core *core, const s
 	return inputs;
 }
 
-static bool has_two_way_fault(const struct core *core)
+/* A temperature can hold the voltage limit so near the pack's that a charger which obeys would not show. */
+static bool must_stay_awake(const struct core *core)
+{
+	const struct limit *voltage = &core->limits.voltage[PATH_CHARGE];
+
+	return core->precharge.drained || core->switching.precharge == PRECHARGE_LOAD ||
+	       (voltage->by == LIMITER_READING && voltage->fault != FAULT_CELL_OVERVOLTAGE);
+}
+
+static bool bars_balancing(const struct core *core)
 {
 	for (enum fault fault = 0; fault < FAULT_COUNT; fault++)
 		if (core->trips[fault].active && fault_defs[fault].blocks == PATHS_ALL)
 			return true;
-	return false;
+	return core->trips[FAULT_CELL_UNDERVOLTAGE].active;
 }
 
 static uint64_t next_due_us(const struct core *core, uint64_t now_us)
@@ -153,17 +165,16 @@ void core_step(struct core *core, const struct sample *sample, uint64_t now_us)
 	struct moment now = moment_of(&core->settings, &core->readings, sample, core->stepped_us, now_us);
 	step_faults(core, &now);
 	ship_step(&core->ship, &now, core->trips[FAULT_CELL_UNDERVOLTAGE].active,
-	          core->precharge.charger_seen);
+	          core->switching.precharge == PRECHARGE_CELLS);
 
 	struct switching_inputs inputs = switching_inputs(core, &now);
-	standby_step(&core->standby, &now,
-	             inputs.must_open || inputs.drained || core->switching.precharge == PRECHARGE_LOAD,
+	standby_step(&core->standby, &now, inputs.must_open || must_stay_awake(core),
 	             inputs.blocked | inputs.doubted);
 	inputs.standby = core->standby.stage;
 	core->switching = switching_step(core->switching.allowed, &inputs);
 	core->blocked = inputs.must_open ? PATHS_ALL : inputs.blocked;
 
-	balance_step(&core->balance, &now, &core->front_end, inputs.must_open || has_two_way_fault(core));
+	balance_step(&core->balance, &now, &core->front_end, inputs.must_open || bars_balancing(core));
 	charging_step(&core->charging, &now,
 	              core->balance.state == BALANCE_BLEEDING && !core->balance.by_hand);
 	limits_step(&core->limits, &now, &core->charging, core_serving(core), inputs.blocked);
@@ -189,6 +200,7 @@ enum request_result core_request(struct core *core, struct request request, uint
 		break;
 	case REQUEST_RELEASE:
 		core->held &= ~BIT(request.path);
+		core->held_by_console &= ~BIT(request.path); /* its host may have gone */
 		break;
 	case REQUEST_CLEAR:
 		return trip_clear(&core->trips[request.fault]) ? REQUEST_DONE : REQUEST_CAUSE_REMAINS;
@@ -208,6 +220,7 @@ enum request_result core_request(struct core *core, struct request request, uint
 		wake(core, now_us);
 		break;
 	case REQUEST_LIMITS:
+		core->standby.changed_us = now_us; /* or a shorter wait would open the FETs at once */
 		break;
 	}
 	return REQUEST_DONE;

@@ -162,7 +162,7 @@ const struct fault_def fault_defs[FAULT_COUNT] = {
 		.name = "precharge-failed",
 		.blocks = PATHS_DISCHARGE,
 		.release = RELEASE_RETRY,
-		.advice = "Look for a short, a load that starts too early, or a damaged cell.",
+		.advice = "Look for a short, capacitors too large for [precharge] load_ms, or a damaged cell.",
 	},
 	[FAULT_FET_OVERTEMPERATURE] = {
 		.name = "fet-overtemperature",
@@ -174,7 +174,7 @@ const struct fault_def fault_defs[FAULT_COUNT] = {
 	[FAULT_TERMINAL_SENSOR] = {
 		.name = "terminal-sensor",
 		.trigger = TRIGGER_LASTING_REPORT,
-		.advice = "Check the ADC, and the settings under [terminal].",
+		.advice = "While PACK+ is unknown, a path that opens stays open. Check the ADC and [terminal].",
 	},
 	[FAULT_SENSOR_FILE] = {
 		.name = "sensor-file",
@@ -188,6 +188,10 @@ const struct fault_def fault_defs[FAULT_COUNT] = {
 	[FAULT_UART_DOWN] = {
 		.name = "uart-down",
 		.advice = "Check the serial port under [uart].",
+	},
+	[FAULT_SHIP_SOON] = {
+		.name = "ship-soon",
+		.advice = "Charge the pack now, or it will need its wake button.",
 	},
 };
 

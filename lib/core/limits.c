@@ -13,6 +13,10 @@
 /* Inverters are told in steps of this, rounded down. */
 #define VOLTAGE_STEP_MV 100
 
+/* After a cell has tapered it, a current limit takes this long to grow by its own size. */
+#define WARY_RISE_S 60
+#define WARINESS_MAX 5
+
 /* What a cell under the undervoltage trip may be charged with. */
 #define EMPTY_CELL_HOURS 10
 
@@ -64,19 +68,66 @@ static struct limit wanted_current(const struct limits *limits, const struct mom
 	return wanted;
 }
 
+static enum fault cell_fault_of(enum path path)
+{
+	return path == PATH_CHARGE ? FAULT_CELL_OVERVOLTAGE : FAULT_CELL_UNDERVOLTAGE;
+}
+
+/* In thousandths a second. An inverter follows late, so near a cell's limit each step must be a small share.
+ */
+static int64_t rise_of(const struct limits *limits, const struct core_settings *settings, enum path path)
+{
+	const struct path_rating *rating = &settings->ratings[path];
+	int64_t usual = (int64_t)rating->limit_ma * 1000000 / rating->rise_ms;
+
+	if (!limits->wariness[path])
+		return usual;
+	return min_i64(usual, max_i64(limits->current[path].thousandths, rating->limit_ma * INT64_C(50)) /
+	                              WARY_RISE_S);
+}
+
+/* A cell of high resistance answers each change of the limit with more than the play, until that has grown.
+ */
+static void watch_for_hunting(struct limits *limits, const struct moment *now, enum path path,
+                              struct limit next)
+{
+	const struct limit *last = &limits->current[path];
+	bool falls = next.thousandths < last->thousandths;
+
+	if (now->readings->flow == (path == PATH_CHARGE ? FLOW_DISCHARGING : FLOW_CHARGING) ||
+	    next.by == LIMITER_SETTING)
+		limits->wariness[path] = 0;
+	else if (next.by == LIMITER_READING && next.fault == cell_fault_of(path) &&
+	         (!limits->wariness[path] || (falls && limits->rose[path])))
+		limits->wariness[path] += limits->wariness[path] < WARINESS_MAX;
+	if (next.thousandths != last->thousandths)
+		limits->rose[path] = !falls;
+}
+
 static void step_current(struct limits *limits, const struct moment *now, enum path path)
 {
-	const struct path_rating *rating = &now->settings->ratings[path];
-	struct limit *limit = &limits->current[path], wanted = wanted_current(limits, now, path);
-	int64_t rise = step_of((int64_t)rating->limit_ma * 1000000 / rating->rise_ms, now);
+	struct limit *limit = &limits->current[path], next = wanted_current(limits, now, path);
+	int64_t rise = now->trusted ? step_of(rise_of(limits, now->settings, path), now) : 0;
 
 	/* The first limit replaces none, so nothing is gained by a ramp. */
 	if (limits->served & BIT(path))
-		lower_to(&wanted,
-		         (struct limit){ max_i64(limit->thousandths + (now->trusted ? rise : 0), 1000),
-		                         LIMITER_RISING, 0 });
+		lower_to(&next,
+		         (struct limit){ max_i64(limit->thousandths + rise, 1000), LIMITER_RISING, 0 });
+	watch_for_hunting(limits, now, path, next);
 	limits->served |= BIT(path);
-	*limit = wanted;
+	*limit = next;
+}
+
+static void ease_tapers(struct limits *limits, const struct moment *now)
+{
+	for (enum fault fault = 0; fault < FAULT_COUNT; fault++) {
+		enum path path = fault_defs[fault].blocks == PATHS_CHARGE ? PATH_CHARGE : PATH_DISCHARGE;
+		unsigned wariness = fault == cell_fault_of(path) ? limits->wariness[path] : 0;
+
+		if (fault_has_taper(fault))
+			limits->headroom[fault] =
+				taper_ease(fault, now, limits->headroom[fault], wariness ? wariness - 1 : 0);
+	}
 }
 
 /*
@@ -99,11 +150,15 @@ static int64_t voltage_at_top_mv(const struct moment *now, int64_t short_mv)
 	return readings->stack_mv + (headroom_mv - short_mv) * weights / span_mv;
 }
 
-/* Some chargers heed only the voltage. To hold those back, it comes down towards the pack's own. */
-static struct limit voltage_cap(const struct limits *limits, const struct moment *now, bool blocked)
+/*
+ * Some chargers heed only the voltage. To hold those back, it comes down from top_mv to a little above the
+ * pack's own.
+ */
+static struct limit voltage_cap(const struct limits *limits, const struct moment *now, bool blocked,
+                                int64_t top_mv, int64_t above_mv)
 {
-	struct limit cap = limit_of(voltage_at_top_mv(now, 0), LIMITER_READING, FAULT_CELL_OVERVOLTAGE);
-	int64_t stop_mv = now->readings->stack_mv + VOLTAGE_STEP_MV, room_mv = limit_value(&cap) - stop_mv;
+	struct limit cap = limit_of(top_mv, LIMITER_READING, FAULT_CELL_OVERVOLTAGE);
+	int64_t stop_mv = now->readings->stack_mv + above_mv;
 
 	if (blocked)
 		lower_to(&cap, limit_of(stop_mv, LIMITER_PATH, 0));
@@ -112,38 +167,43 @@ static struct limit voltage_cap(const struct limits *limits, const struct moment
 		    !fault_has_taper(fault))
 			continue;
 		int64_t share = taper_share(fault, now->settings, limits->headroom[fault]);
-		if (share < SHARE_WHOLE)
-			lower_to(&cap,
-			         limit_of(stop_mv + room_mv * share / SHARE_WHOLE, LIMITER_READING, fault));
+		lower_to(&cap, limit_of(stop_mv + (top_mv - stop_mv) * share / SHARE_WHOLE, LIMITER_READING,
+		                        fault));
 	}
 	return cap;
 }
 
 /* A step of the limit goes mostly into a cell that runs ahead, which must not call for a step back. */
-static int64_t voltage_play_mv(const struct moment *now)
+static int64_t lead_play_mv(const struct moment *now)
 {
 	const struct readings *readings = now->readings;
-	int64_t cells = readings->cell_count;
-	int64_t lead_mv = readings->surveys[QUANTITY_CELL_MV].highest_value - readings->stack_mv / cells;
-	int64_t short_mv = min_i64(lead_mv / 2, taper_span(FAULT_CELL_OVERVOLTAGE, now->settings) / 5);
+	int64_t lead_mv = readings->surveys[QUANTITY_CELL_MV].highest_value -
+	                  readings->stack_mv / (int64_t)readings->cell_count;
 
-	return cells * VOLTAGE_PLAY_MV + voltage_at_top_mv(now, 0) - voltage_at_top_mv(now, short_mv);
+	return min_i64(lead_mv / 2, taper_span(FAULT_CELL_OVERVOLTAGE, now->settings) / 5);
 }
 
+/* It stays as it is between two caps: it falls to the higher, and rises to the lower. */
 static struct limit wanted_voltage(const struct limits *limits, const struct moment *now,
                                    const struct charging *charging, bool blocked)
 {
 	int64_t cells = now->settings->cell_count, present = limits->voltage[PATH_CHARGE].thousandths;
+	int64_t play_mv = cells * VOLTAGE_PLAY_MV;
 	struct limit wanted = limit_of(cells * charging_cell_mv(charging, now->settings), LIMITER_SETTING, 0);
-	struct limit cap = voltage_cap(limits, now, blocked);
-	int64_t lowest = cap.thousandths - voltage_play_mv(now) * 1000, highest = cap.thousandths;
+	struct limit cap =
+		voltage_cap(limits, now, blocked, voltage_at_top_mv(now, 0), VOLTAGE_STEP_MV + play_mv);
+	int64_t highest = cap.thousandths;
+	int64_t lowest = voltage_cap(limits, now, blocked,
+	                             voltage_at_top_mv(now, lead_play_mv(now)) - play_mv, VOLTAGE_STEP_MV)
+	                         .thousandths;
 
 	/* A pack that sags under load would be above its limit afterwards. */
 	if (now->readings->flow == FLOW_DISCHARGING)
 		highest = max_i64(highest, present);
 	/* A charger that reads low, and ignores a zero current limit, would lift the pack and this in turn.
 	 */
-	if (now->readings->flow == FLOW_CHARGING && limits->current[PATH_CHARGE].thousandths == 0)
+	if (limits->current[PATH_CHARGE].by == LIMITER_READING &&
+	    limits->current[PATH_CHARGE].thousandths == 0 && now->readings->flow != FLOW_DISCHARGING)
 		lowest = min_i64(lowest, present);
 
 	cap.thousandths = clamp_i64(present, lowest, highest);
@@ -163,6 +223,8 @@ static void ramp(struct limit *limit, struct limit wanted, const struct moment *
 	limit->thousandths = clamp_i64(wanted.thousandths, lowest, present + step);
 	if (limit->thousandths < wanted.thousandths)
 		limit->by = LIMITER_RISING;
+	if (limit->thousandths > wanted.thousandths && wanted.by == LIMITER_SETTING)
+		limit->by = LIMITER_FALLING;
 }
 
 void limits_step(struct limits *limits, const struct moment *now, const struct charging *charging,
@@ -170,9 +232,8 @@ void limits_step(struct limits *limits, const struct moment *now, const struct c
 {
 	const struct core_settings *settings = now->settings;
 
-	for (enum fault fault = 0; fault < FAULT_COUNT && now->trusted; fault++)
-		if (fault_has_taper(fault))
-			limits->headroom[fault] = taper_ease(fault, now, limits->headroom[fault]);
+	if (now->trusted)
+		ease_tapers(limits, now);
 	for (enum path path = 0; path < PATH_COUNT; path++) {
 		if (serving & BIT(path))
 			step_current(limits, now, path);
@@ -182,8 +243,13 @@ void limits_step(struct limits *limits, const struct moment *now, const struct c
 	if (!now->trusted)
 		return;
 
-	ramp(&limits->voltage[PATH_CHARGE], wanted_voltage(limits, now, charging, blocked & PATHS_CHARGE),
-	     now, now->readings->flow != FLOW_CHARGING);
+	/* Nothing was published before the first, and a ramp down to it would come too late for a full cell.
+	 */
+	struct limit wanted = wanted_voltage(limits, now, charging, blocked & PATHS_CHARGE);
+	if (!limits->begun)
+		limits->voltage[PATH_CHARGE] = wanted;
+	limits->begun = true;
+	ramp(&limits->voltage[PATH_CHARGE], wanted, now, now->readings->flow != FLOW_CHARGING);
 	ramp(&limits->voltage[PATH_DISCHARGE],
 	     limit_of((int64_t)settings->cell_count * settings->ratings[PATH_DISCHARGE].cell_mv,
 	              LIMITER_SETTING, 0),

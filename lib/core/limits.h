@@ -8,6 +8,7 @@ enum limiter {
 	LIMITER_READING, /* the worst reading for a fault */
 	LIMITER_PATH,    /* it is out of service */
 	LIMITER_RISING,  /* nothing, but it has yet to get back up */
+	LIMITER_FALLING, /* the setting, which it has yet to get down to */
 };
 
 struct limit {
@@ -20,7 +21,11 @@ struct limits {
 	struct limit current[PATH_COUNT]; /* as amounts */
 	struct limit voltage[PATH_COUNT]; /* of the pack */
 	int32_t headroom[FAULT_COUNT];    /* of each taper, eased */
-	unsigned served;                  /* paths that have been in service since the start */
+	unsigned wariness[PATH_COUNT];    /* 1 once a cell has tapered the path, and 1 more each time that it
+	                                     hunts */
+	bool rose[PATH_COUNT];            /* the last time that its current limit moved */
+	bool begun;
+	unsigned served; /* paths that have been in service since the start */
 };
 
 void limits_init(struct limits *limits, const struct core_settings *settings);

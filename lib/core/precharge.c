@@ -2,35 +2,28 @@
 
 #define DRAINED_HYSTERESIS_MV 100
 
-/* PACK+ has settled once it gains less than this share of the stack in a tenth of the time allowed. */
-#define SETTLED_PERMILLE 5
-#define SETTLED_PARTS 10
-
-/* Settled this high, it is held by a load's standing current, and not by a short. */
-#define NO_SHORT_PERCENT 50
+/* PACK+ has settled once it gains less than a two-hundredth of itself in a tenth of the time allowed. */
+#define SETTLED_PARTS 200
+#define WINDOW_PARTS 10
 
 static void watch_rise(struct precharge *precharge, const struct moment *now, enum precharge_use use)
 {
-	uint64_t window_us = (uint64_t)now->settings->precharge.load_ms * US_PER_MS / SETTLED_PARTS;
+	uint64_t window_us = (uint64_t)now->settings->precharge.load_ms * US_PER_MS / WINDOW_PARTS;
 	int32_t mv = now->sample->terminal_mv.value;
 
-	if (use != PRECHARGE_LOAD) {
-		precharge->load_was_up = use == PRECHARGE_WATCH;
-		precharge->settled = false;
-	} else if (now->us - precharge->mark_us >= window_us) {
-		precharge->settled = (int64_t)(mv - precharge->mark_mv) * 1000 <
-		                     (int64_t)now->readings->stack_mv * SETTLED_PERMILLE;
-	} else {
+	if (use == PRECHARGE_LOAD && now->us - precharge->mark_us < window_us)
 		return;
-	}
+	precharge->settled = use == PRECHARGE_LOAD && abs(mv - precharge->mark_mv) <= mv / SETTLED_PARTS;
 	precharge->mark_mv = mv;
 	precharge->mark_us = now->us;
 }
 
-/* A load that wakes the pack from standby may draw more than the resistor can ever give. */
-static int32_t enough_percent(const struct precharge *precharge, const struct precharge_rule *rule)
+/* A load that is already running holds PACK+ down for good. A short leaves nothing of it at all. */
+static int64_t enough_mv(const struct precharge *precharge, const struct moment *now)
 {
-	return !precharge->settled ? rule->ready_percent : precharge->load_was_up ? 0 : NO_SHORT_PERCENT;
+	if (precharge->settled)
+		return now->settings->terminal_margin_mv;
+	return (int64_t)now->readings->stack_mv * now->settings->precharge.ready_percent / 100;
 }
 
 static void judge_voltages(struct precharge *precharge, const struct moment *now)
@@ -48,9 +41,7 @@ static void judge_voltages(struct precharge *precharge, const struct moment *now
 				rule->below_mv + (precharge->drained ? DRAINED_HYSTERESIS_MV : 0);
 	precharge->charger_seen =
 		known && terminal->value > readings->stack_mv + now->settings->terminal_margin_mv;
-	precharge->load_is_low =
-		!known || (int64_t)terminal->value * 100 <
-				  (int64_t)readings->stack_mv * enough_percent(precharge, rule);
+	precharge->load_is_low = !known || terminal->value < enough_mv(precharge, now);
 }
 
 struct report precharge_step(struct precharge *precharge, const struct moment *now, enum precharge_use use)

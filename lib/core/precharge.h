@@ -9,9 +9,9 @@ struct precharge {
 	bool charger_seen;          /* PACK+ is above the stack */
 	bool load_is_low;           /* PACK+ is well below it, or unknown */
 	uint64_t load_us, cells_us; /* for which each use has had the path in this try */
-	bool load_was_up;           /* in standby, until a moment ago */
-	bool settled;               /* PACK+ has stopped rising */
-	int32_t mark_mv;            /* as it was at mark_us */
+
+	bool settled;    /* PACK+ has stopped rising */
+	int32_t mark_mv; /* as it was at mark_us */
 	uint64_t mark_us, used_us;
 	uint64_t cool_us; /* after a failure, the resistor rests until then */
 };

@@ -1,12 +1,16 @@
 #include "lib/core/recovery.h"
 
 #include "lib/base/numbers.h"
+#include "lib/core/taper.h"
 
 /* The chip's backstop may have cut the load off this long before the fault is seen. */
 #define LOAD_MEMORY_US US_PER_S
 
 /* An empty cell does not rebound as far as the resting voltage of this state of charge. */
 #define NOT_EMPTY_PERMILLE 200
+
+/* A pack that is not empty may never be offered a charge, so even a relapse is not for ever. */
+#define RELAPSE_US (60 * US_PER_MIN)
 
 /* The charge FET's gate drains through a megohm, and reads as a load until it has. */
 #define LOOK_US (200 * US_PER_MS)
@@ -27,10 +31,13 @@ static void watch_rebound(struct recovery *recovery, const struct moment *now, c
 	}
 
 	recovery->recharged_nc = max_i64(0, recovery->recharged_nc + now->passed_nc);
-	recovery->under_load =
-		trip->tripped_us < recovery->loaded_until_us &&
-		recovery->recharged_nc < share_of_capacity_nc(settings, settings->recharge_permille);
-	recovery->relapsed = trip->tripped_us < recovery->forgiven_until_us;
+
+	bool recharged =
+		recovery->recharged_nc >= share_of_capacity_nc(settings, settings->recharge_permille) ||
+		(recovery->recharged_nc > 0 && taper_has_begun(FAULT_CELL_OVERVOLTAGE, now));
+	recovery->under_load = trip->tripped_us < recovery->loaded_until_us && !recharged;
+	recovery->relapsed =
+		trip->tripped_us < recovery->forgiven_until_us && now->us - trip->tripped_us < RELAPSE_US;
 }
 
 static bool is_load_fault(enum fault fault)

@@ -52,7 +52,7 @@ struct precharge_rule {
 };
 
 struct ship_rule {
-	bool drains_cells; /* the board does, so that it must go off before they are ruined */
+	bool drains_cells; /* the board does, and can be powered off before they are ruined */
 	int32_t below_mv, delay_s;
 };
 

@@ -12,8 +12,8 @@ enum ship_stage {
 struct ship {
 	enum ship_stage stage;
 	bool by_itself;
-	uint64_t deep_us; /* for which the pack has been deeply discharged, with no charger */
+	uint64_t deep_us; /* for which the pack has been deeply discharged, and not being charged */
 };
 
-/* empty: cell-undervoltage is active. charger_seen: at the terminals, though no current may show. */
-void ship_step(struct ship *ship, const struct moment *now, bool empty, bool charger_seen);
+/* empty: cell-undervoltage is active. precharging: by a current too small to show. */
+void ship_step(struct ship *ship, const struct moment *now, bool empty, bool precharging);

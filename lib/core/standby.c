@@ -34,10 +34,12 @@ static void watch_for_rest(struct standby *standby, const struct moment *now, bo
 {
 	uint64_t idle_us = (uint64_t)now->settings->standby_after_s * US_PER_S;
 
-	if (now->readings->flow != FLOW_NONE)
+	/* Any current that can be measured is more than a probe could feed. */
+	if (now->passed_nc) {
 		standby->false_start = false;
-	if (min_u64(now->us - standby->changed_us, readings_rest_us(now->readings, now->us)) <
-	    idle_us * (standby->false_start ? FALSE_START_PATIENCE : 1))
+		standby->changed_us = now->us;
+	}
+	if (now->us - standby->changed_us < idle_us * (standby->false_start ? FALSE_START_PATIENCE : 1))
 		return;
 
 	standby->stage = discharge_blocked ? STANDBY_UNPLUGGED : STANDBY_PLUGGED;

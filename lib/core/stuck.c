@@ -5,8 +5,8 @@
 struct report stuck_step(struct stuck *stuck, const struct moment *now)
 {
 	static const char *const words[PATH_COUNT] = {
-		[PATH_CHARGE] = "current flows into the pack although the charge FET is off",
-		[PATH_DISCHARGE] = "current flows out of the pack although the discharge FET is off",
+		[PATH_CHARGE] = "current flowed into the pack although the charge FET was off",
+		[PATH_DISCHARGE] = "current flowed out of the pack although the discharge FET was off",
 	};
 	const struct sample *sample = now->sample;
 	struct report report = { 0 };

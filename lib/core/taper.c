@@ -52,10 +52,10 @@ int32_t taper_headroom(enum fault fault, const struct moment *now)
 	return worst.channel ? inwards(fault) * (worst.value - end_level(fault, now->settings)) : INT32_MAX;
 }
 
-int32_t taper_ease(enum fault fault, const struct moment *now, int32_t eased_before)
+int32_t taper_ease(enum fault fault, const struct moment *now, int32_t eased_before, unsigned doublings)
 {
 	int32_t headroom = taper_headroom(fault, now), span = taper_span(fault, now->settings);
-	int32_t play = is_voltage(fault) ? span / 3 : span / 10;
+	int32_t play = (is_voltage(fault) ? span / 3 : span / 10) << doublings;
 
 	return (int32_t)clamp_i64(eased_before, (int64_t)headroom - play, headroom);
 }

@@ -18,11 +18,16 @@ static inline bool fault_has_taper(enum fault fault)
 int32_t taper_span(enum fault fault, const struct core_settings *settings);
 int32_t taper_headroom(enum fault fault, const struct moment *now);
 
+static inline bool taper_has_begun(enum fault fault, const struct moment *now)
+{
+	return taper_headroom(fault, now) <= taper_span(fault, now->settings);
+}
+
 /*
  * A lower limit brings the reading back, which must not raise the limit again. So what counts is a headroom
- * that shrinks at once, but grows only beyond some play.
+ * that shrinks at once, but grows only beyond some play, which the caller may double.
  */
-int32_t taper_ease(enum fault fault, const struct moment *now, int32_t eased_before);
+int32_t taper_ease(enum fault fault, const struct moment *now, int32_t eased_before, unsigned doublings);
 
 /* Out of SHARE_WHOLE. */
 int32_t taper_share(enum fault fault, const struct core_settings *settings, int32_t headroom);

@@ -14,7 +14,7 @@ static void step_warning(struct trip *trip, const struct evidence *evidence, uin
 		trip->warned_us = now_us;
 		if (!trip->active)
 			trip->cause = evidence->cause;
-	} else if (now_us - trip->warned_us >= TRIP_QUIET_US) {
+	} else if (evidence->verdict != VERDICT_UNKNOWN && now_us - trip->warned_us >= TRIP_QUIET_US) {
 		trip->warning = false;
 	}
 }

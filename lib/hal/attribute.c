@@ -52,7 +52,12 @@ static int find(struct attribute *attribute)
 	if (result < 0 && result != -ENOENT)
 		return result;
 	result = read_sibling(attribute, "_scale", &attribute->scale);
-	return result == -ENOENT ? -ENOEXEC : result;
+	if (result != -ENOENT)
+		return result;
+
+	double raw;
+	result = read_number(attribute->hal, attribute->path, &raw);
+	return result < 0 ? result : -ENOEXEC;
 }
 
 int attribute_read(struct attribute *attribute, double *ret)

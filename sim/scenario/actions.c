@@ -73,12 +73,14 @@ static enum outcome reload(struct action *action)
 	const char *dot = strchr(action->words[1], '.');
 
 	text_append(section, sizeof(section), "%.*s", (int)strcspn(action->words[1], "."), action->words[1]);
-	if (!dot || !option_find(section, dot + 1))
-		return action_fail(action, OUTCOME_MALFORMED,
-		                   "there is no option '%s'; write it as SECTION.KEY", action->words[1]);
+	if (!dot)
+		return action_fail(action, OUTCOME_MALFORMED, "write the option as SECTION.KEY");
 	if (config_set(&file, section, dot + 1, action->words[2], (struct origin){ "reload", 0 },
 	               &complaints))
 		rig_reload(action->rig, &file, &complaints);
+	else if (!option_find(section, dot + 1))
+		return action_fail(action, OUTCOME_MALFORMED, "%.*s", (int)strlen(complaints.text) - 2,
+		                   complaints.text);
 	return OUTCOME_HELD;
 }
 

@@ -54,6 +54,7 @@ static void withdraw_claims(struct rig *rig)
 static int start(struct rig *rig)
 {
 	rig->down = !world_board_is_powered(&rig->world);
+	rig->tell_us = 0;
 	monitor_note_restart(&rig->monitor);
 	return cycle_init(&rig->cycle, &rig->config, &rig->hal.hal, HAL_EXCLUSIVE, rig->shipped);
 }
@@ -73,7 +74,7 @@ int rig_restart(struct rig *rig)
 static void follow_shipping(struct rig *rig)
 {
 	const struct snapshot *state = &rig->cycle.state;
-	bool possible = state->afe.insides.answered && state->confirmed && !state->closed;
+	bool possible = !snapshot_ship_obstacle(state);
 
 	if (rig->shipped && state->core.ship.stage == SHIP_NONE)
 		monitor_note_waking(&rig->monitor);

@@ -15,7 +15,7 @@ struct rig {
 	struct monitor monitor;
 	bool shipped;         /* the mark in bmsd's store */
 	bool down;            /* the board has no supply */
-	uint64_t tell_us;     /* when the inverter next hears the limits */
+	uint64_t tell_us;     /* when the inverter next hears the limits; 0 while bmsd is still silent */
 	struct status status; /* as of the last rig_status() */
 };
 

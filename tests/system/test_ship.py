@@ -55,11 +55,25 @@ def test_the_chip_sleeps_and_the_supply_is_cut_only_by_the_last_step(start_demo,
         assert (truth["discharge_on"], truth["afe_awake"], truth["power_hold_line"]) == (False, True, True)
         assert (tmp_path / "run/ship").exists()
 
-    # As after a power-off that never came: the chip is awake, but nobody has woken it.
-    with start_again(demo, tmp_path):
-        assert demo.status_once(lambda status: status["uptime_s"] >= 4)["state"] == "shipped"
     assert demo.run("bmsd", "--config", demo.env["BMSD_CONFIG"], "--ship").returncode == 0
     assert not demo.truth()["board_powered"]
+
+
+def test_a_power_off_that_was_cut_short_is_asked_for_again_and_the_button_still_works(start_demo, tmp_path):
+    demo = start_demo("--headless", "--profile", "lfp-15s")
+    demo.end_bmsd()
+    demo.configure("ship", "power_off", "yes")
+    (tmp_path / "run").mkdir()
+    with start_again(demo, tmp_path, "env", f"RUNTIME_DIRECTORY={tmp_path}/run"):
+        demo.status_once(in_service)
+        assert demo.run("bmsctl", "ship").returncode == 0
+
+    (tmp_path / "run/ship").unlink()
+    with start_again(demo, tmp_path, "env", f"RUNTIME_DIRECTORY={tmp_path}/run"):
+        wait_for((tmp_path / "run/ship").exists, "the request")
+        assert (demo.truth()["afe_awake"], demo.truth()["board_powered"]) == (False, True)
+        demo.set("board.wake", "press")
+        demo.status_once(in_service)
 
 
 def test_what_would_stop_it_is_said_before_the_load_drops(demo, tmp_path):

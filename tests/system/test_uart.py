@@ -77,7 +77,8 @@ def test_manual_mode_takes_only_what_is_safe_and_auto_mode_ends_it(start_host):
     host, demo = start_host("yes")
     demo.run("bmsctl", "discharge", "off")
     host.send(frame(mode=0, control2=0xC3, ov_trip=0xFF, cellbal=(0b00011, 0b00100)))
-    for words in ["ADC_EN off", "DELAY_DIS", "DSG_ON while", "overvoltage 4675 mV (looser", "balancing cell"]:
+    for words in ["ADC_EN off", "DELAY_DIS", "DSG_ON while", "overvoltage 4675 mV (looser",
+                  "since its neighbour"]:
         host.logs(words)
     assert wait_for(lambda: demo.truth()["balancing"], "bleeding") in ([1, 8], [2, 8])
     assert host.fresh_frame()[27:29] == b"\x18\x41"
@@ -112,3 +113,20 @@ def test_the_counter_and_a_latched_fault_can_be_cleared(start_host):
     host.send(frame(mode=AUTO, changed=0, commands=CLEAR_FAULTS | CLEAR_COUNTER))
     demo.status_once(lambda status: status["discharge_on"])
     assert host.fresh_frame()[16:20] == bytes(4)
+
+
+def test_a_host_that_leaves_the_clear_bit_set_gets_one_try(start_host):
+    host, demo = start_host("yes")
+    demo.set("load.ohm", 0.01)
+    demo.status_once(lambda status: fault_names(status) == ["short-circuit"])
+    for _ in range(12):
+        host.send(frame(mode=AUTO, commands=CLEAR_FAULTS))
+        host.fresh_frame()
+    assert demo.truth()["discharge_closings"] == 2
+
+
+def test_an_administrator_can_end_the_hold_of_a_host_that_has_gone(start_host):
+    host, demo = start_host("yes")
+    host.send(frame(control2=0x41))
+    demo.status_once(lambda status: not status["discharge_on"])
+    assert demo.run("bmsctl", "discharge", "on").returncode == 0

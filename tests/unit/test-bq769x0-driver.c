@@ -219,6 +219,63 @@ static void a_fet_command_that_does_not_take_is_a_fault(void **state)
 	assert_int_equal(rig->world.pack.terminals.closed, 0);
 }
 
+static bool drop_trip_writes(struct rig *rig, const struct transfer *transfer)
+{
+	return !(transfer->address == 0x08 && transfer->out_len > 1 && transfer->out[0] == 0x06);
+}
+
+static void new_trips_that_do_not_take_close_nothing_and_end_in_a_fault(void **state)
+{
+	struct rig *rig = rig_started(PROFILE("tida-00255", NULL));
+	struct config file = PROFILE("tida-00255", "cell-undervoltage.trip_mv=2800", NULL);
+
+	rig_request(rig, (struct request){ .kind = REQUEST_HOLD, .path = PATH_CHARGE });
+	rig_tap(rig, drop_trip_writes, NULL);
+	assert_true(rig_reload(rig, &file, &(struct complaints){ 0 }));
+	rig_request(rig, (struct request){ .kind = REQUEST_RELEASE, .path = PATH_CHARGE });
+	assert_int_equal(rig->world.pack.terminals.closed, PATHS_DISCHARGE);
+	rig_run_ms(rig, 2000);
+	assert_true(rig_has_fault(rig, FAULT_AFE_INTERNAL));
+}
+
+static void spoil_cell_reads(struct rig *rig, const struct transfer *transfer)
+{
+	if (transfer->address == 0x08 && transfer->in_len && transfer->out[0] == 0x0C)
+		transfer->in[0] ^= 1;
+}
+
+static void bleeding_stops_though_the_cells_cannot_be_read(void **state)
+{
+	struct rig *rig = rig_started(PROFILE("tida-010030", NULL));
+
+	rig_set(rig, "cell.2.mv", "4100");
+	rig_run_ms(rig, 2000);
+	assert_true(rig->world.pack.bleeding[1]);
+	rig_tap(rig, NULL, spoil_cell_reads);
+	rig_run_ms(rig, 400);
+	assert_false(rig->world.pack.bleeding[1]);
+}
+
+static void assert_powered(struct rig *rig, const struct transfer *transfer)
+{
+	assert_true(world_board_is_powered(&rig->world));
+}
+
+static void the_supply_lasts_until_the_chip_is_asleep(void **state)
+{
+	struct rig *rig = rig_started(PROFILE("lfp-15s", NULL));
+
+	/* As `bmsd --ship` finds it, with the line let go. */
+	cycle_finish(&rig->cycle);
+	rig->world.observer = NULL;
+	rig->world.lines[WORLD_POWER_HOLD] = false;
+	assert_int_equal(cycle_init(&rig->cycle, &rig->config, &rig->hal.hal, HAL_EXCLUSIVE, false), 0);
+	rig_tap(rig, NULL, assert_powered);
+	assert_null(cycle_finish_shipped(&rig->cycle).what);
+	assert_false(world_board_is_powered(&rig->world));
+	assert_int_equal(cycle_init(&rig->cycle, &rig->config, &rig->hal.hal, HAL_EXCLUSIVE, true), 0);
+}
+
 static int read_low(struct hal *hal, struct hal_handle *line)
 {
 	return line->index != WORLD_DISCHARGE &&
@@ -276,6 +333,9 @@ int main(void)
 		cmocka_unit_test(a_backstop_trip_blames_no_cell_while_some_are_unknown),
 		cmocka_unit_test(a_fet_found_open_in_a_glitch_waits_for_valid_readings),
 		cmocka_unit_test(a_fet_command_that_does_not_take_is_a_fault),
+		cmocka_unit_test(new_trips_that_do_not_take_close_nothing_and_end_in_a_fault),
+		cmocka_unit_test(bleeding_stops_though_the_cells_cannot_be_read),
+		cmocka_unit_test(the_supply_lasts_until_the_chip_is_asleep),
 		cmocka_unit_test(a_line_that_does_not_read_back_is_a_fault),
 		cmocka_unit_test(an_edge_is_quicker_than_the_timer),
 		cmocka_unit_test(a_stalled_cycle_publishes_no_readings_and_no_current),

@@ -14,14 +14,15 @@ static unsigned take(unsigned *number, unsigned choices)
 
 static struct switching_inputs combination(unsigned number)
 {
-	struct switching_inputs inputs = { 0 };
+	/* Field by field, so that the compiler objects when an input is added to the structure and not here.
+	 */
+	struct switching_inputs inputs = { false, false, 0,     0,     0,     0,
+		                           false, false, false, false, false, STANDBY_AWAKE };
 	unsigned *masks[] = { &inputs.closed, &inputs.blocked, &inputs.doubted, &inputs.diode_loaded };
 	bool *flags[] = { &inputs.must_open,       &inputs.may_close, &inputs.may_precharge,
 		          &inputs.load_is_low,     &inputs.drained,   &inputs.charger_seen,
 		          &inputs.looking_for_load };
 
-	/* An input that is added to the structure must be added here. */
-	_Static_assert(sizeof(struct switching_inputs) == 32, "the walk may have missed an input");
 	for (size_t i = 0; i < ARRAY_LEN(masks); i++)
 		*masks[i] = take(&number, 4);
 	for (size_t i = 0; i < ARRAY_LEN(flags); i++)
