@@ -36,6 +36,7 @@ inih = dependency('inih')
 jansson = dependency('jansson', version: '>= 2.14')
 math = cc.find_library('m', required: false)
 modbus = dependency('libmodbus', include_type: 'system')
+sqlite = dependency('sqlite3', version: '>= 3.38')
 systemd = dependency('libsystemd', version: '>= 252')
 threads = dependency('threads')
 
@@ -52,4 +53,7 @@ subdir('units')
 subdir('man')
 if get_option('tests')
   subdir('tests')
+endif
+if get_option('fuzz')
+  subdir('tests/fuzz')
 endif

@@ -6,10 +6,11 @@
 static const struct {
 	void (*check)(const struct config *config, struct complaints *complaints);
 	struct afe *(*create)(const struct config *config, struct hal *hal, enum hal_claim claim);
+	void (*examine)(const struct config *config, struct hal *hal, struct findings *findings);
 } drivers[] = {
-	[AFE_BQ76920] = { bq769x0_check, bq769x0_new },
-	[AFE_BQ76930] = { bq769x0_check, bq769x0_new },
-	[AFE_BQ76940] = { bq769x0_check, bq769x0_new },
+	[AFE_BQ76920] = { bq769x0_check, bq769x0_new, bq769x0_examine },
+	[AFE_BQ76930] = { bq769x0_check, bq769x0_new, bq769x0_examine },
+	[AFE_BQ76940] = { bq769x0_check, bq769x0_new, bq769x0_examine },
 };
 
 void afe_check(const struct config *config, struct complaints *complaints)
@@ -20,4 +21,9 @@ void afe_check(const struct config *config, struct complaints *complaints)
 struct afe *afe_new(const struct config *config, struct hal *hal, enum hal_claim claim)
 {
 	return drivers[config->afe.chip].create(config, hal, claim);
+}
+
+void afe_examine(const struct config *config, struct hal *hal, struct findings *findings)
+{
+	drivers[config->afe.chip].examine(config, hal, findings);
 }

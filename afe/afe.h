@@ -3,6 +3,7 @@
 
 #include <errno.h>
 
+#include "lib/base/findings.h"
 #include "lib/config/config.h"
 #include "lib/core/sample.h"
 #include "lib/hal/hal.h"
@@ -58,8 +59,11 @@ struct afe_ops {
 	 * its new trips, with no FET moved. -ERANGE if this very chip cannot reach them.
 	 */
 	int (*expect_limits)(struct afe *afe, const struct config *limits);
-	/* Opens the FETs and stops balancing, whatever state the chip was left in. */
-	int (*make_safe)(struct afe *afe);
+	/*
+	 * Opens the FETs and stops balancing, whatever state the chip was left in. Those of `keep` stay
+	 * closed if they are, and the chip is guarding them. Returns those that do.
+	 */
+	int (*make_safe)(struct afe *afe, unsigned keep);
 	/* As make_safe(), and puts the chip to sleep, which may cut the board's supply. */
 	int (*ship)(struct afe *afe);
 	/* In place of sample() from then on: it neither wakes the chip nor writes to it. */
@@ -86,3 +90,6 @@ void afe_check(const struct config *config, struct complaints *complaints);
 
 /* Touches no device either. config and hal must outlive the result, which is NULL if memory ran out. */
 struct afe *afe_new(const struct config *config, struct hal *hal, enum hal_claim claim);
+
+/* Says which chip answers, and whether its cells are as configured. It may run beside a bmsd. */
+void afe_examine(const struct config *config, struct hal *hal, struct findings *findings);

@@ -7,6 +7,7 @@ afe = declare_dependency(
       'bq769x0/bus.c',
       'bq769x0/check.c',
       'bq769x0/convert.c',
+      'bq769x0/examine.c',
       'bq769x0/fets.c',
       'bq769x0/sample.c',
       'bq769x0/setup.c',

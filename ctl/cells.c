@@ -29,7 +29,7 @@ enum exit_code verb_cells(struct ctl *ctl)
 	const struct status *status = &ctl->status;
 	char label[32];
 
-	if (ctl->json) {
+	if (ctl->format == FORMAT_JSON) {
 		print_json(status, keys);
 		return EXIT_OK;
 	}

@@ -1,4 +1,5 @@
 /* Talking to bmsd, and what its refusals mean. */
+#include <errno.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -36,6 +37,7 @@ static enum exit_code explain(int result, const sd_bus_error *error)
 		{ SD_BUS_ERROR_INVALID_ARGS, EXIT_USAGE, NULL },
 		{ SD_BUS_ERROR_LIMITS_EXCEEDED, EXIT_REFUSED, NULL },
 		{ BUS_ERROR_CAUSE_REMAINS, EXIT_REFUSED, NULL },
+		{ BUS_ERROR_NOT_SAVED, EXIT_REFUSED, NULL },
 		{ BUS_ERROR_REFUSED, EXIT_REFUSED, NULL },
 	};
 
@@ -70,4 +72,24 @@ enum exit_code client_call(struct ctl *ctl, const char *method, const char *argu
 	return explain(sd_bus_call_method(ctl->bus, BUS_NAME, BUS_PATH, BUS_INTERFACE, method, &error, NULL,
 	                                  argument ? "s" : "", argument),
 	               &error);
+}
+
+enum exit_code client_ask(struct ctl *ctl, json_t **ret, const char *method, const char *types, ...)
+{
+	CLEANUP(sd_bus_error_free) sd_bus_error error = SD_BUS_ERROR_NULL;
+	CLEANUP(sd_bus_message_unrefp) sd_bus_message *answer = NULL;
+	enum exit_code code = join(ctl);
+	const char *text = "";
+	va_list arguments;
+
+	if (code)
+		return code;
+	va_start(arguments, types);
+	int result = sd_bus_call_methodv(ctl->bus, BUS_NAME, BUS_PATH, BUS_INTERFACE, method, &error, &answer,
+	                                 types, arguments);
+	va_end(arguments);
+	if (result >= 0)
+		result = sd_bus_message_read(answer, "s", &text);
+	*ret = json_loads(text, 0, NULL);
+	return explain(result >= 0 && !*ret ? -EBADMSG : result, &error);
 }

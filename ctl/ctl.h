@@ -1,6 +1,8 @@
 /* What bmsctl's verbs share. Each verb returns the exit code. */
 #pragma once
 
+#include "ctl/table.h"
+#include "lib/base/text.h"
 #include "lib/status/bus.h"
 
 enum exit_code {
@@ -12,9 +14,10 @@ enum exit_code {
 };
 
 struct ctl {
-	bool json;
+	enum format format;
 	bool check;
 	bool yes;
+	const char *since, *until, *step, *config; /* as typed, or NULL */
 	const char *verb;
 	const char *argument; /* NULL if there is none */
 	sd_bus *bus;
@@ -29,10 +32,18 @@ enum exit_code verb_path(struct ctl *ctl);
 enum exit_code verb_reload(struct ctl *ctl);
 enum exit_code verb_ship(struct ctl *ctl);
 enum exit_code verb_wake(struct ctl *ctl);
+enum exit_code verb_events(struct ctl *ctl);
+enum exit_code verb_history(struct ctl *ctl);
+enum exit_code verb_recording(struct ctl *ctl);
+enum exit_code verb_doctor(struct ctl *ctl);
 
 /* client.c. Each joins the bus if need be, and explains its own failure. argument may be NULL. */
 MUST_CHECK enum exit_code client_fetch_status(struct ctl *ctl);
 MUST_CHECK enum exit_code client_call(struct ctl *ctl, const char *method, const char *argument);
+
+/* For a method that answers in JSON, which the caller then owns. */
+MUST_CHECK enum exit_code client_ask(struct ctl *ctl, json_t **ret, const char *method, const char *types,
+                                     ...);
 
 /* print.c */
 void print_json(const struct status *status, const char *const *keys);

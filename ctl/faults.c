@@ -5,7 +5,7 @@ enum exit_code verb_faults(struct ctl *ctl)
 {
 	static const char *const keys[] = { "simulated", "needs_clear", "faults", "warnings", NULL };
 
-	if (ctl->json) {
+	if (ctl->format == FORMAT_JSON) {
 		print_json(&ctl->status, keys);
 	} else {
 		print_heading(&ctl->status);

@@ -1,4 +1,5 @@
 #include <getopt.h>
+#include <limits.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -15,10 +16,19 @@ static const char usage[] =
 	"  discharge on|off   release or hold the discharge path\n"
 	"  reload             take the limits from the configuration file anew\n"
 	"  ship [--yes]       drop the load, power off, and put the monitor chip to sleep\n"
-	"  wake               end ship mode on a board that is still running\n\n"
-	"With status, cells and faults:\n"
-	"  --json             print JSON\n"
-	"  --check            exit with 1 unless both paths are in service\n\n"
+	"  wake               end ship mode on a board that is still running\n"
+	"  events             what has happened, and who commanded what\n"
+	"  history            charge, voltage, current and temperature over time\n"
+	"  recording [N|last] list the recorded trips, or show the samples around one\n"
+	"  doctor             check the board against its configuration; needs no bmsd\n\n"
+	"  --json             print JSON; with any verb that only shows\n"
+	"  --csv              print CSV; with events, history and recording\n"
+	"  --since WHEN       with events and history: 90m, 7d or '2026-03-01 14:30'\n"
+	"  --until WHEN       likewise\n"
+	"  --step LENGTH      with history: a row for each 5m, 1h or the like\n"
+	"  --config FILE      with doctor: in place of /etc/bmsd/bmsd.conf\n"
+	"  --check            with status, cells and faults: exit with 1 unless both\n"
+	"                     paths are in service\n\n"
 	"Exit codes: 0 done, 1 the pack is not as asked, 2 wrong usage,\n"
 	"3 no answer from bmsd, 4 not allowed.\n";
 
@@ -28,17 +38,40 @@ enum takes {
 	TAKES_ON_OR_OFF
 };
 
+static const struct option options[] = {
+	{ "json", no_argument, NULL, 'j' },
+	{ "csv", no_argument, NULL, 'v' },
+	{ "check", no_argument, NULL, 'c' },
+	{ "yes", no_argument, NULL, 'y' },
+	{ "since", required_argument, NULL, 's' },
+	{ "until", required_argument, NULL, 'u' },
+	{ "step", required_argument, NULL, 't' },
+	{ "config", required_argument, NULL, 'f' },
+	{ "help", no_argument, NULL, 'h' },
+	{ "version", no_argument, NULL, 'V' },
+	{ 0 },
+};
+
 static const struct verb {
 	const char *name;
 	enum exit_code (*run)(struct ctl *ctl);
+	const char *options; /* by their letters above */
 	enum takes takes;
-	bool only_reads;
+	bool needs_status;
 } verbs[] = {
-	{ "status", verb_status, TAKES_NOTHING, true },  { "cells", verb_cells, TAKES_NOTHING, true },
-	{ "faults", verb_faults, TAKES_NOTHING, true },  { "clear", verb_clear, TAKES_OPTIONAL_NAME, false },
-	{ "charge", verb_path, TAKES_ON_OR_OFF, false }, { "discharge", verb_path, TAKES_ON_OR_OFF, false },
-	{ "reload", verb_reload, TAKES_NOTHING, false }, { "ship", verb_ship, TAKES_NOTHING, false },
-	{ "wake", verb_wake, TAKES_NOTHING, false },
+	{ "status", verb_status, "jc", TAKES_NOTHING, true },
+	{ "cells", verb_cells, "jc", TAKES_NOTHING, true },
+	{ "faults", verb_faults, "jc", TAKES_NOTHING, true },
+	{ "clear", verb_clear, "", TAKES_OPTIONAL_NAME, true },
+	{ "charge", verb_path, "", TAKES_ON_OR_OFF, true },
+	{ "discharge", verb_path, "", TAKES_ON_OR_OFF, true },
+	{ "reload", verb_reload, "", TAKES_NOTHING, true },
+	{ "ship", verb_ship, "y", TAKES_NOTHING, true },
+	{ "wake", verb_wake, "", TAKES_NOTHING, true },
+	{ "events", verb_events, "jvsu", TAKES_NOTHING, false },
+	{ "history", verb_history, "jvsut", TAKES_NOTHING, false },
+	{ "recording", verb_recording, "jv", TAKES_OPTIONAL_NAME, false },
+	{ "doctor", verb_doctor, "jf", TAKES_NOTHING, false },
 };
 
 static enum exit_code refuse(const char *verb, const char *why)
@@ -54,7 +87,7 @@ static bool in_service(const struct status *status)
 	return !status->paths[PATH_CHARGE].reason[0] && !status->paths[PATH_DISCHARGE].reason[0];
 }
 
-static enum exit_code run(struct ctl *ctl, int argument_count)
+static enum exit_code run(struct ctl *ctl, int argument_count, const char *const *given)
 {
 	const struct verb *verb = verbs;
 
@@ -67,12 +100,17 @@ static enum exit_code run(struct ctl *ctl, int argument_count)
 	if (verb->takes == TAKES_ON_OR_OFF &&
 	    (!ctl->argument || (strcmp(ctl->argument, "on") != 0 && strcmp(ctl->argument, "off") != 0)))
 		return refuse(ctl->verb, "needs 'on' or 'off'");
-	if ((ctl->json || ctl->check) && !verb->only_reads)
-		return refuse(ctl->verb, "takes neither --json nor --check");
-	if (ctl->yes && verb->run != verb_ship)
-		return refuse(ctl->verb, "asks nothing, and so takes no --yes");
+	for (const struct option *option = options; option->name; option++) {
+		char why[32] = "";
 
-	enum exit_code code = client_fetch_status(ctl);
+		text_append(why, sizeof(why), "takes no --%s", option->name);
+		if (given[option->val] && !strchr(verb->options, option->val))
+			return refuse(ctl->verb, why);
+	}
+	if (given['j'] && given['v'])
+		return refuse(ctl->verb, "takes --json or --csv, and not both");
+
+	enum exit_code code = verb->needs_status ? client_fetch_status(ctl) : EXIT_OK;
 	if (code == EXIT_OK)
 		code = verb->run(ctl);
 	return code == EXIT_OK && ctl->check && !in_service(&ctl->status) ? EXIT_REFUSED : code;
@@ -80,40 +118,34 @@ static enum exit_code run(struct ctl *ctl, int argument_count)
 
 int main(int argc, char **argv)
 {
-	static const struct option options[] = {
-		{ "json", no_argument, NULL, 'j' },    { "check", no_argument, NULL, 'c' },
-		{ "yes", no_argument, NULL, 'y' },     { "help", no_argument, NULL, 'h' },
-		{ "version", no_argument, NULL, 'V' }, { 0 },
-	};
 	static struct ctl ctl;
+	const char *given[CHAR_MAX] = { 0 };
 	int option;
 
 	while ((option = getopt_long(argc, argv, "h", options, NULL)) != -1) {
-		switch (option) {
-		case 'j':
-			ctl.json = true;
-			break;
-		case 'c':
-			ctl.check = true;
-			break;
-		case 'y':
-			ctl.yes = true;
-			break;
-		case 'h':
+		if (option == 'h')
 			return fputs(usage, stdout) < 0;
-		case 'V':
+		if (option == 'V')
 			return puts("bmsctl " BMSD_VERSION) < 0;
-		default:
+		if (option == '?') {
 			fputs("Try 'bmsctl --help'.\n", stderr);
 			return EXIT_USAGE;
 		}
+		given[option] = optarg ? optarg : "";
 	}
+	ctl.format = given['j'] ? FORMAT_JSON : given['v'] ? FORMAT_CSV : FORMAT_TABLE;
+	ctl.check = given['c'];
+	ctl.yes = given['y'];
+	ctl.since = given['s'];
+	ctl.until = given['u'];
+	ctl.step = given['t'];
+	ctl.config = given['f'];
 	ctl.verb = optind < argc ? argv[optind++] : "status";
 	ctl.argument = optind < argc ? argv[optind] : NULL;
 
-	enum exit_code code = run(&ctl, argc - optind);
+	enum exit_code code = run(&ctl, argc - optind, given);
 	sd_bus_flush_close_unref(ctl.bus);
-	if (fflush(stdout) != 0) {
+	if (fflush(stdout) != 0 || ferror(stdout)) {
 		perror("bmsctl: cannot write");
 		return EXIT_REFUSED;
 	}

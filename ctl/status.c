@@ -131,7 +131,7 @@ enum exit_code verb_status(struct ctl *ctl)
 {
 	const struct status *status = &ctl->status;
 
-	if (ctl->json) {
+	if (ctl->format == FORMAT_JSON) {
 		print_json(status, NULL);
 		return EXIT_OK;
 	}

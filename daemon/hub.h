@@ -4,6 +4,7 @@
 #include <systemd/sd-event.h>
 
 #include "daemon/control/thread.h"
+#include "daemon/keeping.h"
 #include "daemon/reload.h"
 #include "daemon/shipping.h"
 #include "lib/status/status.h"
@@ -15,6 +16,7 @@ struct hub {
 	const struct snapshot *snapshot;    /* the newest */
 	const struct status *status;        /* and what is published of it */
 	struct report reports[FAULT_COUNT]; /* each interface keeps its own warning up to date */
+	struct keeping keeping;
 	struct reload reload;
 	struct shipping shipping;
 };

@@ -1,130 +1,160 @@
 #include "daemon/log.h"
 
+#include <ctype.h>
 #include <poll.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
+#include <sys/socket.h>
+#include <sys/stat.h>
+#include <sys/un.h>
 
+#include "daemon/throttle.h"
+#include "lib/base/system.h"
 #include "lib/base/text.h"
-#include "lib/config/options.h"
-#include "lib/status/units.h"
 
-/* A journal that has stopped reading must not stop this thread, which also feeds the watchdog. */
-static bool write_line(int priority, const char *line)
+#define OWN_UP_EVERY_US (30 * US_PER_S)
+
+static const struct rate usual_rate = { 20, 15 * US_PER_S };
+static const struct rate generous_rate = { 100, US_PER_S };
+
+static struct {
+	const char *pack;
+	void (*sink)(void *context, const struct log_entry *entry);
+	void *context;
+	struct throttle throttle;
+	uint64_t owned_up_us;
+	unsigned dropped;
+} logger = { .pack = "" };
+
+void log_set_up(const char *pack, void (*sink)(void *context, const struct log_entry *entry), void *context)
 {
+	logger.pack = pack;
+	logger.sink = sink;
+	logger.context = context;
+}
+
+static bool stderr_is_the_journal(void)
+{
+	const char *stream = getenv("JOURNAL_STREAM");
+	char ours[64] = "";
+	struct stat about;
+
+	if (!stream || fstat(STDERR_FILENO, &about) < 0)
+		return false;
+	text_append(ours, sizeof(ours), "%ju:%ju", (uintmax_t)about.st_dev, (uintmax_t)about.st_ino);
+	return strcmp(stream, ours) == 0;
+}
+
+static void add_field(char *text, size_t size, const char *name, const char *value)
+{
+	if (value[0])
+		text_append(text, size, "%s=%s\n", name, value);
+}
+
+/* sd_journal_send() would wait for a journal that is stuck on its disk, and this thread feeds the watchdog.
+ */
+static bool send_to_journal(const struct log_entry *entry)
+{
+	static const struct sockaddr_un journal = { AF_UNIX, "/run/systemd/journal/socket" };
+	CLEANUP(fd_close) int fd = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+	char text[2 * sizeof(*entry)] = "";
+
+	text_append(text, sizeof(text), "SYSLOG_IDENTIFIER=bmsd\nPRIORITY=%d\n", entry->priority);
+	add_field(text, sizeof(text), "MESSAGE", entry->message);
+	add_field(text, sizeof(text), "BMSD_PACK", logger.pack);
+	add_field(text, sizeof(text), "BMSD_EVENT", entry->kind);
+	add_field(text, sizeof(text), "BMSD_SUBJECT", entry->subject);
+	add_field(text, sizeof(text), "BMSD_WHO", entry->who);
+	return fd >= 0 && sendto(fd, text, strlen(text), MSG_NOSIGNAL, (const struct sockaddr *)&journal,
+	                         sizeof(journal)) >= 0;
+}
+
+static bool write_out(const struct log_entry *entry)
+{
+	bool journal = stderr_is_the_journal();
+
+	if (journal && send_to_journal(entry))
+		return true;
 	if (poll(&(struct pollfd){ .fd = STDERR_FILENO, .events = POLLOUT }, 1, 0) <= 0)
 		return false;
-	if (getenv("JOURNAL_STREAM") && !isatty(STDERR_FILENO))
-		return fprintf(stderr, "<%d>%s\n", priority, line) >= 0;
-	return fprintf(stderr, "%s\n", line) >= 0;
+	if (journal)
+		return fprintf(stderr, "<%d>%s\n", entry->priority, entry->message) >= 0;
+	return fprintf(stderr, "%s\n", entry->message) >= 0;
+}
+
+static void publish(const struct log_entry *entry)
+{
+	if (logger.dropped) {
+		struct log_entry remark = { .priority = LOG_WARNING, .kind = EVENT_MESSAGE };
+
+		text_append(remark.message, sizeof(remark.message),
+		            "%u messages were dropped while nothing read the log.", logger.dropped);
+		logger.dropped = write_out(&remark) ? 0 : logger.dropped;
+	}
+	logger.dropped += !write_out(entry);
+}
+
+static void emit(struct log_entry *entry, const char *subject, struct rate rate)
+{
+	entry->us = monotonic_us();
+
+	/* It may quote a user's file, and must not begin a field of its own. */
+	text_make_plain(entry->message);
+
+	/* The event log has a limit of its own, and is where commands are accounted for. */
+	bool admitted = throttle_admits(&logger.throttle, subject, rate, entry->us);
+	if (admitted)
+		publish(entry);
+	if (logger.sink && (admitted || entry->who[0]))
+		logger.sink(logger.context, entry);
+}
+
+void log_event(int priority, const char *kind, const char *subject, const char *format, ...)
+{
+	struct log_entry entry = { .priority = priority, .kind = kind };
+	va_list arguments;
+
+	va_start(arguments, format);
+	text_append_va(entry.message, sizeof(entry.message), format, arguments);
+	va_end(arguments);
+	text_append(entry.subject, sizeof(entry.subject), "%s", subject);
+
+	bool latch = strcmp(kind, EVENT_LATCH) == 0;
+	emit(&entry, latch ? "latches" : subject, latch ? generous_rate : usual_rate);
 }
 
 void log_say(int priority, const char *format, ...)
 {
-	static unsigned dropped;
-	char line[1024] = "";
+	struct log_entry entry = { .priority = priority, .kind = EVENT_MESSAGE };
 	va_list arguments;
 
-	if (dropped) {
-		text_append(line, sizeof(line), "%u messages were dropped while nothing read the log.",
-		            dropped);
-		dropped = write_line(LOG_WARNING, line) ? 0 : dropped;
-		line[0] = '\0';
-	}
-
 	va_start(arguments, format);
-	text_append_va(line, sizeof(line), format, arguments);
+	text_append_va(entry.message, sizeof(entry.message), format, arguments);
 	va_end(arguments);
-	dropped += !write_line(priority, line);
+	emit(&entry, "other matters", generous_rate);
 }
 
-static void log_faults(const struct status *before, const struct status *after)
+void log_command(const char *who, const char *command, const char *argument)
 {
-	for (unsigned i = 0; i < after->warnings.count; i++) {
-		const struct status_fault *warning = &after->warnings.items[i];
+	struct log_entry entry = { .priority = LOG_NOTICE, .kind = EVENT_COMMAND };
 
-		if (!status_find_fault(&before->warnings, warning->name))
-			log_say(LOG_WARNING, "Warning %s: %s", warning->name, warning->message);
-	}
-	for (unsigned i = 0; i < after->faults.count; i++) {
-		const struct status_fault *fault = &after->faults.items[i];
-
-		if (!status_find_fault(&before->faults, fault->name))
-			log_say(LOG_ERR, "Fault %s: %s", fault->name, fault->message);
-	}
-	for (unsigned i = 0; i < before->faults.count; i++)
-		if (!status_find_fault(&after->faults, before->faults.items[i].name))
-			log_say(LOG_NOTICE, "Fault %s has ended.", before->faults.items[i].name);
-	for (unsigned i = 0; i < before->warnings.count; i++) {
-		const char *name = before->warnings.items[i].name;
-
-		if (!status_find_fault(&after->warnings, name) && !status_find_fault(&after->faults, name))
-			log_say(LOG_NOTICE, "Warning %s has ended.", name);
-	}
+	text_append(entry.who, sizeof(entry.who), "%s", who);
+	text_append(entry.subject, sizeof(entry.subject), "%s%s%s", command, argument[0] ? " " : "",
+	            argument);
+	text_append(entry.message, sizeof(entry.message), "%c%s asks: %s.", toupper(who[0]), who + 1,
+	            entry.subject);
+	emit(&entry, "commands", generous_rate);
 }
 
-static void log_chip_trips(const struct status *status)
+void log_tick(void)
 {
-	log_say(LOG_INFO,
-	        "The chip's own trips: above %s for %s, below %s for %s, %s for %d ms, %s for %d us.",
-	        in_volts(status->chip_overvoltage_mv, 3).text,
-	        in_seconds(status->chip_overvoltage_delay_ms).text,
-	        in_volts(status->chip_undervoltage_mv, 3).text,
-	        in_seconds(status->chip_undervoltage_delay_ms).text,
-	        in_amperes(status->chip_overcurrent_ma).text, status->chip_overcurrent_delay_ms,
-	        in_amperes(status->chip_short_circuit_ma).text, status->chip_short_circuit_delay_us);
-}
+	struct throttled subject;
 
-static void log_path(const struct status *before, const struct status *after, enum path path)
-{
-	const char *was = before->paths[path].reason, *is = after->paths[path].reason;
-	bool served = !was[0] && before->name[0];
-
-	/* By the reason and not the switch, which follows the current while it spares a body diode. */
-	if (!is[0] && !served)
-		log_say(LOG_NOTICE, "The %s path is in service.", path_names[path]);
-	if (is[0] && served)
-		log_say(LOG_NOTICE, "The %s path is out of service: %s.", path_names[path], is);
-}
-
-void log_changes(const struct status *before, const struct status *after)
-{
-	if (after->chip_overvoltage_mv != STATUS_UNKNOWN &&
-	    (after->chip_overvoltage_mv != before->chip_overvoltage_mv ||
-	     after->chip_undervoltage_mv != before->chip_undervoltage_mv ||
-	     after->chip_overcurrent_ma != before->chip_overcurrent_ma ||
-	     after->chip_short_circuit_ma != before->chip_short_circuit_ma))
-		log_chip_trips(after);
-	if (after->state == STATE_STALLED && before->state != STATE_STALLED)
-		log_say(LOG_ERR, "The control cycle has stalled.");
-	log_faults(before, after);
-	for (enum path path = 0; path < PATH_COUNT; path++)
-		log_path(before, after, path);
-	if (after->charge_phase != before->charge_phase)
-		log_say(LOG_INFO, "The charge phase is %s.", charge_phase_names[after->charge_phase]);
-	if (after->comms_enabled != before->comms_enabled && (before->name[0] || !after->comms_enabled))
-		log_say(LOG_NOTICE, "The communication-enable input is %s.",
-		        after->comms_enabled ? "on" : "off");
-}
-
-void log_complaints(const struct complaints *complaints)
-{
-	for (const char *line = complaints->text; *line; line += strspn(line, "\n")) {
-		size_t length = strcspn(line, "\n");
-
-		log_say(LOG_ERR, "%.*s", (int)length, line);
-		line += length;
-	}
-}
-
-void log_limits(const struct config *before, const struct config *after, const char *remark)
-{
-	for (const struct option_def *def = option_defs; def < option_defs + option_count; def++) {
-		struct option_text was = option_format(def, before), is = option_format(def, after);
-
-		if (strcmp(was.text, is.text) != 0)
-			log_say(LOG_NOTICE, "[%s] %s is now %s, and was %s%s.", def->section, def->key,
-			        is.text, was.text, remark);
-	}
+	if (monotonic_us() - logger.owned_up_us < OWN_UP_EVERY_US)
+		return;
+	logger.owned_up_us = monotonic_us();
+	while (throttle_take_left_out(&logger.throttle, &subject))
+		log_say(LOG_NOTICE,
+		        "%u entries about %s were left out. 'bmsctl status' shows how things stand.",
+		        subject.left_out, subject.subject);
 }

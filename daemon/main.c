@@ -3,11 +3,13 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "daemon/changes.h"
 #include "daemon/control/cycle.h"
+#include "daemon/in-use.h"
 #include "daemon/log.h"
 #include "daemon/publish/words.h"
 #include "daemon/serve.h"
-#include "daemon/shipping.h"
+#include "daemon/store/latches.h"
 
 #define EXIT_BAD_INPUT 2
 
@@ -49,7 +51,10 @@ static int conclude(int result, struct safe_state state)
 		log_say(LOG_ERR, "The paths could not be confirmed open. Treat the pack as live.");
 		return EXIT_FAILURE;
 	}
-	if (state.precharge_taken)
+	if (state.kept)
+		log_say(LOG_WARNING,
+		        "The load stays on, as on_exit says. Only the chip's own trips guard it.");
+	else if (state.precharge_taken)
 		log_say(LOG_WARNING,
 		        "Both FETs are off. Another process holds the pre-charge line, which may be on: end it, and run this again.");
 	else
@@ -61,10 +66,24 @@ static int conclude(int result, struct safe_state state)
 static int enter_safe_state(struct config *config, struct hal *hal, struct safe_state *ret)
 {
 	static struct cycle cycle;
+	struct kept kept = { 0 };
 
-	int result = cycle_init(&cycle, config, hal, HAL_SHARED, shipping_is_marked(config));
+	/* With on_exit = open, a disk that hangs must not stand between a pack and its safe state. */
+	bool keeps = config->switches.on_exit == EXIT_KEEP_DISCHARGE;
+	if (keeps)
+		latches_load(config->store.directory, &kept);
+
+	int result = cycle_init(&cycle, config, hal, HAL_SHARED, &kept);
 	if (result >= 0)
 		*ret = cycle_finish(&cycle);
+
+	/* A chip that was put to sleep is silent, and its FETs are off. */
+	if (result >= 0 && !keeps && ret->afe.error == -ENXIO) {
+		latches_load(config->store.directory, &kept);
+		result = kept.shipped ? cycle_init(&cycle, config, hal, HAL_SHARED, &kept) : 0;
+		if (kept.shipped && result >= 0)
+			*ret = cycle_finish(&cycle);
+	}
 	return result;
 }
 
@@ -72,7 +91,7 @@ static int finish_shipping(struct config *config, struct hal *hal)
 {
 	static struct cycle cycle;
 
-	int result = cycle_init(&cycle, config, hal, HAL_EXCLUSIVE, false);
+	int result = cycle_init(&cycle, config, hal, HAL_EXCLUSIVE, &(struct kept){ 0 });
 	if (result < 0)
 		return conclude(result, (struct safe_state){ 0 });
 
@@ -94,6 +113,11 @@ static int run(enum mode mode, const char *path)
 
 	/* A mistake elsewhere in the file is no reason to leave a pack switched on. */
 	bool ending = mode == MODE_SAFE_STATE || mode == MODE_SHIP;
+	const char *copy = ending ? in_use_prefer(&config, valid) : NULL;
+	if (copy && !valid)
+		log_say(LOG_NOTICE, "Going by %s, which bmsd last ran with.", copy);
+	if (!copy && !valid)
+		config.switches.on_exit = EXIT_OPEN;
 	if (ending ? !config_reaches_switches(&config) : !valid) {
 		if (mode != MODE_CHECK_CONFIG)
 			log_say(LOG_ERR, "No device was touched. %s",

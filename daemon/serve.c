@@ -6,7 +6,9 @@
 #include <systemd/sd-daemon.h>
 
 #include "daemon/can/sender.h"
+#include "daemon/changes.h"
 #include "daemon/dbus/server.h"
+#include "daemon/in-use.h"
 #include "daemon/log.h"
 #include "daemon/modbus/rtu.h"
 #include "daemon/publish/compose.h"
@@ -20,6 +22,8 @@
 struct daemon {
 	struct hub hub;
 	struct control control;
+	struct tape tape;
+	struct store store;
 	struct bus_server bus;
 	struct rtu_server rtu;
 	struct can_sender can;
@@ -59,19 +63,25 @@ static void refresh(struct daemon *daemon)
 		count++;
 	const struct snapshot *snapshot = snapshot_box_get(&daemon->control.snapshots);
 
-	status_compose(daemon->hub.config, snapshot, daemon->hub.reports, monotonic_us(), after);
 	daemon->hub.snapshot = snapshot;
+	keeping_listen(&daemon->hub);
+	status_compose(daemon->hub.config, snapshot, daemon->hub.reports, monotonic_us(), after);
+	after->saved = keeping_is_saved(&daemon->hub);
 	daemon->hub.status = after;
 	tell_systemd(daemon, snapshot);
 	log_changes(before, after);
+	keeping_pass_on(&daemon->hub);
 	bus_server_announce(&daemon->bus, before);
 	shipping_follow(&daemon->hub);
+
 	for (size_t i = 0; i < count; i++) {
 		if (served[i].request.kind == REQUEST_LIMITS)
 			reload_conclude(&daemon->hub, &served[i]);
 		if (served[i].token)
-			bus_server_answer(&daemon->bus, &served[i]);
+			commands_note_served(&daemon->bus, &served[i]);
 	}
+	commands_answer_settled(&daemon->bus);
+	queries_answer(&daemon->bus);
 	reload_resume(&daemon->hub);
 }
 
@@ -96,6 +106,7 @@ static int on_tick(sd_event_source *source, uint64_t due_us, void *context)
 	rtu_server_tick(&daemon->rtu);
 	uart_port_tick(&daemon->uart);
 	bus_server_tick(&daemon->bus);
+	log_tick();
 
 	sd_event_source_set_time(source, (now_us - due_us < HUB_TICK_US ? due_us : now_us) + HUB_TICK_US);
 	return sd_event_source_set_enabled(source, SD_EVENT_ONESHOT);
@@ -103,8 +114,11 @@ static int on_tick(sd_event_source *source, uint64_t due_us, void *context)
 
 static int on_hangup(sd_event_source *source, const struct signalfd_siginfo *info, void *hub)
 {
-	(void)source, (void)info;
-	log_say(LOG_NOTICE, "SIGHUP asks: Reload.");
+	char who[32];
+
+	(void)source;
+	snprintf(who, sizeof(who), "user %u by SIGHUP", info->ssi_uid);
+	log_command(who, "Reload", "");
 	reload_file_soon(hub);
 	return 0;
 }
@@ -121,6 +135,8 @@ static int run_loop(struct daemon *daemon)
 	if (result >= 0)
 		result = sd_event_add_io(event, NULL, daemon->control.news_fd, EPOLLIN, on_news, daemon);
 	if (result >= 0)
+		result = sd_event_add_io(event, NULL, daemon->store.news_fd, EPOLLIN, on_news, daemon);
+	if (result >= 0)
 		result = sd_event_add_time_relative(event, NULL, CLOCK_MONOTONIC, 0, TICK_ACCURACY_US,
 		                                    on_tick, daemon);
 	return result < 0 ? result : sd_event_loop(event);
@@ -130,8 +146,9 @@ static void log_start(const struct daemon *daemon, bool memory_locked)
 {
 	const struct config *config = daemon->hub.config;
 
-	log_say(LOG_INFO, "bmsd " BMSD_VERSION " guards '%s', %s of %d cells.", config->pack.name,
-	        config_is_simulated(config) ? "a simulated pack" : "a pack", config->core.cell_count);
+	log_event(LOG_INFO, EVENT_START, "bmsd", "bmsd " BMSD_VERSION " guards '%s', %s of %d cells.",
+	          config->pack.name, config_is_simulated(config) ? "a simulated pack" : "a pack",
+	          config->core.cell_count);
 	if (daemon->hub.shipping.stage != SHIP_NONE)
 		log_say(LOG_NOTICE,
 		        "The pack is in ship mode, until its button, a charger or 'bmsctl wake' ends that.");
@@ -154,20 +171,59 @@ static void block_signals(void)
 	signal(SIGPIPE, SIG_IGN);
 }
 
+static int start_store(struct daemon *daemon, const struct kept *kept, enum latches_file file)
+{
+	const struct snapshot *first = snapshot_box_get(&daemon->control.snapshots);
+	static struct recorder recorder;
+
+	recorder =
+		(struct recorder){ &daemon->tape, *daemon->hub.config, first->core.front_end, .cursor = 0 };
+	return store_start(&daemon->store, &recorder, kept, file);
+}
+
+/* The last cycle may have latched a fault that nothing has seen yet. */
+static void stop_store(struct daemon *daemon)
+{
+	refresh(daemon);
+	if (daemon->hub.keeping.row.last_ms > daemon->hub.keeping.row.first_ms)
+		store_add_history(&daemon->store, &daemon->hub.keeping.row);
+	log_event(LOG_INFO, EVENT_STOP, "bmsd", "bmsd is stopping.");
+	log_set_up(daemon->hub.config->pack.name, NULL, NULL);
+	if (store_stop(&daemon->store))
+		tape_free(&daemon->tape);
+	else
+		log_say(LOG_WARNING, "The disk does not answer, so the latest history is lost.");
+}
+
+static int serve_interfaces(struct daemon *daemon, bool memory_locked)
+{
+	daemon->uart = (struct uart_port){ .manual.hub = &daemon->hub };
+	daemon->rtu = (struct rtu_server){ .hub = &daemon->hub };
+	bus_server_init(&daemon->bus, &daemon->hub);
+	can_sender_init(&daemon->can, &daemon->hub);
+	log_set_up(daemon->hub.config->pack.name, store_add_event, &daemon->store);
+	log_start(daemon, memory_locked);
+	refresh(daemon);
+	return run_loop(daemon);
+}
+
 int serve(struct config *config, struct hal *hal, struct safe_state *ret)
 {
 	static struct daemon daemon;
 	CLEANUP(sd_event_unrefp) sd_event *event = NULL;
+	struct kept kept;
+	enum latches_file file = latches_load(config->store.directory, &kept);
 
-	bool shipped = shipping_is_marked(config);
+	block_signals();
+	in_use_save_for_this_boot(config);
+	int result = sd_event_new(&event);
+	if (result >= 0)
+		result = tape_init(&daemon.tape, config);
 
 	/* Before any thread allocates, which reserves far more than may be locked. */
 	bool memory_locked = mlockall(MCL_CURRENT) == 0;
-
-	block_signals();
-	int result = sd_event_new(&event);
 	if (result >= 0)
-		result = control_start(&daemon.control, config, hal, shipped);
+		result = control_start(&daemon.control, config, hal, &kept, &daemon.tape);
 	if (result < 0)
 		return result;
 
@@ -176,20 +232,20 @@ int serve(struct config *config, struct hal *hal, struct safe_state *ret)
 		.config = config,
 		.control = &daemon.control,
 		.status = &daemon.statuses[0],
+		.keeping.store = &daemon.store,
 		.reload.file = *config,
-		.shipping.stage = shipped ? SHIP_ASLEEP : SHIP_NONE,
+		.shipping.stage = kept.shipped ? SHIP_ASLEEP : SHIP_NONE,
 	};
-	daemon.uart = (struct uart_port){ .manual.hub = &daemon.hub };
-	daemon.rtu = (struct rtu_server){ .hub = &daemon.hub };
-	bus_server_init(&daemon.bus, &daemon.hub);
-	can_sender_init(&daemon.can, &daemon.hub);
-	log_start(&daemon, memory_locked);
-	refresh(&daemon);
-
-	result = run_loop(&daemon);
+	result = start_store(&daemon, &kept, file);
+	if (result < 0) {
+		*ret = control_stop(&daemon.control);
+		return result;
+	}
+	result = serve_interfaces(&daemon, memory_locked);
 
 	sd_notify(false, "STOPPING=1");
 	*ret = control_stop(&daemon.control);
+	stop_store(&daemon);
 	can_sender_close(&daemon.can);
 	uart_port_close(&daemon.uart);
 	rtu_server_close(&daemon.rtu);

@@ -1,6 +1,6 @@
 /*
- * The part of ship mode that is about files. A mark in the store outlasts a restart. A second, in the unit's
- * runtime folder, has systemd power off and then run `bmsd --ship`, so bmsd itself needs no privilege.
+ * The part of ship mode that is about files. Once the store has it, a mark in the unit's runtime folder has
+ * systemd power off and then run `bmsd --ship`, so bmsd itself needs no privilege.
  */
 #pragma once
 
@@ -11,12 +11,9 @@ struct hub;
 struct shipping {
 	enum ship_stage stage; /* as far as it has been acted on */
 	bool looked;           /* at the chip, since the start */
-	bool must_undo;
+	bool awaits_disk, must_undo;
 	char obstacle[512]; /* what last stood in the way; empty if nothing did */
 };
-
-/* Whether an earlier run left the pack in ship mode. */
-bool shipping_is_marked(const struct config *config);
 
 /* What can be told before the load is dropped. If false, hub->shipping.obstacle says why. */
 MUST_CHECK bool shipping_is_possible(struct hub *hub);

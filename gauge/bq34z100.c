@@ -2,7 +2,6 @@
 
 #include <errno.h>
 
-#define ADDRESS 0x55
 #define BUS_IDLE_US 100 /* it needs 66 us from any STOP to its next START */
 
 /* The two blocks take turns, so that each register is read about once a second. */
@@ -81,7 +80,7 @@ void bq34z100_init(struct bq34z100 *gauge, const struct config *config, struct h
 		.config = config,
 		.device = { .hal = hal,
 		            .path = config->gauge.device,
-		            .address = ADDRESS,
+		            .address = BQ34Z100_ADDRESS,
 		            .claim = HAL_EXCLUSIVE },
 		.due_us = config->gauge.chip == GAUGE_BQ34Z100 ? 0 : NEVER,
 	};

@@ -5,6 +5,7 @@
 #include "lib/core/sample.h"
 #include "lib/hal/i2c.h"
 
+#define BQ34Z100_ADDRESS 0x55
 #define GAUGE_NO_TIME (-1)
 
 struct gauge_values {

@@ -3,6 +3,7 @@ gauge = declare_dependency(
     'gauge',
     files(
       'bq34z100.c',
+      'lifetime.c',
       'soc.c',
     ),
     c_args: strict,

@@ -4,6 +4,11 @@
 
 #define NEARLY_FULL_PERMILLE 960
 
+/* For a cell's hysteresis and relaxation, or its resistance; and for the curve being only typical. */
+#define RESTED_SLACK_MV 30
+#define LOADED_SLACK_MV 200
+#define SLACK_PERMILLE 50
+
 static void set_permille(struct soc *soc, enum soc_source source, int32_t full_mah, int32_t permille)
 {
 	soc->source = source;
@@ -16,6 +21,23 @@ static bool charges_to_full(const struct core_settings *settings)
 {
 	return chemistry_guess_permille(settings->chemistry, settings->ratings[PATH_CHARGE].cell_mv) >=
 	       NEARLY_FULL_PERMILLE;
+}
+
+/* The pack may have been charged or drained while bmsd was away, so the stored value must suit the voltage.
+ */
+static void begin(struct soc *soc, const struct core *core)
+{
+	enum chemistry chemistry = core->settings.chemistry;
+	int32_t mean_mv = (int32_t)divide_nearest(core->readings.stack_mv, core->readings.cell_count);
+	int32_t slack_mv = core->readings.flow == FLOW_NONE ? RESTED_SLACK_MV : LOADED_SLACK_MV;
+
+	soc->source = SOC_COUNTED;
+	soc->full_mah = soc->stored.full_mah ? soc->stored.full_mah : core->settings.capacity_mah;
+	soc->remaining_nc = min_i64(soc->stored.remaining_nc, soc->full_mah * NC_PER_MAH);
+	if (!soc->stored.full_mah ||
+	    soc_permille(soc) < chemistry_guess_permille(chemistry, mean_mv - slack_mv) - SLACK_PERMILLE ||
+	    soc_permille(soc) > chemistry_guess_permille(chemistry, mean_mv + slack_mv) + SLACK_PERMILLE)
+		set_permille(soc, SOC_COUNTED, soc->full_mah, chemistry_guess_permille(chemistry, mean_mv));
 }
 
 void soc_step(struct soc *soc, const struct core *core, const struct gauge_values *gauge, int64_t counted_nc)
@@ -33,11 +55,7 @@ void soc_step(struct soc *soc, const struct core *core, const struct gauge_value
 		soc->source = SOC_COUNTED;
 		soc->remaining_nc = clamp_i64(soc->remaining_nc + passed_nc, 0, soc->full_mah * NC_PER_MAH);
 	} else if (readings->cell_count > 0 && readings_all_live(readings)) {
-		/* No path has closed before this moment, so the cells carry no current. */
-		int32_t mean_mv = (int32_t)divide_nearest(readings->stack_mv, readings->cell_count);
-
-		set_permille(soc, SOC_COUNTED, core->settings.capacity_mah,
-		             chemistry_guess_permille(core->settings.chemistry, mean_mv));
+		begin(soc, core);
 	}
 	soc->full = core->charging.full;
 }
@@ -50,4 +68,10 @@ int32_t soc_permille(const struct soc *soc)
 int32_t soc_remaining_mah(const struct soc *soc)
 {
 	return (int32_t)divide_nearest(soc->remaining_nc, NC_PER_MAH);
+}
+
+struct stored_charge soc_to_store(const struct soc *soc)
+{
+	return soc->source == SOC_UNKNOWN ? soc->stored
+	                                  : (struct stored_charge){ soc->full_mah, soc->remaining_nc };
 }

@@ -11,7 +11,14 @@ enum soc_source {
 	SOC_GAUGE,
 };
 
+struct stored_charge {
+	int32_t full_mah; /* 0: nothing was stored */
+	int64_t remaining_nc;
+};
+
 struct soc {
+	struct stored_charge
+		stored; /* by an earlier run, until the first readings have been held against it */
 	enum soc_source source;
 	int32_t full_mah;
 	int64_t remaining_nc;
@@ -24,3 +31,5 @@ void soc_step(struct soc *soc, const struct core *core, const struct gauge_value
 /* Only with a source. */
 int32_t soc_permille(const struct soc *soc);
 int32_t soc_remaining_mah(const struct soc *soc);
+
+struct stored_charge soc_to_store(const struct soc *soc);

@@ -9,7 +9,9 @@ bms-sim - simulated cells, switches and chips for bmsd
 *bms-sim demo* [*--profile* _NAME_ | *--config* _FILE_] [*--dir* _DIR_] [*--headless*]++
 *bms-sim get*++
 *bms-sim set* _KEY_ _VALUE_++
-*bms-sim run* _FILE_++
+*bms-sim run* _FILE_ [*--record* _DIR_]++
+*bms-sim campaign* [*--profile* _NAME_ | *--config* _FILE_] [*--seed* _N_] [*--hours* _N_] [*--print*]++
+*bms-sim replay* _FILE_ [*--config* _FILE_]++
 *bms-sim kernel* *--config* _FILE_
 
 # DESCRIPTION
@@ -25,7 +27,7 @@ chips at register level. The cells are made up, and do not relax. The pack begin
 	Once it is ready it writes _DIR_/env, for a shell to source. That sets *PATH*,
 	*DBUS_SYSTEM_BUS_ADDRESS*, *BMS_SIM_SOCKET*, *BMSD_PID*, *BMSD_CONFIG* and *BMS_RS485*, a
 	pseudo-terminal with Modbus-RTU at address 1, 9600 8N1. bmsd's log is _DIR_/bmsd.log. If bmsd is
-	ended, the pack goes on, and *bmsd --config "$BMSD_CONFIG"* takes it up again. If the
+	ended, the pack goes on, and *bmsd --config "$BMSD_CONFIG"* takes it up again. The store lasts as long as the demo. If the
 	configuration has a [uart] device, *BMS_UART* takes its place. Ship mode never powers anything off here, and so
 	does not begin by itself.
 
@@ -33,8 +35,8 @@ chips at register level. The cells are made up, and do not relax. The pack begin
 	Prints the truth of the pack at *BMS_SIM_SOCKET* as JSON.
 
 	Of the switches: *charge_on*, *discharge_on*, *precharge_on*, *diode_conducts*, and *charge_closings* and
-	*discharge_closings* so far. Of the board: *charge_line*, *discharge_line*, *pump_line*, *power_hold_line*,
-	*leds_lit*, *afe_awake* and *board_powered*.
+	*discharge_closings* so far; and *switched_ms*, when a FET or a bleed resistor last moved, on the clock that is now at *time_ms*. Of the board: *charge_line*, *discharge_line*, *pump_line*, *power_hold_line*,
+	*heartbeats* so far, *leds_lit*, *afe_awake* and *board_powered*.
 
 	Of the pack: *pack_mv*, *terminal_mv*, *current_ma*, *soc_percent*, *cells_mv*, *temps_c*, *balancing*,
 	*bled_mah*, and *imbalance_percent*, the spread in what the cells lack to be full.
@@ -47,7 +49,24 @@ chips at register level. The cells are made up, and do not relax. The pack begin
 	Changes that pack. See *KEYS*.
 
 *run*
-	Runs a scenario in virtual time, with bmsd's own drivers and control cycle. See *SCENARIOS*.
+	Runs a scenario in virtual time, with bmsd's own drivers and control cycle. See *SCENARIOS*. With *--record*, the
+	recording of each trip is written to the folder _DIR_, as 1.json and so on.
+
+*campaign*
+	Runs a random scenario for each seed, from 1 or *--seed* on, until 100 or *--hours* simulated hours have passed. Unless
+	told otherwise it takes the profiles in turn. Each scenario mixes loads, temperatures, bad cells and wires, bus faults, chip
+	resets, restarts and commands. Four times it mends everything, clears only what has latched, charges the pack a
+	little at 25 °C, and expects both paths back.
+
+	The first seed that fails ends it, and its scenario is printed as a file for *run*. *--print* prints each.
+
+*replay*
+	Feeds a recording, as *bmsctl recording* _N_ *--json* gives it, to the same core, and lists each fault and switch
+	beside what was recorded. It then says whether any decision differs, balancing and limits included. The file may
+	have 16 MiB.
+
+	With *--config* it shows what that configuration would have done from the recording's start. The readings, and the
+	chip's own trips, stay those of the pack as it was really switched.
 
 *kernel*
 	Plays a CP2112 USB bridge on /dev/uhid, so that the kernel creates a /dev/i2c-N and a /dev/gpiochipN
@@ -197,18 +216,18 @@ starts. A line that falls within a control cycle, which takes some 10 ms of ever
 	As *expect*, but the scenario goes on as soon as it is true, and prints when that was. The line's time is the
 	latest.
 
-*charge* | *discharge* *on* | *off*; *clear* _FAULT_; *ship*; *wake*; *reload* _SECTION_._KEY_ _VALUE_
+*charge* | *discharge* *on* | *off*; *clear* _FAULT_ | *latched*; *ship*; *wake*; *reload* _SECTION_._KEY_ _VALUE_
 	As with *bmsctl*(1), the last after changing that key in the file. A refusal is no failure. After a power-off, a
 	board boots again as soon as it has a supply. Until then its status is stalled.
 
 *restart*
-	bmsd stops and starts.
+	bmsd stops and starts, keeping its store.
 
-At every step a monitor holds bmsd to safety rules 1 to 6, by the true values. The first breach ends the run.
+At every step a monitor holds bmsd to safety rules 1 to 6 and 9, by the true values. The first breach ends the run.
 
 # EXIT STATUS
 
-0 on success. 1 if an expectation or a safety rule broke, or the simulator could not run or be reached. 2 if
+0 on success. 1 if an expectation or a safety rule broke, a replay differs, or the simulator could not run or be reached. 2 if
 a file, a key or the command line is wrong.
 
 # SEE ALSO

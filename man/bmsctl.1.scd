@@ -9,12 +9,16 @@ bmsctl - show and command the pack that bmsd guards
 *bmsctl* [*status* | *cells* | *faults*] [*--json*] [*--check*]++
 *bmsctl clear* [_FAULT_]++
 *bmsctl* *charge* | *discharge* *on* | *off*++
-*bmsctl* *reload* | *ship* [*--yes*] | *wake*
+*bmsctl* *reload* | *ship* [*--yes*] | *wake*++
+*bmsctl* *events* | *history* [*--since* _WHEN_] [*--until* _WHEN_] [*--step* _LENGTH_] [*--csv* | *--json*]++
+*bmsctl recording* [_N_ | *last*] [*--csv* | *--json*]++
+*bmsctl doctor* [*--config* _FILE_] [*--json*]
 
 # DESCRIPTION
 
 bmsctl talks to *bmsd*(8) on the system bus. Anyone may read. Only root and members of the group *bms* may
-command.
+command. A command succeeds only once it is on the disk. If it cannot be saved it is still in force, and
+bmsctl says so and exits with 1.
 
 *status*
 	The whole pack on one screen. A path is _on_; _off_; _blocked_, which is out of service with its FET
@@ -22,7 +26,7 @@ command.
 	from a guess by voltage. A limit that is lower than configured says what sets it.
 
 *cells*
-	Every cell and temperature sensor, and what has been bled from each cell since bmsd started.
+	Every cell and temperature sensor, and what has been bled from each cell.
 
 *faults*
 	Each fault and warning, with its cause, what ends it and what to do.
@@ -32,7 +36,7 @@ command.
 	cause remains or the FETs are too hot.
 
 *charge off*, *discharge off*
-	Holds the path open until *on*, or until bmsd restarts. This is no isolation for working on the
+	Holds the path open until *on*, through restarts and power cuts. This is no isolation for working on the
 	pack: the FET closes whenever current flows the other way.
 
 *charge on*, *discharge on*
@@ -50,10 +54,44 @@ command.
 *wake*
 	Ends ship mode on a board that is running. Without a wake line, the chip also needs its button.
 
+*events*
+	What has happened, and who commanded what: the latest 100, or with *--since* up to 10000.
+
+*history*
+	Means and extremes, for the last hour unless told otherwise, and at most the latest 10000 rows.
+
+*recording* [_N_ | *last*]
+	Lists the recorded trips, or shows the samples around one, timed from the trip. The switches are as each
+	sample made bmsd set them. CSV adds every cell and sensor. JSON is what *bms-sim replay* takes.
+
+*doctor*
+	Checks the board against its configuration, with or without a running bmsd: the device nodes and whether the
+	user bmsd may use them; a kernel driver on a chip's address; which variant of the chip answers; which
+	inputs have cells; lines that are missing or taken; a Raspberry Pi that keeps outputs driven; serial ports, CAN
+	and the store. Run it as root.
+
+	It claims no line, wakes no chip and only reads, with one exception: on a chip that is idle, with its FETs off
+	and no bmsd, it turns the ADC on for a second. If the configured address is silent, it reads from the other one.
+
 # OPTIONS
 
+*--since* _WHEN_, *--until* _WHEN_
+	So long ago, as in 90m, 12h or 7d; or a local time, as in 2026-03-01 or '2026-03-01 14:30'. A Z at the end
+	makes it UTC. A time with a ? after it is from a boot whose clock was never set; *--since 1970-01-01Z* reaches those.
+
+*--step* _LENGTH_
+	Merges history into one row for each such length, counted from midnight UTC.
+
+*--config* _FILE_
+	The file that *doctor* goes by, in place of *BMSD_CONFIG* or /etc/bmsd/bmsd.conf.
+
+*--csv*
+	Has a heading, and times in UTC. What is unknown is empty. A text that a spreadsheet would take for a formula
+	gets a ' in front.
+
 *--json*
-	Prints one object. *status* gives every value in *org.bmsd.Pack1*(5); *cells* and *faults* give their
+	*events*, *history* and *recording* print what the methods in *org.bmsd.Pack1*(5) give. *doctor* prints a list of
+	*result* (ok, note or problem), *check* and *message*. The others print one object. *status* gives every value in *org.bmsd.Pack1*(5); *cells* and *faults* give their
 	part of them, and *simulated*. What is unknown is null.
 
 *--check*
@@ -67,9 +105,9 @@ command.
 |[ 0
 :< Done. Reading succeeds whatever the pack's state, unless *--check* is given.
 |  1
-:  The pack is not as was asked: a fault or a path stays as it was, or bmsd refuses a reload or ship mode.
+:  The pack is not as was asked: a fault or a path stays as it was, bmsd refuses a reload or ship mode, the store fails, or *doctor* finds a problem.
 |  2
-:  Wrong usage, or no fault has that name.
+:  Wrong usage, or there is no such fault or recording.
 |  3
 :  bmsd or the bus does not answer.
 |  4

@@ -214,6 +214,42 @@ The names are the JSON keys that *org.bmsd.Pack1*(5) explains. The unit is in th
 |  86
 :  s16
 :  ambient_c
+|  87
+:  u16
+:  saved (0 or 1)
+|  100
+:  s32
+:  lifetime_hours
+|  102
+:  s32
+:  lifetime_starts
+|  104
+:  s32
+:  lifetime_trips
+|  106
+:  s32
+:  lifetime_charged_ah
+|  108
+:  s32
+:  lifetime_discharged_ah
+|  110
+:  s32
+:  lifetime_current_min_ma
+|  112
+:  s32
+:  lifetime_current_max_ma
+|  114
+:  u16
+:  lifetime_cell_min_mv
+|  115
+:  u16
+:  lifetime_cell_max_mv
+|  116
+:  s16
+:  lifetime_temp_min_c (0.1 °C)
+|  117
+:  s16
+:  lifetime_temp_max_c (0.1 °C)
 |  1000
 :  u16
 :  number of cells
@@ -312,6 +348,12 @@ Bit B is bit B mod 16 of register 10 + B / 16 for a fault, and of 14 + B / 16 fo
 :  uart-down
 |  31
 :  ship-soon
+|  32
+:  latches-lost
+|  33
+:  store-failed
+|  34
+:  store-replaced
 
 # SEE ALSO
 

@@ -16,7 +16,8 @@ CAN. A path is _open_, or off, when no
 current can flow in its direction.
 
 It starts with both paths open. They close about 2.5 s later, once the chip's own trips have been read back
-and every sensor has given a valid reading. On SIGTERM or SIGINT it opens them again.
+and every sensor has given a valid reading. On SIGTERM or SIGINT it opens them again. After any other ending, or 5 s
+without a completed cycle, systemd has *--safe-state* do so.
 
 On SIGHUP it takes the limits from its file anew, as with *bmsctl reload*, and logs each change. That moves no
 switch, but a new limit that is already passed trips after its delay. If the file is wrong, or changes anything
@@ -24,9 +25,6 @@ but limits, nothing of it is taken and the log says why.
 
 A missing monitor chip or enable line is a fault: the paths stay open. A missing gauge, other
 line, serial port or CAN interface is a warning, and a missing system bus is logged. bmsd keeps trying each.
-
-Latched faults, holds, the wait for a recharge and the phase of a charge are kept in memory only, and end
-with a restart.
 
 # OPTIONS
 
@@ -37,10 +35,13 @@ with a restart.
 	Check the file and print it with its defaults filled in. No device is touched.
 
 *--safe-state*
-	Open every path, stop balancing and exit. The unit runs this after bmsd ends, however it ends.
-	Of the file it needs only the chip, device, address and crc in [afe], [switches] and the line in
-	\[precharge]. A bmsd that is still running closes the paths again: use *bmsctl*(1) then. One that hangs keeps
-	the pre-charge line as it was, which is said, but is no failure.
+	Open every path, stop balancing and exit. bmsd.service runs this after bmsd ends, however it ends, and
+	bmsd-safe-state.service early in each boot. A bmsd that is still running closes the paths again: use
+	*bmsctl*(1) then. One that hangs keeps the pre-charge line as it was, which is said, but is no failure.
+
+	It goes by a copy of the configuration that bmsd last ran with in this boot; otherwise by the file; and if
+	that is wrong, by the copy from an earlier boot. With no copy, it needs only the chip, device, address and crc in
+	\[afe], [switches] and the line in [precharge]. See *FILES*.
 
 *--ship*
 	Put the monitor chip to sleep, turn the power-hold line off, and exit. This may cut the board's supply, so
@@ -134,7 +135,17 @@ A lost or impossible reading is ridden through for the stale time, 2 s beyond on
 	The load could not be brought up in time, as into a short; or a drained cell did not come up in time. The
 	pre-charge path is off as well, and the resistor gets its rest even after a clear. Ends by retry.
 
+*latches-lost* (both)
+	Latches and holds were stored, but no copy of them can be read. Inspect the pack, and place again any hold
+	that it should have. Latched.
+
 ## Warnings only
+
+*store-failed* (warning)
+	The store is full, read-only, from a later version, or has not answered for 5 s. bmsd keeps trying it.
+
+*store-replaced* (warning)
+	A file of the store was corrupt or missing, and a new one was begun. This lasts until bmsd restarts.
 
 *afe-line* (warning)
 	The ALERT or wake line cannot be used. Without ALERT the chip is polled every 200 ms.
@@ -166,6 +177,64 @@ A lost or impossible reading is ridden through for the stale time, 2 s beyond on
 *modbus-down* (warning), *can-down* (warning), *uart-down* (warning)
 	The serial port or the CAN interface cannot be used.
 
+# KEEP-DISCHARGE
+
+With [switches] on_exit = keep-discharge, an ending opens the charge path and stops balancing, but leaves the
+load on. The next bmsd takes the chip over with no gap. The load still drops:
+
+- if a fault or a hold blocks discharge, or a fault's delay is running;
+- if the next bmsd finds a limit passed, for which it allows no delay, or a sensor broken;
+- if the last bmsd had been trying to open the FET, and could not reach it;
+- if the chip has lost its settings, is silent for a second, or its device is more than [afe] stale_ms late.
+
+After a kill or a crash, *--safe-state* knows only of latches and holds, and of what is open already.
+
+# THE STORE
+
+*Latches, holds and ship mode* are in a small file of their own, which is read before any path closes. A
+command is answered, and *saved* in the status is true, only once that file has been synced. The database has a
+second copy. While the disk cannot be written, a copy under /run outlasts a restart, but not a power cut.
+
+*The database* is SQLite, and has the rest:
+
+- The state of charge, the capacity, the phase of the charge, the wait for a recharge, and the lifetime's
+  counts and extremes. A state of charge that the voltage contradicts is dropped. The counts of retries are not kept.
+- Events: what the journal gets, and every command with the user who gave it.
+- History: a row for every 10 s; after two days for every 5 minutes; after 60 days for every hour. Means are
+  by time, and extremes survive.
+- A recording of every trip: each sample from at least 60 s before it to 10 s after, or as much of that as
+  bmsd ran for. Trips that follow closely share one.
+
+It is written every 15 minutes, within a second or two of an event or a recording, when the state of charge has
+moved by 2 %, and when bmsd stops. A kill or a power cut loses what has come since. The early writes are
+rationed so that a day stays under 20 MB: a storm of trips loses recordings first and then events, and an event
+says so. Each change of a latch or a hold is written whatever it costs.
+
+No timer uses the calendar. When the clock is set, all of that boot is dated anew. What was stored in a boot
+whose clock was never set keeps its order and intervals, and is marked if its date is before 2025.
+
+A corrupt file is renamed, and never deleted. A store that a later version of bmsd has written is left
+untouched. None of this delays protection.
+
+# THE JOURNAL
+
+There is one entry for each change, with these fields, as in *journalctl BMSD_EVENT=command*:
+
+*BMSD_PACK*
+	The pack's name.
+
+*BMSD_EVENT*
+	start, stop, fault, latch, fault-end, warning, warning-end, path, command, limit or message.
+
+*BMSD_SUBJECT*
+	The fault, path, command or option.
+
+*BMSD_WHO*
+	Who gave a command, such as "user 1000".
+
+Each fault, path and option may have 20 entries in a burst, and then one in 15 s. Latches, commands and other
+messages may each have 100, and then one a second. An entry says how many were left out.
+
 # STANDBY
 
 With [standby] after_s set, a pack that has rested that long opens both FETs and probes PACK+ every 200 ms. In a
@@ -181,10 +250,9 @@ wakes within 5 s, for a load too small to show as current, it waits ten times as
 
 *bmsctl ship* begins it, and so does deep discharge on a board that the cells power.
 
-. bmsd opens every path, and notes ship mode in /var/lib/bmsd/shipped.
+. bmsd opens every path, and notes ship mode in the store.
 . It creates /run/bmsd/ship, on which bmsd-ship.path powers the board off.
-. With every file system unmounted or read-only, systemd runs *bmsd --ship* from its system-shutdown folder. That
-  reads /etc/bmsd/bmsd.conf.
+. With every file system unmounted or read-only, systemd runs *bmsd --ship* from its system-shutdown folder.
 
 A bmsd that finds the note keeps the paths open and sends no wake pulse, so neither a restart nor a reboot
 undoes ship mode. It ends when the chip is woken by the board's button, or by a charger where the board has that
@@ -195,9 +263,20 @@ on a board that the cells power it asks for the power-off again.
 TI's 50 uA in standby and 5 uA in ship mode are figures of its hardware and microcontroller. *A running Linux
 board does not come near them*, and standby saves next to nothing. Only cutting the board's supply does.
 
+# FILES
+
+/etc/bmsd/bmsd.conf, /etc/bmsd/bmsd.conf.d/\*.conf
+	The configuration.
+
+/var/lib/bmsd/latches, /var/lib/bmsd/bmsd.db
+	The store. A file that was set aside has .corrupt-_N_ added to its name.
+
+/run/bmsd/in-use.conf, /var/lib/bmsd/in-use.conf
+	The configuration that bmsd last ran with. Outside the unit, with *--config* _FILE_, it is _FILE_.in-use.
+
 # EXIT STATUS
 
-0 if the paths were left open, or the file is valid. 1 if bmsd could not run, or could not confirm that the
+0 if the paths were left open, or as on_exit says, or the file is valid. 1 if bmsd could not run, or could not confirm that the
 paths are open. 2 if the command line or the configuration is wrong; no device was touched.
 
 # SEE ALSO

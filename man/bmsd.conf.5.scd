@@ -9,10 +9,14 @@ bmsd.conf - the pack, the board and the limits that bmsd keeps to
 /etc/bmsd/bmsd.conf is an INI file of at most 256 KiB. Start from one of the complete profiles in
 /usr/share/bmsd/profiles, and try it with *bmsd --check-config* or *bms-sim demo --config*.
 
+Drop-ins follow it: up to 64 files named \*.conf in the folder of the file's name with .d added, such as
+/etc/bmsd/bmsd.conf.d. They are read in the order of their names, and a later value replaces an earlier one.
+
+A file may be UTF-8, UTF-16 with a byte-order mark, or any code page in its comments, with any line ending.
 A comment begins with *#* or *;* at the start of a line or after a space. Letter case does not matter in
 sections, keys and choices. A value may be quoted. Numbers are whole, with the unit in the key's name and
 not in the value; degrees, ohms, the divider and shares of the capacity may have decimals, after a point. Yes and no may also be written on and off, true
-and false, or 1 and 0. An unknown or repeated key is an error.
+and false, or 1 and 0. An unknown key is an error, and so is one that a file repeats.
 
 A GPIO line is given by its name, which must be unique on the board, or as _CHIP_:_OFFSET_, as in
 gpiochip0:17. It is active high, or active low with *!* in front, and an output needs a resistor that pulls it
@@ -104,6 +108,17 @@ other change needs a restart.
 	The bq76200's CP_EN, which is on while bmsd runs, and how long its charge pump takes to come up. That
 	grows with the pump's capacitor.
 
+*on_exit* (default open)
+	What happens when bmsd ends, however it ends. *open* opens every path. *keep-discharge* is for a load that
+	must not drop: the discharge FET stays closed, unless a fault or a hold blocks it, and the next bmsd takes the
+	running chip over. *Meanwhile only the chip's own trips guard the pack, and nothing guards its
+	temperature.* It needs *wiring = afe* with no *pump_line*, and one of the next two. See *bmsd*(8).
+
+*separate_charge_port* (default no), *diode_rating_ma* (default 0)
+	With the charge FET open, the load crosses that FET's body diode. Say that the charger has a port of its own,
+	so that it does not; or give the current that the diode stands for good, which must be above [discharge]
+	limit_ma.
+
 ## [terminal]
 
 *file* (optional)
@@ -160,7 +175,12 @@ other change needs a restart.
 ## [store]
 
 *directory* (default /var/lib/bmsd)
-	Where bmsd notes that the pack is in ship mode. The unit lets it write nowhere else.
+	The store; see *bmsd*(8). The unit lets bmsd write nowhere else, unless a drop-in of the unit adds
+	ReadWritePaths=. Its file system must be mounted before bmsd starts.
+
+*max_mb* (default 32)
+	The most that the database may take, in millions of bytes. Near that, the oldest of whatever takes most room
+	is dropped: recordings, events or history.
 
 ## [board]
 
@@ -173,6 +193,10 @@ other change needs a restart.
 
 *power_hold_line* (optional)
 	An output that keeps the board's supply on. Only ship mode turns it off.
+
+*heartbeat_line* (optional)
+	An output for an outside watchdog. Each completed control cycle inverts it, so an edge comes every 150 to
+	450 ms, or as late as a stalled bus makes it. Faults do not stop it.
 
 *button_line* (optional), *led1_line* (optional), *led2_line* (optional), *led3_line* (optional), *led4_line* (optional)
 	For 5 s after a rising edge on the button's line, the LEDs are lit above 5, 25, 50 and 75 %.

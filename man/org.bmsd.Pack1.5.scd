@@ -7,17 +7,19 @@ org.bmsd.Pack1 - the D-Bus interface of bmsd, and the keys of its JSON
 # DESCRIPTION
 
 *bmsd*(8) owns the name org.bmsd.Pack1 on the system bus, with one object, /org/bmsd/Pack1, and an interface
-of the same name. The shipped bus policy lets anyone read, and only root and the group *bms* call methods.
+of the same name. The shipped bus policy lets anyone read and ask about the past, and only root and the group *bms*
+command.
 
 ```
 busctl get-property org.bmsd.Pack1 /org/bmsd/Pack1 org.bmsd.Pack1 PackMv
 busctl call org.bmsd.Pack1 /org/bmsd/Pack1 org.bmsd.Pack1 Hold s charge
 ```
 
-# METHODS
+# COMMANDS
 
-Each returns after the control cycle has acted on it, so the properties already show the effect. A wrong
-argument is InvalidArgs, and more than 32 waiting calls are LimitsExceeded.
+Each returns after the control cycle has acted on it, so the properties already show the effect, and after that
+effect has been synced to the disk. org.bmsd.Pack1.Error.NotSaved means that it is in force, but is not on the
+disk. A wrong argument is InvalidArgs, and more than 32 waiting calls are LimitsExceeded.
 
 *Hold*(s path), *Release*(s path)
 	Keep "charge" or "discharge" open, or stop doing so. A released path closes only if no fault blocks it.
@@ -28,6 +30,31 @@ argument is InvalidArgs, and more than 32 waiting calls are LimitsExceeded.
 
 *Reload*(), *Ship*(), *Wake*()
 	As in *bmsctl*(1). The first two may fail with org.bmsd.Pack1.Error.Refused, whose message says why.
+
+# THE PAST
+
+Each of these methods returns one string of JSON, or fails with Refused if the store cannot be read. Times are
+milliseconds since 1970, and both ends count. Lists go from old to new, and have at most the latest 10000 items.
+Each item has *time_ms*, and *clock_set*, which is false for a boot whose clock was never set.
+
+*Events*(x since, x until, u count)
+	Items with *priority* as in syslog, *kind*, *subject*, *who* and *message*. The middle three are the
+	journal's fields in *bmsd*(8).
+
+*History*(x since, x until, u step_s)
+	Items with *seconds*, the time that each covers; the means *soc_percent*, *pack_mv* and *current_ma*; and
+	*current_min_ma*, *current_max_ma*, *cell_min_mv*, *cell_max_mv*, *temp_min_c* and *temp_max_c*. A step of 10 or
+	less gives the rows as they are stored.
+
+*Recordings*()
+	Items with *id*, and *tripped*, a list of faults.
+
+*Recording*(u id)
+	One of them, or the latest for 0. It adds *format*, which is 1; *trip_us*; and *steps*, each with a *type*.
+	A "state" is the core's own, with its *config*; a "request" is a command. A "sample" has its time *us*; the
+	readings *cells_mv*, *temps_mdegc*, *current_ma* and *terminal_mv*, null if missing and false if impossible; and
+	the decisions *faults*, *close* (1 for charge, plus 2 for discharge), *limits_ma* and *charge_limit_mv*. Whatever is
+	all zeros, or all missing, is left out.
 
 # SIGNALS
 
@@ -60,6 +87,9 @@ where D-Bus has thousandths of a degree and tenths of a percent. Current is posi
 
 *NeedsClear* (b, needs_clear)
 	Some fault is latched.
+
+*Saved* (b, saved)
+	The latches and holds, as this cycle has them, are on the disk.
 
 *Present* (b, present), *CommsEnabled* (b, comms_enabled)
 	The board's two inputs; true where it has none.
@@ -130,7 +160,7 @@ where D-Bus has thousandths of a degree and tenths of a percent. Current is posi
 	The numbers of the cells that are being bled. It is empty for about a second in every twenty, to measure.
 
 *BledMah* (ai, bled_mah)
-	For every cell, since bmsd started; worked out from its voltage and the configured resistor.
+	For every cell, over its life with this store; worked out from its voltage and the configured resistor.
 
 ## Charge
 
@@ -138,7 +168,7 @@ where D-Bus has thousandths of a degree and tenths of a percent. Current is posi
 	The state of charge, and the capacities behind it.
 
 *SocSource* (s, soc_source)
-	gauge; counted, from a guess by voltage at the start, the gauge's last value or the last full charge; or none.
+	gauge; counted, from the stored value or else a guess by voltage, the gauge's last value or the last full charge; or none.
 
 *CountedMah* (i, counted_mah)
 	The net charge into the pack since bmsd started.
@@ -147,6 +177,17 @@ where D-Bus has thousandths of a degree and tenths of a percent. Current is posi
 *TimeToEmptyMin* (i, time_to_empty_min), *TimeToFullMin* (i, time_to_full_min)++
 *GaugeFlags* (i, gauge_flags), *GaugeErrorPercent* (i, gauge_error_percent)
 	From the gauge, and unknown without one. The last two are its Flags() and MaxError().
+
+## Lifetime
+
+*LifetimeHours* (i, lifetime_hours), *LifetimeStarts* (i, lifetime_starts), *LifetimeTrips* (i, lifetime_trips)++
+*LifetimeChargedAh* (i, lifetime_charged_ah), *LifetimeDischargedAh* (i, lifetime_discharged_ah)
+	Over all of bmsd's runs with this store.
+
+*LifetimeCurrentMinMa* (i, lifetime_current_min_ma), *LifetimeCurrentMaxMa* (i, lifetime_current_max_ma)++
+*LifetimeCellMinMv* (i, lifetime_cell_min_mv), *LifetimeCellMaxMv* (i, lifetime_cell_max_mv)++
+*LifetimeTempMinMdegc* (i, lifetime_temp_min_c), *LifetimeTempMaxMdegc* (i, lifetime_temp_max_c)
+	The extremes of any one sample. All of these are unknown until the store has been read.
 
 ## The monitor chip
 

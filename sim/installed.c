@@ -20,6 +20,26 @@ void installed_path(const char *relative, char ret[PATH_MAX])
 	text_append(ret, PATH_MAX, "%s/%s", found ? dirname(dirname(program)) : "/usr", relative);
 }
 
+static void append_profile_name(char *text, size_t size, const char *path)
+{
+	const char *file = strrchr(path, '/') + 1;
+
+	text_append(text, size, "%.*s", (int)(strlen(file) - strlen(SUFFIX)), file);
+}
+
+void installed_profile_in_turn(uint64_t turn, char ret[NAME_MAX + 1])
+{
+	char pattern[PATH_MAX];
+	glob_t profiles;
+
+	ret[0] = '\0';
+	installed_path(PROFILES "*" SUFFIX, pattern);
+	if (glob(pattern, 0, NULL, &profiles) != 0)
+		return;
+	append_profile_name(ret, NAME_MAX + 1, profiles.gl_pathv[turn % profiles.gl_pathc]);
+	globfree(&profiles);
+}
+
 bool installed_profile(const char *name, char ret[PATH_MAX], char *why, size_t why_size)
 {
 	glob_t profiles;
@@ -36,9 +56,8 @@ bool installed_profile(const char *name, char ret[PATH_MAX], char *why, size_t w
 		return false;
 	}
 	for (size_t i = 0; i < profiles.gl_pathc; i++) {
-		const char *file = strrchr(profiles.gl_pathv[i], '/') + 1;
-
-		text_append(why, why_size, " %.*s", (int)(strlen(file) - strlen(SUFFIX)), file);
+		text_append(why, why_size, " ");
+		append_profile_name(why, why_size, profiles.gl_pathv[i]);
 	}
 	globfree(&profiles);
 	return false;

@@ -31,6 +31,9 @@ sim = declare_dependency(
   link_with: static_library(
     'sim',
     files(
+      'campaign/campaign.c',
+      'campaign/story.c',
+      'compare.c',
       'demo/cable.c',
       'demo/demo.c',
       'demo/files.c',

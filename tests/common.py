@@ -63,3 +63,7 @@ def mbpoll(port, address, count=1, kind="3"):
 
 def fault_names(status, kind="faults"):
     return [fault["name"] for fault in status[kind]]
+
+
+def in_service(status):
+    return status["charge_on"] and status["discharge_on"]

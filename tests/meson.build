@@ -13,20 +13,25 @@ stand_ins = {
 }
 
 foreach name : [
+  'archive',
   'bq34z100',
   'bq769x0-bench',
   'bq769x0-driver',
   'bq769x0-traps',
   'bq769x0-vectors',
   'core',
+  'examine',
+  'latches',
   'line-search',
   'mailbox',
   'manuals',
   'modbus',
   'monitor',
   'pylontech',
+  'recorder',
   'sensor-files',
   'switching-walk',
+  'throttle',
   'uart',
 ]
   program = executable(

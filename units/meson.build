@@ -1,11 +1,8 @@
 # systemd and udev look in lib/, whatever the architecture's libdir is.
 paths = {'bindir': get_option('prefix') / get_option('bindir')}
-configure_file(
-  input: 'bmsd.service.in',
-  output: 'bmsd.service',
-  configuration: paths,
-  install_dir: 'lib/systemd/system',
-)
+foreach unit : ['bmsd.service', 'bmsd-safe-state.service']
+  configure_file(input: unit + '.in', output: unit, configuration: paths, install_dir: 'lib/systemd/system')
+endforeach
 configure_file(
   input: 'bmsd.shutdown.in',
   output: 'bmsd.shutdown',

@@ -5,3 +5,4 @@
 
 void bq769x0_check(const struct config *config, struct complaints *complaints);
 struct afe *bq769x0_new(const struct config *config, struct hal *hal, enum hal_claim claim);
+void bq769x0_examine(const struct config *config, struct hal *hal, struct findings *findings);

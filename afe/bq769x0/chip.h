@@ -25,6 +25,10 @@ struct bq769x0 {
 	uint8_t seen[CONTROL_REGISTERS];     /* what was last read */
 	bool answered;                       /* in this cycle, so that `seen` is of use */
 
+	uint64_t
+		take_over_by_us; /* it has not been seen yet, and an earlier bmsd may have left the load on */
+	bool inherited;          /* it had, and so its readings need no time to settle */
+	bool handed_over;        /* and the core has been told */
 	bool set_up;
 	bool pulsed;          /* on TS1, since the set-up */
 	unsigned setup_tries; /* since it was last armed */
@@ -42,9 +46,10 @@ MUST_CHECK int bq769x0_look(struct bq769x0 *chip);   /* fills in `seen` */
 MUST_CHECK int bq769x0_set_up(struct bq769x0 *chip); /* fails only for the bus: see set_up for the rest */
 int bq769x0_expect_limits(struct afe *afe, const struct config *limits);
 MUST_CHECK int bq769x0_retune(struct bq769x0 *chip);
+MUST_CHECK int bq769x0_take_over(struct bq769x0 *chip); /* as bq769x0_set_up(), if the load is on */
 bool bq769x0_settings_intact(const struct bq769x0 *chip);
 MUST_CHECK int bq769x0_pulse_wake(struct bq769x0 *chip);
-MUST_CHECK int bq769x0_make_safe(struct afe *afe);
+MUST_CHECK int bq769x0_make_safe(struct afe *afe, unsigned keep);
 
 /* fets.c */
 MUST_CHECK int bq769x0_take_trips(struct bq769x0 *chip, struct sample *sample);

@@ -21,6 +21,12 @@ static int keep_set_up(struct bq769x0 *chip)
 {
 	int result = bq769x0_look(chip);
 
+	if (result >= 0 && !chip->pulsed && hal_now_us(chip->bus.device.hal) < chip->take_over_by_us)
+		result = bq769x0_take_over(chip);
+
+	if (result >= 0)
+		chip->take_over_by_us = 0;
+
 	if (result >= 0 && chip->set_up && chip->retune_tries && bq769x0_settings_intact(chip))
 		result = bq769x0_retune(chip);
 
@@ -45,7 +51,8 @@ static int keep_set_up(struct bq769x0 *chip)
 
 static bool settled(const struct bq769x0 *chip, uint64_t settle_us, uint64_t now_us)
 {
-	return chip->set_up && chip->xready_us == NEVER && now_us >= chip->measuring_us + settle_us;
+	return chip->set_up && chip->xready_us == NEVER &&
+	       (chip->inherited || now_us >= chip->measuring_us + settle_us);
 }
 
 /* Returns the bit if it is time to clear it. */
@@ -63,6 +70,7 @@ static uint8_t wait_out_xready(struct bq769x0 *chip, uint64_t now_us)
 	bool waited = chip->xready_us != NEVER;
 	chip->xready_us = now_us;
 	chip->after_xready = true;
+	chip->inherited = false;
 	return waited ? STAT_DEVICE_XREADY : 0;
 }
 
@@ -146,6 +154,11 @@ static int visit(struct bq769x0 *chip, uint64_t now_us, struct sample *sample)
 		sample->load = chip->seen[SYS_CTRL1] & CTRL1_LOAD_PRESENT ? LOAD_PRESENT : LOAD_GONE;
 	sample->afe = raw.has_temps ? AFE_ARMED : AFE_UNARMED;
 	if (sample->afe == AFE_ARMED) {
+		sample->inherited =
+			chip->inherited && !chip->handed_over && chip->seen[SYS_CTRL2] & CTRL2_DSG_ON
+				? PATHS_DISCHARGE
+				: 0;
+		chip->handed_over = true;
 		chip->setup_tries = 0;
 		chip->after_xready = false;
 	} else {
@@ -290,6 +303,13 @@ struct afe *bq769x0_new(const struct config *config, struct hal *hal, enum hal_c
 		.inputs = inputs,
 		.coulombs.period_us = CONVERSION_US,
 		.xready_us = NEVER,
+
 	};
+
+	/* A pulse would force a new set-up, and a glitch is no reason to drop the load. */
+	if (config->switches.on_exit == EXIT_KEEP_DISCHARGE) {
+		chip->wake_us = hal_now_us(hal) + WAKE_REPEAT_US;
+		chip->take_over_by_us = hal_now_us(hal) + (uint64_t)config->core.stale_ms * US_PER_MS;
+	}
 	return &chip->afe;
 }

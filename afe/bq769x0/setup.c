@@ -79,12 +79,12 @@ int bq769x0_retune(struct bq769x0 *chip)
 	return result;
 }
 
-/* FETs off, balancing off, coulomb counter off. */
-static int stop_everything(struct bq769x0 *chip)
+/* Balancing off, coulomb counter off, and the FETs off but for these. */
+static int stop_everything(struct bq769x0 *chip, uint8_t fets)
 {
 	static const uint8_t no_balancing[GROUPS_MAX];
 
-	int result = bq769x0_write_one(&chip->bus, SYS_CTRL2, 0);
+	int result = bq769x0_write_one(&chip->bus, SYS_CTRL2, fets);
 	return result < 0 ? result : bq769x0_write(&chip->bus, CELLBAL1, no_balancing, chip->groups);
 }
 
@@ -100,14 +100,19 @@ static int read_trim(struct bq769x0 *chip)
 	return result;
 }
 
+static void choose_settings(struct bq769x0 *chip, const struct bq769x0_plan *plan)
+{
+	memcpy(&chip->settings[PROTECT1], plan->registers, sizeof(plan->registers));
+	chip->settings[CC_CFG] = CC_CFG_REQUIRED;
+	chip->settings[SYS_CTRL1] = CTRL1_ADC_EN | CTRL1_TEMP_SEL;
+	chip->settings[SYS_CTRL2] = CTRL2_CC_EN;
+}
+
 static int write_settings(struct bq769x0 *chip, const struct bq769x0_plan *plan)
 {
 	uint8_t *settings = chip->settings;
 
-	memcpy(&settings[PROTECT1], plan->registers, sizeof(plan->registers));
-	settings[CC_CFG] = CC_CFG_REQUIRED;
-	settings[SYS_CTRL1] = CTRL1_ADC_EN | CTRL1_TEMP_SEL;
-	settings[SYS_CTRL2] = CTRL2_CC_EN;
+	choose_settings(chip, plan);
 
 	/* Trips before the ADC, so that it never runs on the reset values. */
 	int result = bq769x0_write(&chip->bus, PROTECT1, &settings[PROTECT1], CC_CFG - PROTECT1 + 1);
@@ -126,11 +131,19 @@ int bq769x0_set_up(struct bq769x0 *chip)
 	/* Every later reading rests on the trim. */
 	chip->bus.wary_reads += SETUP_WARY_READS;
 	chip->retune_tries = 0;
-	int result = stop_everything(chip);
+	chip->inherited = false;
+	int result = stop_everything(chip, 0);
 	if (result >= 0)
 		result = read_trim(chip);
+	if (result >= 0)
+		result = bq769x0_look(chip);
 	if (result < 0)
 		return result;
+
+	/* Noise may have set a FET bit that a latched trip holds back, and the trips are about to be cleared.
+	 */
+	if (chip->seen[SYS_CTRL2] & CTRL2_FETS && chip->seen[SYS_STAT] & STAT_FAULTS)
+		return -EBADMSG;
 
 	bool reached = bq769x0_plan_trips(&wanted, chip->trim, chip->config->afe.shunt_uohm, &plan);
 	if (reached)
@@ -153,6 +166,50 @@ int bq769x0_set_up(struct bq769x0 *chip)
 	return 0;
 }
 
+/* As only a bmsd that got as far as closing the FET leaves it. */
+static bool guards_a_load(const struct bq769x0 *chip)
+{
+	static const uint8_t running[CONTROL_REGISTERS] = {
+		[SYS_CTRL1] = CTRL1_ADC_EN | CTRL1_TEMP_SEL, [CC_CFG] = CC_CFG_REQUIRED
+	};
+
+	return chip->seen[SYS_CTRL2] & CTRL2_DSG_ON && !(chip->seen[SYS_STAT] & STAT_FAULTS & ~STAT_OV) &&
+	       registers_match(chip, running, SYS_CTRL1, SYS_CTRL1) &&
+	       registers_match(chip, running, CC_CFG, CC_CFG);
+}
+
+int bq769x0_take_over(struct bq769x0 *chip)
+{
+	struct afe_trips wanted = bq769x0_wanted_trips(chip->config);
+	struct bq769x0_plan plan;
+
+	if (!guards_a_load(chip))
+		return 0;
+	chip->bus.wary_reads += SETUP_WARY_READS;
+	int result = read_trim(chip);
+	if (result < 0 || !bq769x0_plan_trips(&wanted, chip->trim, chip->config->afe.shunt_uohm, &plan))
+		return result;
+
+	/* The sample that is waiting is of any age. The FET bit is written from a fresh look, never from
+	 * before a trip. */
+	result = bq769x0_write_one(&chip->bus, SYS_STAT, STAT_CC_READY);
+	if (result >= 0)
+		result = bq769x0_look(chip);
+	if (result < 0 || !guards_a_load(chip))
+		return result;
+	result = bq769x0_write_one(&chip->bus, SYS_CTRL2, CTRL2_CC_EN | CTRL2_DSG_ON);
+	if (result >= 0)
+		result = bq769x0_look(chip);
+	if (result < 0)
+		return result;
+
+	choose_settings(chip, &plan);
+	chip->retune_tries = registers_match(chip, chip->settings, PROTECT1, UV_TRIP) ? 0 : RETUNE_TRIES;
+	chip->afe.facts.trips = plan.applied;
+	chip->set_up = chip->inherited = bq769x0_settings_intact(chip);
+	return 0;
+}
+
 int bq769x0_pulse_wake(struct bq769x0 *chip)
 {
 	int result = gpio_drive(&chip->wake, true);
@@ -165,14 +222,15 @@ int bq769x0_pulse_wake(struct bq769x0 *chip)
 	return result;
 }
 
-static int try_to_make_safe(struct bq769x0 *chip)
+static int try_to_make_safe(struct bq769x0 *chip, unsigned keep)
 {
 	static const uint8_t zeros[CONTROL_REGISTERS];
 
 	/* Read first: were crc set wrongly, a write would put its CRC into the next register. */
 	int result = bq769x0_look(chip);
+	uint8_t fets = keep & PATHS_DISCHARGE && guards_a_load(chip) ? CTRL2_DSG_ON : 0;
 	if (result >= 0)
-		result = stop_everything(chip);
+		result = stop_everything(chip, fets);
 
 	/* Left set, this would hold ALERT high and so hide a secondary protector's override. */
 	if (result >= 0)
@@ -182,12 +240,14 @@ static int try_to_make_safe(struct bq769x0 *chip)
 	if (result < 0)
 		return result;
 
-	bool stopped = !(chip->seen[SYS_CTRL2] & (CTRL2_FETS | CTRL2_CC_EN));
-	return stopped && registers_match(chip, zeros, CELLBAL1, SYS_CTRL1 - 1) ? 0 : -EIO;
+	if ((chip->seen[SYS_CTRL2] & (CTRL2_FETS | CTRL2_CC_EN) & ~fets) ||
+	    !registers_match(chip, zeros, CELLBAL1, SYS_CTRL1 - 1))
+		return -EIO;
+	return chip->seen[SYS_CTRL2] & CTRL2_DSG_ON ? PATHS_DISCHARGE : 0;
 }
 
 /* No later cycle will make up for a failure here. */
-int bq769x0_make_safe(struct afe *afe)
+int bq769x0_make_safe(struct afe *afe, unsigned keep)
 {
 	struct bq769x0 *chip = (struct bq769x0 *)afe;
 	struct hal *hal = chip->bus.device.hal;
@@ -196,7 +256,7 @@ int bq769x0_make_safe(struct afe *afe)
 
 	chip->set_up = false;
 	do
-		result = try_to_make_safe(chip);
+		result = try_to_make_safe(chip, keep);
 	while (result < 0 && ++tries < SAFE_TRIES && hal_now_us(hal) < end_us);
 	return result;
 }

@@ -25,7 +25,7 @@ int bq769x0_ship(struct afe *afe)
 	uint32_t errors = chip->bus.errors;
 
 	/* This also shows that the silence afterwards is the chip's, and not the bus's. */
-	int result = bq769x0_make_safe(afe);
+	int result = bq769x0_make_safe(afe, 0);
 	if (result < 0)
 		return result;
 

@@ -3,6 +3,7 @@
 #include "lib/base/numbers.h"
 
 #define DEBOUNCE_US (150 * US_PER_MS)
+#define BEAT_MIN_US (150 * US_PER_MS) /* a window watchdog objects to edges that come too soon */
 #define SHOW_US (5 * US_PER_S)
 
 /* Each LED is lit above its state of charge. */
@@ -24,6 +25,7 @@ void board_init(struct board *board, const struct config *config, struct hal *ha
 		.present = input_on(hal, lines->present_line),
 		.comms = input_on(hal, lines->comms_line),
 		.power_hold = { hal, lines->power_hold_line, .role = LINE_OUTPUT_HIGH },
+		.heartbeat = { hal, lines->heartbeat_line, .role = LINE_OUTPUT },
 		.button = { hal, lines->button_line, .role = LINE_RISING_EDGES },
 	};
 	for (unsigned i = 0; i < CONFIG_LEDS; i++)
@@ -35,6 +37,7 @@ void board_close(struct board *board)
 	gpio_close(&board->present.line);
 	gpio_close(&board->comms.line);
 	gpio_close(&board->button);
+	gpio_close(&board->heartbeat);
 	for (unsigned i = 0; i < CONFIG_LEDS; i++)
 		gpio_close(&board->leds[i]);
 	if (board->power_hold.high)
@@ -83,6 +86,11 @@ void board_step(struct board *board, int32_t soc_permille, uint64_t now_us)
 	read_input(board, &board->present, now_us);
 	read_input(board, &board->comms, now_us);
 	show_charge(board, soc_permille, now_us);
+
+	if (board->heartbeat.name[0] && (now_us >= board->beat_us || !board->heartbeat.open)) {
+		noting(board, &board->heartbeat, gpio_drive(&board->heartbeat, !board->heartbeat.high));
+		board->beat_us = now_us + BEAT_MIN_US;
+	}
 }
 
 int board_hold_power(struct board *board, bool on)

@@ -1,4 +1,5 @@
-/* The board's small things: two inputs from the system, the power-hold line, and a button with its LEDs. */
+/* The board's small things: two inputs from the system, the power-hold and heartbeat lines, and a button with
+ * its LEDs. */
 #pragma once
 
 #include "lib/config/config.h"
@@ -13,8 +14,8 @@ struct board_input {
 
 struct board {
 	struct board_input present, comms;
-	struct gpio_line power_hold, button, leds[CONFIG_LEDS];
-	uint64_t show_until_us;
+	struct gpio_line power_hold, heartbeat, button, leds[CONFIG_LEDS];
+	uint64_t show_until_us, beat_us;
 	struct report trouble;
 };
 
@@ -24,7 +25,8 @@ void board_init(struct board *board, const struct config *config, struct hal *ha
 /* Leaves the power-hold line on, as far as its driver keeps it so. */
 void board_close(struct board *board);
 
-/* soc_permille: negative if it is unknown. */
+/* Call at the end of each cycle, and only there: the heartbeat vouches for it. soc_permille: negative if it
+ * is unknown. */
 void board_step(struct board *board, int32_t soc_permille, uint64_t now_us);
 
 /* Turning it off may be the last thing that this board does. */

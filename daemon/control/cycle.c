@@ -2,6 +2,7 @@
 
 #include <errno.h>
 
+#include "daemon/control/memory.h"
 #include "lib/base/numbers.h"
 
 /* How often PACK+ is read while nothing depends on it. */
@@ -17,7 +18,7 @@ bool cycle_check_config(const struct config *config, struct complaints *complain
 }
 
 int cycle_init(struct cycle *cycle, struct config *config, struct hal *hal, enum hal_claim claim,
-               bool shipped)
+               const struct kept *kept)
 {
 	struct core_settings settings = config_core_settings(config);
 
@@ -28,7 +29,8 @@ int cycle_init(struct cycle *cycle, struct config *config, struct hal *hal, enum
 	cycle->state.started_us = cycle->state.taken_us = hal_now_us(hal);
 	cycle->state.comms_enabled = true;
 	core_init(&cycle->state.core, &settings, &cycle->afe->front_end, cycle->state.taken_us);
-	cycle->state.core.ship.stage = shipped ? SHIP_ASLEEP : SHIP_NONE;
+	kept_restore(&cycle->state.core, kept);
+	cycle->state.lifetime = (struct lifetime){ .starts = 1, .stepped_us = cycle->state.taken_us };
 
 	switches_init(&cycle->switches, config, cycle->afe, hal);
 	terminal_init(&cycle->terminal, config, hal);
@@ -52,9 +54,23 @@ static void close_devices(struct cycle *cycle)
 	thermometers_close(&cycle->thermometers);
 }
 
+/* A FET that is closed only to spare its diode is not kept. Without a step, only what was stored can tell. */
+static unsigned paths_to_keep(const struct cycle *cycle)
+{
+	const struct core *core = &cycle->state.core;
+	struct kept kept = kept_of(core);
+
+	if (cycle->config->switches.on_exit != EXIT_KEEP_DISCHARGE ||
+	    cycle->config->switches.wiring != WIRING_AFE)
+		return 0;
+	return PATHS_DISCHARGE & ~kept_blocked(&kept) & ~core_faulted(core) & ~core_doubted(core) &
+	       ~core->blocked;
+}
+
 struct safe_state cycle_finish(struct cycle *cycle)
 {
-	struct safe_state state = switches_make_safe(&cycle->switches, is_asleep(cycle));
+	struct safe_state state =
+		switches_make_safe(&cycle->switches, paths_to_keep(cycle), is_asleep(cycle));
 
 	if (state.afe.what)
 		state.afe.device = cycle->config->afe.device;
@@ -65,7 +81,7 @@ struct safe_state cycle_finish(struct cycle *cycle)
 /* The board lives on the chip's REGOUT or on the line, so the line must cover the command. */
 struct report cycle_finish_shipped(struct cycle *cycle)
 {
-	struct report failure = switches_make_safe(&cycle->switches, false).line;
+	struct report failure = switches_make_safe(&cycle->switches, 0, false).line;
 	int held = board_hold_power(&cycle->board, true);
 	int result = cycle->afe->ops->ship(cycle->afe);
 
@@ -100,7 +116,15 @@ enum request_result cycle_request(struct cycle *cycle, struct request request)
 	/* Should this fail, doze() finds the chip awake and tries again. */
 	if (request.kind == REQUEST_SLEEP && core->ship.stage == SHIP_PENDING)
 		cycle->afe->ops->ship(cycle->afe);
-	return core_request(core, request, hal_now_us(cycle->hal));
+	if (request.kind == REQUEST_RECALL)
+		memory_recall(&cycle->state, request.memory);
+
+	uint64_t now_us = hal_now_us(cycle->hal);
+	if (cycle->tape && (request.kind == REQUEST_LIMITS || request.kind == REQUEST_RECALL))
+		tape_cut(cycle->tape);
+	if (cycle->tape)
+		tape_request(cycle->tape, core, request, now_us);
+	return core_request(core, request, now_us);
 }
 
 /* A chip that never slept cannot be woken. But where it supplies the board, its sleep belongs to the
@@ -125,7 +149,7 @@ static void doze(struct cycle *cycle, uint64_t now_us)
 	enum afe_sleep sleep = afe->ops->look_in(afe, now_us);
 	if (sleep == AFE_NEVER_SLEPT)
 		cycle->switches.confirmed =
-			(survives_sleep(cycle) ? afe->ops->ship : afe->ops->make_safe)(afe) >= 0;
+			(survives_sleep(cycle) ? afe->ops->ship(afe) : afe->ops->make_safe(afe, 0)) >= 0;
 	if (sleep == AFE_WOKEN)
 		cycle_request(cycle, (struct request){ .kind = REQUEST_WAKE });
 }
@@ -163,11 +187,17 @@ static void protect(struct cycle *cycle, uint64_t now_us)
 		now_us = hal_now_us(cycle->hal);
 
 	thermometers_sample(&cycle->thermometers, now_us, sample);
+	sample->closed |= sample->inherited;
+	if (cycle->tape)
+		tape_before_step(cycle->tape, &state->core, cycle->config, now_us);
 	core_step(&state->core, sample, now_us);
 	switches_apply(&cycle->switches, state->core.switching, &state->core.balance.cells);
+	if (cycle->tape)
+		tape_after_step(cycle->tape, &state->core, sample, now_us);
 
 	state->gauge = cycle->gauge.values;
 	soc_step(&state->soc, &state->core, &state->gauge, cycle->afe->facts.charge_nc);
+	lifetime_step(&state->lifetime, &state->core, cycle->afe->facts.charge_nc);
 	state->taken_us = now_us;
 }
 

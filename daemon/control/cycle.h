@@ -8,6 +8,8 @@
 #include "daemon/control/board.h"
 #include "daemon/control/snapshot.h"
 #include "daemon/control/terminal.h"
+#include "lib/core/kept.h"
+#include "lib/record/tape.h"
 
 struct cycle {
 	struct config *config;
@@ -18,6 +20,7 @@ struct cycle {
 	struct thermometers thermometers;
 	struct board board;
 	struct bq34z100 gauge;
+	struct tape *tape; /* may be set before the first run */
 	struct sample sample;
 	struct snapshot state;
 };
@@ -26,11 +29,11 @@ struct cycle {
 MUST_CHECK bool cycle_check_config(const struct config *config, struct complaints *complaints);
 
 /*
- * Touches no device. config and hal must outlive the cycle, which writes new limits into config. shipped: an
- * earlier run left the pack in ship mode.
+ * Touches no device. config and hal must outlive the cycle, which writes new limits into config. kept: what
+ * an earlier run left.
  */
 MUST_CHECK int cycle_init(struct cycle *cycle, struct config *config, struct hal *hal, enum hal_claim claim,
-                          bool shipped);
+                          const struct kept *kept);
 
 /* Leaves the pack in the safe state, and frees everything. */
 struct safe_state cycle_finish(struct cycle *cycle);

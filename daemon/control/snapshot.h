@@ -2,6 +2,7 @@
 #pragma once
 
 #include "afe/afe.h"
+#include "gauge/lifetime.h"
 #include "gauge/soc.h"
 #include "lib/core/core.h"
 
@@ -18,6 +19,8 @@ struct snapshot {
 	struct afe_facts afe;
 	struct gauge_values gauge;
 	struct soc soc;
+	struct lifetime lifetime;
+	bool recalled; /* what earlier runs had counted is in here */
 };
 
 /* Why the pack cannot be left to itself in ship mode; NULL if it can. */

@@ -81,6 +81,11 @@ void switches_apply(struct switches *switches, struct switching decision, const 
 	/* The lines are the quicker, and work when the bus does not: they open first, and close last. */
 	drive_lines(switches, ALL_LINES & ~(paths | precharge | handing_over | BIT(SWITCH_PUMP)), false);
 
+	/* A pump that has dropped out since the last cycle shows only now. */
+	run_pump(switches);
+	if (switches->pump_up_us == NEVER)
+		paths &= switches_closed(switches);
+
 	/* A silent chip and a fresh trip are faults of their own, which the next sample names. */
 	int result = afe->ops->set_switches(afe, switches->wiring == WIRING_GPIO ? 0 : paths,
 	                                    decision.may_close, &switches->afe_closed);
@@ -93,7 +98,6 @@ void switches_apply(struct switches *switches, struct switching decision, const 
 	switches->confirmed =
 		(switches->wiring != WIRING_GPIO && afe_saw_switches(result)) || lines_confirm(switches);
 
-	run_pump(switches);
 	if (afe->ops->set_bleeding(afe, bleed, &switches->bleeding) == -EIO)
 		switches->trouble =
 			(struct report){ .what = "the chip's balancing bits do not read back as written" };
@@ -123,7 +127,7 @@ void switches_drop_lines(struct switches *switches)
 	switches->confirmed |= lines_confirm(switches);
 }
 
-struct safe_state switches_make_safe(struct switches *switches, bool shipped)
+struct safe_state switches_make_safe(struct switches *switches, unsigned keep, bool shipped)
 {
 	struct safe_state state = { 0 };
 
@@ -136,7 +140,8 @@ struct safe_state switches_make_safe(struct switches *switches, bool shipped)
 	drive_lines(switches, BIT(SWITCH_PUMP), false);
 	state.line = switches->trouble;
 
-	int result = switches->afe->ops->make_safe(switches->afe);
+	int result = switches->afe->ops->make_safe(switches->afe, keep);
+	state.kept = result > 0 ? (unsigned)result : 0;
 	if (result < 0 && !(shipped && result == -ENXIO))
 		state.afe = (struct report){ .what = "cannot command the monitor chip", .error = result };
 

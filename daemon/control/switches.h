@@ -51,10 +51,12 @@ void switches_drop_lines(struct switches *switches);
 
 struct safe_state {
 	bool paths_open;         /* confirmed, by either of two switches in series */
+	unsigned kept;           /* paths that stay closed on purpose, and count as open above */
 	bool precharge_taken;    /* another process has that line, so its state is not known */
 	struct report afe, line; /* what failed; a failed front end may also still be balancing */
 };
 
-/* Opens everything, stops balancing and lets the lines go. shipped: a silent front end is asleep, and safe.
+/* Opens everything but `keep`, stops balancing and lets the lines go. shipped: a silent front end is asleep,
+ * and safe.
  */
-struct safe_state switches_make_safe(struct switches *switches, bool shipped);
+struct safe_state switches_make_safe(struct switches *switches, unsigned keep, bool shipped);

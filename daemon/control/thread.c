@@ -66,7 +66,8 @@ static int start_thread(struct control *control)
 	return 0;
 }
 
-int control_start(struct control *control, const struct config *config, struct hal *hal, bool shipped)
+int control_start(struct control *control, const struct config *config, struct hal *hal,
+                  const struct kept *kept, struct tape *tape)
 {
 	CLEANUP(fd_close) int wake_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
 	CLEANUP(fd_close) int news_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
@@ -74,9 +75,10 @@ int control_start(struct control *control, const struct config *config, struct h
 		return -errno;
 
 	*control = (struct control){ .config = *config, .wake_fd = wake_fd, .news_fd = news_fd };
-	int result = cycle_init(&control->cycle, &control->config, hal, HAL_EXCLUSIVE, shipped);
+	int result = cycle_init(&control->cycle, &control->config, hal, HAL_EXCLUSIVE, kept);
 	if (result < 0)
 		return result;
+	control->cycle.tape = tape;
 	snapshot_box_init(&control->snapshots, &control->cycle.state);
 
 	result = start_thread(control);
@@ -102,7 +104,7 @@ struct safe_state control_stop(struct control *control)
 
 int control_request(struct control *control, struct request request, void *token)
 {
-	if (!request_queue_push(&control->requests, request, token))
+	if (atomic_load(&control->stopping) || !request_queue_push(&control->requests, request, token))
 		return -EBUSY;
 	eventfd_write(control->wake_fd, 1);
 	return 0;

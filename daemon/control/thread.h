@@ -18,9 +18,9 @@ struct control {
 	pthread_t thread;
 };
 
-/* hal must outlive the thread. shipped: as for cycle_init(). */
+/* hal and tape must outlive the thread. */
 MUST_CHECK int control_start(struct control *control, const struct config *config, struct hal *hal,
-                             bool shipped);
+                             const struct kept *kept, struct tape *tape);
 
 /* Ends the thread, and leaves the pack in the safe state. */
 struct safe_state control_stop(struct control *control);

@@ -1,62 +1,119 @@
+/* Commands. Each goes from the bus, which says who called, to the control thread, to the disk, and back. */
 #include "daemon/dbus/methods.h"
 
 #include <ctype.h>
 #include <stdio.h>
-#include <stdlib.h>
 
 #include "daemon/dbus/server.h"
 #include "daemon/log.h"
+#include "daemon/publish/words.h"
+#include "lib/base/system.h"
 #include "lib/base/text.h"
 
-static int log_caller(sd_bus_message *answer, void *command, sd_bus_error *unused)
+#define LOOKUP_US US_PER_S
+#define UNKNOWN_CALLER "an unknown client"
+#define CANNOT_SHIP "cannot enter ship mode: %s."
+#define LIMITS_STAY "the limits stay as they were:"
+
+/* A failed reply means that the client or the bus has gone, and nobody is left to tell. */
+static void finish(struct command *command)
 {
+	sd_bus_slot_unref(command->lookup);
+	sd_bus_message_unref(command->call);
+	*command = (struct command){ 0 };
+}
+
+static void PRINTF_LIKE(3, 4) refuse(struct command *command, const char *error, const char *format, ...)
+{
+	char text[sizeof(struct complaints) + 128] = "";
+	va_list arguments;
+
+	va_start(arguments, format);
+	text_append_va(text, sizeof(text), format, arguments);
+	va_end(arguments);
+	sd_bus_reply_method_errorf(command->call, error, "%s", text_trim(text));
+	finish(command);
+}
+
+static void reload(struct command *command)
+{
+	struct complaints complaints = { 0 };
+
+	if (reload_file(command->server->hub, command, &complaints))
+		return;
+
+	/* D-Bus carries only UTF-8, and a file may be in any code page. */
+	for (char *at = complaints.text; *at; at++)
+		if (!isascii((unsigned char)*at))
+			*at = '?';
+	if (complaints.count)
+		refuse(command, BUS_ERROR_REFUSED, LIMITS_STAY "\n%s", complaints.text);
+	else
+		refuse(command, SD_BUS_ERROR_LIMITS_EXCEEDED, BUS_BUSY_WORDS);
+}
+
+static void carry_out(struct command *command, const char *who)
+{
+	struct hub *hub = command->server->hub;
+	enum request_kind kind = command->request.kind;
+
+	log_command(who, sd_bus_message_get_member(command->call), command->argument);
+	if (kind == REQUEST_LIMITS)
+		reload(command);
+	else if (kind == REQUEST_SHIP && hub->shipping.stage == SHIP_NONE && !shipping_is_possible(hub))
+		refuse(command, BUS_ERROR_REFUSED, CANNOT_SHIP, hub->shipping.obstacle);
+	else if (control_request(hub->control, command->request, command) < 0)
+		refuse(command, SD_BUS_ERROR_LIMITS_EXCEEDED, BUS_BUSY_WORDS);
+}
+
+static int on_caller_known(sd_bus_message *answer, void *context, sd_bus_error *unused)
+{
+	struct command *command = context;
+	char who[32] = UNKNOWN_CALLER;
 	uint32_t uid;
 
 	(void)unused;
 	if (!sd_bus_message_is_method_error(answer, NULL) && sd_bus_message_read(answer, "u", &uid) > 0)
-		log_say(LOG_NOTICE, "User %u asks: %s.", uid, (char *)command);
-	else
-		log_say(LOG_NOTICE, "A client that has since left asks: %s.", (char *)command);
+		snprintf(who, sizeof(who), "user %u", uid);
+	command->lookup = sd_bus_slot_unref(command->lookup);
+	carry_out(command, who);
 	return 0;
 }
 
-/* Without waiting for the bus to say who called: this thread also feeds the watchdog. */
-static void log_call(sd_bus_message *call, const char *argument)
+/* Without waiting: this thread also feeds the watchdog. A bus that hangs delays the command only so long. */
+static int ask_who_called(struct command *command)
 {
-	CLEANUP(sd_bus_slot_unrefp) sd_bus_slot *slot = NULL;
-	char *command;
+	CLEANUP(sd_bus_message_unrefp) sd_bus_message *question = NULL;
+	sd_bus *bus = sd_bus_message_get_bus(command->call);
 
-	if (asprintf(&command, "%s%s%s", sd_bus_message_get_member(call), argument[0] ? " " : "", argument) <
-	    0)
-		return;
-	if (sd_bus_call_method_async(sd_bus_message_get_bus(call), &slot, "org.freedesktop.DBus",
-	                             "/org/freedesktop/DBus", "org.freedesktop.DBus", "GetConnectionUnixUser",
-	                             log_caller, command, "s", sd_bus_message_get_sender(call)) < 0) {
-		log_say(LOG_NOTICE, "A client asks: %s.", command);
-		free(command);
-		return;
-	}
-	sd_bus_slot_set_destroy_callback(slot, free);
-	sd_bus_slot_set_floating(slot, true);
+	int result = sd_bus_message_new_method_call(bus, &question, "org.freedesktop.DBus",
+	                                            "/org/freedesktop/DBus", "org.freedesktop.DBus",
+	                                            "GetConnectionUnixUser");
+	if (result >= 0)
+		result = sd_bus_message_append(question, "s", sd_bus_message_get_sender(command->call));
+	return result < 0 ? result
+	                  : sd_bus_call_async(bus, &command->lookup, question, on_caller_known, command,
+	                                      LOOKUP_US);
 }
 
-static int refuse_for_now(sd_bus_error *error)
+static int accept_call(struct bus_server *server, sd_bus_message *call, struct request request,
+                       const char *argument, sd_bus_error *error)
 {
-	return sd_bus_error_set(error, SD_BUS_ERROR_LIMITS_EXCEEDED,
-	                        "Too many commands are waiting. Try again.");
-}
+	struct command *command = server->commands;
 
-static int submit(struct bus_server *server, sd_bus_message *call, struct request request,
-                  const char *argument, sd_bus_error *error)
-{
-	if (control_request(server->hub->control, request, call) < 0)
-		return refuse_for_now(error);
-	sd_bus_message_ref(call);
-	log_call(call, argument);
+	while (command < server->commands + REQUESTS_MAX && command->call)
+		command++;
+	if (command == server->commands + REQUESTS_MAX)
+		return sd_bus_error_set(error, SD_BUS_ERROR_LIMITS_EXCEEDED, BUS_BUSY_WORDS);
+
+	*command = (struct command){ server, sd_bus_message_ref(call), .request = request,
+		                     .argument = argument };
+	if (ask_who_called(command) < 0)
+		carry_out(command, UNKNOWN_CALLER);
 	return 1;
 }
 
-static int submit_for_path(struct bus_server *server, sd_bus_message *call, enum request_kind kind,
+static int accept_for_path(struct bus_server *server, sd_bus_message *call, enum request_kind kind,
                            sd_bus_error *error)
 {
 	const char *name;
@@ -69,17 +126,18 @@ static int submit_for_path(struct bus_server *server, sd_bus_message *call, enum
 	if (path < 0)
 		return sd_bus_error_set(error, SD_BUS_ERROR_INVALID_ARGS,
 		                        "The path is 'charge' or 'discharge'.");
-	return submit(server, call, (struct request){ .kind = kind, .path = (enum path)path }, name, error);
+	return accept_call(server, call, (struct request){ .kind = kind, .path = (enum path)path },
+	                   path_names[path], error);
 }
 
 int method_hold(sd_bus_message *call, void *context, sd_bus_error *error)
 {
-	return submit_for_path(context, call, REQUEST_HOLD, error);
+	return accept_for_path(context, call, REQUEST_HOLD, error);
 }
 
 int method_release(sd_bus_message *call, void *context, sd_bus_error *error)
 {
-	return submit_for_path(context, call, REQUEST_RELEASE, error);
+	return accept_for_path(context, call, REQUEST_RELEASE, error);
 }
 
 int method_clear(sd_bus_message *call, void *context, sd_bus_error *error)
@@ -95,76 +153,82 @@ int method_clear(sd_bus_message *call, void *context, sd_bus_error *error)
 		return sd_bus_error_set(
 			error, SD_BUS_ERROR_INVALID_ARGS,
 			"There is no fault of that name. 'bmsctl faults' lists the present ones.");
-	return submit(context, call, (struct request){ .kind = REQUEST_CLEAR, .fault = (enum fault)fault },
-	              name, error);
-}
-
-/* D-Bus carries only UTF-8, and a file may be in any code page. */
-static void keep_ascii(char *text)
-{
-	for (; *text; text++)
-		if (!isascii((unsigned char)*text))
-			*text = '?';
+	return accept_call(context, call,
+	                   (struct request){ .kind = REQUEST_CLEAR, .fault = (enum fault)fault },
+	                   fault_defs[fault].name, error);
 }
 
 int method_reload(sd_bus_message *call, void *context, sd_bus_error *error)
 {
-	struct bus_server *server = context;
-	struct complaints complaints = { 0 };
-
-	log_call(call, "");
-	if (reload_file(server->hub, call, &complaints)) {
-		sd_bus_message_ref(call);
-		return 1;
-	}
-	if (complaints.count == 0)
-		return refuse_for_now(error);
-	keep_ascii(complaints.text);
-	return sd_bus_error_setf(error, BUS_ERROR_REFUSED, "the limits stay as they were:\n%s",
-	                         text_trim(complaints.text));
+	return accept_call(context, call, (struct request){ .kind = REQUEST_LIMITS }, "", error);
 }
-
-#define CANNOT_SHIP "cannot enter ship mode: %s."
 
 int method_ship(sd_bus_message *call, void *context, sd_bus_error *error)
 {
-	struct bus_server *server = context;
-	struct hub *hub = server->hub;
-
-	if (hub->shipping.stage == SHIP_NONE && !shipping_is_possible(hub))
-		return sd_bus_error_setf(error, BUS_ERROR_REFUSED, CANNOT_SHIP, hub->shipping.obstacle);
-	return submit(server, call, (struct request){ .kind = REQUEST_SHIP }, "", error);
+	return accept_call(context, call, (struct request){ .kind = REQUEST_SHIP }, "", error);
 }
 
 int method_wake(sd_bus_message *call, void *context, sd_bus_error *error)
 {
-	return submit(context, call, (struct request){ .kind = REQUEST_WAKE }, "", error);
+	return accept_call(context, call, (struct request){ .kind = REQUEST_WAKE }, "", error);
 }
 
-static void refuse_clear(sd_bus_message *call, const struct hub *hub, enum fault which)
+static void refuse_clear(struct command *command)
 {
-	const char *name = fault_defs[which].name;
-	const struct status_fault *fault = status_find_fault(&hub->status->faults, name);
-	bool hot = hub->snapshot->core.trips[which].wait == WAIT_COOLING;
+	const struct hub *hub = command->server->hub;
+	const struct status_fault *fault = status_find_fault(&hub->status->faults, command->argument);
+	bool hot = hub->snapshot->core.trips[command->request.fault].wait == WAIT_COOLING;
 
-	sd_bus_reply_method_errorf(call, BUS_ERROR_CAUSE_REMAINS, "%s stays, since %s%s%s", name,
-	                           hot ? "the FETs are still hot" : "its cause has not gone",
-	                           fault ? ": " : ".", fault ? fault->message : "");
+	refuse(command, BUS_ERROR_CAUSE_REMAINS, "%s stays, since %s%s%s", command->argument,
+	       hot ? "the FETs are still hot" : "its cause has not gone", fault ? ": " : ".",
+	       fault ? fault->message : "");
 }
 
-/* A failed reply means that the client or the bus has gone, and nobody is left to tell. */
-void bus_server_answer(struct bus_server *server, const struct queued_request *served)
+void commands_note_served(struct bus_server *server, const struct queued_request *served)
 {
-	CLEANUP(sd_bus_message_unrefp) sd_bus_message *call = served->token;
-	const char *obstacle = server->hub->shipping.obstacle;
+	struct command *command = served->token;
 
 	if (served->result == REQUEST_CAUSE_REMAINS)
-		refuse_clear(call, server->hub, served->request.fault);
+		refuse_clear(command);
 	else if (served->result == REQUEST_OUT_OF_REACH)
-		sd_bus_reply_method_errorf(call, BUS_ERROR_REFUSED,
-		                           "the limits stay as they were: " RELOAD_OUT_OF_REACH_WORDS ".");
-	else if (served->request.kind == REQUEST_SHIP && obstacle[0])
-		sd_bus_reply_method_errorf(call, BUS_ERROR_REFUSED, CANNOT_SHIP, obstacle);
+		refuse(command, BUS_ERROR_REFUSED, LIMITS_STAY " " RELOAD_OUT_OF_REACH_WORDS ".");
 	else
-		sd_bus_reply_method_return(call, NULL);
+		command->version = server->hub->keeping.version;
+}
+
+static void answer_if_settled(struct command *command)
+{
+	const struct hub *hub = command->server->hub;
+	char why[STATUS_TEXT_MAX] = "";
+	struct report failure = { 0 };
+
+	/* A reload leaves nothing to save. */
+	if (command->request.kind != REQUEST_LIMITS &&
+	    !keeping_is_settled(&hub->keeping, command->version, &failure))
+		return;
+
+	if (command->request.kind == REQUEST_SHIP && hub->shipping.obstacle[0]) {
+		refuse(command, BUS_ERROR_REFUSED, CANNOT_SHIP, hub->shipping.obstacle);
+	} else if (failure.what) {
+		word_report(&failure, why, sizeof(why));
+		refuse(command, BUS_ERROR_NOT_SAVED,
+		       "that is in force, but a power cut or a restart may undo it: %s.", why);
+	} else {
+		sd_bus_reply_method_return(command->call, NULL);
+		finish(command);
+	}
+}
+
+void commands_answer_settled(struct bus_server *server)
+{
+	for (struct command *command = server->commands; command < server->commands + REQUESTS_MAX; command++)
+		if (command->version)
+			answer_if_settled(command);
+}
+
+void commands_forget_bus(struct bus_server *server)
+{
+	for (struct command *command = server->commands; command < server->commands + REQUESTS_MAX; command++)
+		if (command->lookup)
+			finish(command);
 }

@@ -9,3 +9,9 @@ int method_clear(sd_bus_message *call, void *context, sd_bus_error *error);
 int method_reload(sd_bus_message *call, void *context, sd_bus_error *error);
 int method_ship(sd_bus_message *call, void *context, sd_bus_error *error);
 int method_wake(sd_bus_message *call, void *context, sd_bus_error *error);
+int method_events(sd_bus_message *call, void *context, sd_bus_error *error);
+int method_history(sd_bus_message *call, void *context, sd_bus_error *error);
+int method_recordings(sd_bus_message *call, void *context, sd_bus_error *error);
+int method_recording(sd_bus_message *call, void *context, sd_bus_error *error);
+
+#define BUS_BUSY_WORDS "Too many calls are waiting. Try again."

@@ -35,6 +35,10 @@ void bus_server_init(struct bus_server *server, struct hub *hub)
 		SD_BUS_METHOD("Reload", "", "", method_reload, SD_BUS_VTABLE_UNPRIVILEGED),
 		SD_BUS_METHOD("Ship", "", "", method_ship, SD_BUS_VTABLE_UNPRIVILEGED),
 		SD_BUS_METHOD("Wake", "", "", method_wake, SD_BUS_VTABLE_UNPRIVILEGED),
+		SD_BUS_METHOD_WITH_NAMES("Events", "xxu", SD_BUS_PARAM(since_ms) SD_BUS_PARAM(until_ms) SD_BUS_PARAM(count), "s", SD_BUS_PARAM(json), method_events, SD_BUS_VTABLE_UNPRIVILEGED),
+		SD_BUS_METHOD_WITH_NAMES("History", "xxu", SD_BUS_PARAM(since_ms) SD_BUS_PARAM(until_ms) SD_BUS_PARAM(step_s), "s", SD_BUS_PARAM(json), method_history, SD_BUS_VTABLE_UNPRIVILEGED),
+		SD_BUS_METHOD_WITH_NAMES("Recordings", "", , "s", SD_BUS_PARAM(json), method_recordings, SD_BUS_VTABLE_UNPRIVILEGED),
+		SD_BUS_METHOD_WITH_NAMES("Recording", "u", SD_BUS_PARAM(id), "s", SD_BUS_PARAM(json), method_recording, SD_BUS_VTABLE_UNPRIVILEGED),
 		SD_BUS_SIGNAL_WITH_NAMES("Fault", "sbs", SD_BUS_PARAM(name) SD_BUS_PARAM(active) SD_BUS_PARAM(message), 0),
 	};
 	/* clang-format on */
@@ -51,6 +55,7 @@ void bus_server_init(struct bus_server *server, struct hub *hub)
 
 void bus_server_close(struct bus_server *server)
 {
+	commands_forget_bus(server);
 	if (server->bus)
 		sd_bus_detach_event(server->bus);
 	server->bus = sd_bus_close_unref(server->bus);

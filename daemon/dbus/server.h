@@ -4,12 +4,23 @@
 #include "daemon/hub.h"
 #include "lib/status/bus.h"
 
+/* A call that has yet to be answered. */
+struct command {
+	struct bus_server *server;
+	sd_bus_message *call; /* NULL: this slot is free */
+	sd_bus_slot *lookup;  /* while the bus is being asked who called */
+	struct request request;
+	const char *argument;
+	uint64_t version; /* once it has been served: of what the store keeps, which must be saved first */
+};
+
 struct bus_server {
 	struct hub *hub;
 	sd_bus *bus;     /* NULL while there is none */
 	bool failed;     /* this connection is of no use */
 	bool complained; /* since we last had the name */
 	sd_bus_vtable vtable[VALUES_MAX + 16];
+	struct command commands[REQUESTS_MAX];
 };
 
 void bus_server_init(struct bus_server *server, struct hub *hub);
@@ -21,5 +32,10 @@ void bus_server_tick(struct bus_server *server);
 /* Signals how the hub's status differs from the one before. */
 void bus_server_announce(struct bus_server *server, const struct status *before);
 
-/* Answers the call that a collected request came from. */
-void bus_server_answer(struct bus_server *server, const struct queued_request *served);
+/* methods.c. Call the first with each collected request that has a token, and the second after any news. */
+void commands_note_served(struct bus_server *server, const struct queued_request *served);
+void commands_answer_settled(struct bus_server *server);
+void commands_forget_bus(struct bus_server *server);
+
+/* queries.c. Call after any news from the store. */
+void queries_answer(struct bus_server *server);

@@ -204,6 +204,29 @@ static void compose_chip(const struct afe_facts *afe, struct status *status)
 	status->chip_resets = known_if(true, afe->resets);
 }
 
+static void compose_lifetime(const struct snapshot *snapshot, struct status_lifetime *ret)
+{
+	const struct lifetime *life = &snapshot->lifetime;
+	const struct range *cells = &life->ranges[QUANTITY_CELL_MV],
+			   *temps = &life->ranges[QUANTITY_TEMP_MDEGC],
+			   *current = &life->ranges[QUANTITY_CURRENT_MA];
+	bool known = snapshot->recalled;
+
+	*ret = (struct status_lifetime){
+		.hours = known_if(known, life->run_us / (int64_t)(60 * US_PER_MIN)),
+		.starts = known_if(known, life->starts),
+		.trips = known_if(known, life->trips),
+		.charged_ah = known_if(known, life->charged_uah / 1000000),
+		.discharged_ah = known_if(known, life->discharged_uah / 1000000),
+		.cell_min_mv = known_if(known && cells->known, cells->min),
+		.cell_max_mv = known_if(known && cells->known, cells->max),
+		.temp_min_mdegc = known_if(known && temps->known, temps->min),
+		.temp_max_mdegc = known_if(known && temps->known, temps->max),
+		.current_min_ma = known_if(known && current->known, current->min),
+		.current_max_ma = known_if(known && current->known, current->max),
+	};
+}
+
 static enum pack_state state_of(const struct core *core, const struct status *status)
 {
 	if (core->ship.stage != SHIP_NONE)
@@ -243,5 +266,6 @@ void status_compose(const struct config *config, const struct snapshot *snapshot
 	compose_board(snapshot, stalled, ret);
 	compose_charge(snapshot, ret);
 	compose_chip(&snapshot->afe, ret);
+	compose_lifetime(snapshot, &ret->lifetime);
 	ret->state = (int32_t)(stalled ? STATE_STALLED : state_of(core, ret));
 }

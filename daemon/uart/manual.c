@@ -5,6 +5,8 @@
 #include "daemon/log.h"
 #include "lib/base/text.h"
 
+#define WHO "the UART's host"
+
 #define REVIEW_US (3 * US_PER_S)
 #define CLEAR_AGAIN_US (10 * US_PER_S)
 
@@ -27,7 +29,10 @@ static void submit(struct manual *manual, struct request request, struct remarks
 static void give_orders(struct manual *manual, struct manual_orders orders, struct remarks *remarks)
 {
 	if (orders.on != manual->orders.on)
-		log_say(LOG_NOTICE, "The UART's host asks for %s mode.", orders.on ? "manual" : "auto");
+		log_command(WHO, "Mode", orders.on ? "manual" : "auto");
+	for (enum path path = 0; path < PATH_COUNT; path++)
+		if ((orders.held ^ manual->orders.held) & BIT(path))
+			log_command(WHO, orders.held & BIT(path) ? "Hold" : "Release", path_names[path]);
 	if (!cell_set_equals(&orders.bleed, &manual->orders.bleed))
 		manual->review_us = manual->hub->snapshot->taken_us + REVIEW_US;
 	manual->orders = orders;
@@ -80,7 +85,7 @@ static void clear_faults(struct manual *manual, struct remarks *remarks)
 		if (!trip->active || !fault_defs[fault].blocks)
 			continue;
 		if (trip_may_be_cleared(trip)) {
-			log_say(LOG_NOTICE, "The UART's host asks: Clear %s.", fault_defs[fault].name);
+			log_command(WHO, "Clear", fault_defs[fault].name);
 			submit(manual, (struct request){ .kind = REQUEST_CLEAR, .fault = fault }, remarks);
 			continue;
 		}

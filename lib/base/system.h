@@ -37,6 +37,15 @@ static inline uint64_t monotonic_us(void)
 	return (uint64_t)now.tv_sec * US_PER_S + (uint64_t)now.tv_nsec / 1000;
 }
 
+/* Since 1970. It may jump, so nothing is timed by it. */
+static inline int64_t calendar_ms(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_REALTIME, &now);
+	return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
+}
+
 static inline struct timespec timespec_of_us(uint64_t us)
 {
 	return (struct timespec){ .tv_sec = (time_t)(us / US_PER_S),

@@ -9,21 +9,20 @@
 
 #include "lib/base/text.h"
 
-#define MAX_BYTES ((size_t)TEXT_FILE_MAX_KIB * 1024)
 #define STRING(token) #token
 #define EXPANDED_STRING(macro) STRING(macro)
 
 static const char utf8_mark[] = "\xEF\xBB\xBF";
 static const char utf8_no_break_space[] = "\xC2\xA0";
 
-static int read_bytes(const char *path, char *bytes, size_t *ret_length)
+static int read_bytes(const char *path, char *bytes, size_t max_bytes, size_t *ret_length)
 {
 	FILE *stream = fopen(path, "re");
 	if (!stream)
 		return -errno;
 
-	*ret_length = fread(bytes, 1, MAX_BYTES + 1, stream);
-	int result = ferror(stream) ? -errno : *ret_length > MAX_BYTES ? -EFBIG : 0;
+	*ret_length = fread(bytes, 1, max_bytes + 1, stream);
+	int result = ferror(stream) ? -errno : *ret_length > max_bytes ? -EFBIG : 0;
 	fclose(stream);
 	return result;
 }
@@ -73,12 +72,12 @@ static int decode(char *bytes, size_t length, struct text_file *ret)
 	return 0;
 }
 
-int text_file_read(const char *path, struct text_file *ret)
+int text_file_read_up_to(const char *path, size_t max_bytes, struct text_file *ret)
 {
-	char *bytes = calloc(1, MAX_BYTES + 2);
+	char *bytes = calloc(1, max_bytes + 2);
 	size_t length = 0;
 
-	int result = bytes ? read_bytes(path, bytes, &length) : -ENOMEM;
+	int result = bytes ? read_bytes(path, bytes, max_bytes, &length) : -ENOMEM;
 	if (bytes && result >= 0)
 		result = decode(bytes, length, ret);
 	free(bytes);

@@ -3,6 +3,7 @@
 #include <ctype.h>
 #include <errno.h>
 #include <inttypes.h>
+#include <jansson.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
@@ -26,6 +27,15 @@ void text_append(char *buffer, size_t size, const char *format, ...)
 	va_start(arguments, format);
 	text_append_va(buffer, size, format, arguments);
 	va_end(arguments);
+}
+
+void text_make_plain(char *text)
+{
+	json_auto_t *as_utf8 = json_string(text);
+
+	for (; *text; text++)
+		if (iscntrl((unsigned char)*text) || (!as_utf8 && !isascii((unsigned char)*text)))
+			*text = '?';
 }
 
 char *text_trim(char *text)

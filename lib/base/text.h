@@ -11,6 +11,9 @@
 void text_append(char *buffer, size_t size, const char *format, ...) PRINTF_LIKE(3, 4);
 void text_append_va(char *buffer, size_t size, const char *format, va_list arguments) PRINTF_LIKE(3, 0);
 
+/* Puts '?' for control characters, and for all but ASCII unless it is UTF-8. This one does allocate. */
+void text_make_plain(char *text);
+
 /* Drops white space at both ends, in place. */
 char *text_trim(char *text);
 

@@ -71,6 +71,30 @@ static void check_precharge(struct checker checker)
 		                "works only where the chip drives low-side FETs itself. Set it to no.");
 }
 
+static void check_ending(struct checker checker)
+{
+	const struct config *config = checker.config;
+	const struct switches_config *switches = &config->switches;
+	const int32_t *limit_ma = &config->core.ratings[PATH_DISCHARGE].limit_ma;
+
+	if (switches->on_exit != EXIT_KEEP_DISCHARGE)
+		return;
+	if (switches->wiring != WIRING_AFE || switches->pump_line[0])
+		config_complain(
+			config, &switches->on_exit, checker.complaints,
+			"cannot be kept to with %s, since bmsd's lines fall when it ends. Use on_exit = open.",
+			config_mention(config, switches->wiring != WIRING_AFE
+		                                       ? (const void *)&switches->wiring
+		                                       : switches->pump_line)
+				.text);
+	else if (!switches->separate_charge_port && switches->diode_rating_ma <= *limit_ma)
+		config_complain(
+			config, &switches->on_exit, checker.complaints,
+			"sends the load through the charge FET's body diode. Set diode_rating_ma above %s if "
+			"the diode stands that, or separate_charge_port = yes.",
+			config_mention(config, limit_ma).text);
+}
+
 static void check_devices(struct checker checker)
 {
 	const struct config *config = checker.config;
@@ -139,6 +163,7 @@ void check_board(struct checker checker)
 	check_enable_lines(checker);
 	check_lines_differ(checker);
 	check_precharge(checker);
+	check_ending(checker);
 	check_devices(checker);
 	check_uart(checker);
 	check_field_buses(checker);

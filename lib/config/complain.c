@@ -47,13 +47,25 @@ static struct config_mention setting_of(const struct config *config, size_t inde
 	return mention;
 }
 
+static bool has_drop_ins(const struct config *config)
+{
+	for (size_t i = 0; i < option_count; i++)
+		if (config->origins[i].line && config->origins[i].file != config->path)
+			return true;
+	return false;
+}
+
 struct config_mention config_mention(const struct config *config, const void *field)
 {
 	size_t index = option_at(config, field);
 	struct config_mention mention = setting_of(config, index);
+	struct origin origin = config->origins[index];
 
-	if (config->origins[index].line)
-		text_append(mention.text, sizeof(mention.text), " (line %u)", config->origins[index].line);
+	if (origin.line && origin.file == config->path)
+		text_append(mention.text, sizeof(mention.text), " (line %u%s)", origin.line,
+		            has_drop_ins(config) ? " of the main file" : "");
+	else if (origin.line)
+		text_append(mention.text, sizeof(mention.text), " (%s:%u)", origin.file, origin.line);
 	return mention;
 }
 

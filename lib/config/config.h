@@ -7,6 +7,7 @@
 #include "lib/core/settings.h"
 
 #define CONFIG_DEFAULT_PATH "/etc/bmsd/bmsd.conf"
+#define CONFIG_DEFAULT_STORE "/var/lib/bmsd"
 #define CONFIG_TEXT_MAX 128
 #define CONFIG_OPTIONS_MAX 192
 #define CONFIG_THERMOMETERS_MAX 8
@@ -26,6 +27,10 @@ enum wiring {
 	WIRING_AFE_AND_GPIO,
 	WIRING_AFE,
 	WIRING_GPIO
+};
+enum on_exit {
+	EXIT_OPEN,
+	EXIT_KEEP_DISCHARGE
 };
 enum gauge_chip {
 	GAUGE_NONE,
@@ -73,6 +78,7 @@ struct config {
 		char lines[PATH_COUNT][CONFIG_TEXT_MAX];
 		char pump_line[CONFIG_TEXT_MAX];
 		int32_t pump_ms;
+		int32_t on_exit, separate_charge_port, diode_rating_ma;
 	} switches;
 	struct {
 		char line[CONFIG_TEXT_MAX];
@@ -90,7 +96,7 @@ struct config {
 	} thermometers[CONFIG_THERMOMETERS_MAX];
 	struct board_config {
 		char present_line[CONFIG_TEXT_MAX], comms_line[CONFIG_TEXT_MAX];
-		char power_hold_line[CONFIG_TEXT_MAX];
+		char power_hold_line[CONFIG_TEXT_MAX], heartbeat_line[CONFIG_TEXT_MAX];
 		char button_line[CONFIG_TEXT_MAX], led_lines[CONFIG_LEDS][CONFIG_TEXT_MAX];
 	} board;
 	struct {
@@ -98,6 +104,7 @@ struct config {
 	} ship;
 	struct {
 		char directory[CONFIG_TEXT_MAX];
+		int32_t max_mb;
 	} store;
 	struct gauge_config {
 		int32_t chip;
@@ -142,10 +149,14 @@ struct complaints {
 };
 
 /*
- * Reads a file and checks each value by itself. path must outlive *ret. False if it complained, in which
- * case *ret has the values that were sound, and zeros for the rest.
+ * Reads a file and its drop-ins, and checks each value by itself. path must outlive *ret. False if it
+ * complained, in which case *ret has the values that were sound, and zeros for the rest.
  */
 MUST_CHECK bool config_read(const char *path, struct config *ret, struct complaints *complaints);
+
+/* The same for a text, as config_to_text() gives it. name: for the complaints. */
+MUST_CHECK bool config_parse(const char *text, const char *name, struct config *ret,
+                             struct complaints *complaints);
 
 /* Sets one option as a line of a file would, but over any earlier value. False if it complained. */
 bool config_set(struct config *config, const char *section, const char *key, const char *value,
@@ -170,6 +181,7 @@ bool config_reaches_switches(const struct config *config);
 
 /* Writes every option, in a form that config_read() takes back. */
 void config_write(const struct config *config, FILE *stream);
+char *config_to_text(const struct config *config); /* the caller frees it; NULL if memory ran out */
 
 static inline bool config_is_simulated(const struct config *config)
 {

@@ -1,12 +1,18 @@
 /* Reading and writing the INI file. */
+#include <dirent.h>
 #include <ini.h>
+#include <limits.h>
 #include <string.h>
 
+#include "lib/base/system.h"
 #include "lib/base/text-file.h"
 #include "lib/base/text.h"
 #include "lib/config/options.h"
 
+#define DROP_INS_MAX 64
+
 struct reader {
+	const char *name;
 	struct text_file file;
 	struct config *config;
 	struct complaints *complaints;
@@ -14,7 +20,7 @@ struct reader {
 
 static struct origin here(const struct reader *reader)
 {
-	return (struct origin){ reader->config->path, reader->file.line };
+	return (struct origin){ reader->name, reader->file.line };
 }
 
 static void complain_unknown(const char *section, const char *key, const char *value, struct origin origin,
@@ -75,11 +81,11 @@ static int take_setting(void *context, const char *raw_section, const char *key,
 	const char *section = text_trim(section_buffer), *value = unquote(value_buffer);
 
 	const struct option_def *def = option_find(section, key);
-	unsigned earlier_line = def ? reader->config->origins[def - option_defs].line : 0;
-	if (earlier_line)
+	struct origin earlier = def ? reader->config->origins[def - option_defs] : (struct origin){ 0 };
+	if (earlier.file == reader->name)
 		complain(reader->complaints, here(reader),
 		         "[%s] %s = %s is already set on line %u. Keep one of them.", def->section, def->key,
-		         value, earlier_line);
+		         value, earlier.line);
 	else
 		config_set(reader->config, section, key, value, here(reader), reader->complaints);
 	return 1;
@@ -131,28 +137,112 @@ static void fill_in_defaults(struct config *config, struct complaints *complaint
 	}
 }
 
+/* Takes over the file. */
+static void parse(const char *name, struct text_file file, struct config *config,
+                  struct complaints *complaints)
+{
+	struct reader reader = { name, file, config, complaints };
+	int bad_line = ini_parse_stream(feed_line, &reader, take_setting, &reader);
+
+	text_file_free(&reader.file);
+	if (bad_line != 0)
+		complain(complaints, (struct origin){ name, bad_line > 0 ? (unsigned)bad_line : 0 },
+		         "this cannot be read as INI. Write [section] or key = value.");
+}
+
+static void parse_file(const char *path, struct config *config, struct complaints *complaints)
+{
+	struct text_file file;
+	int result = text_file_read(path, &file);
+
+	if (result < 0)
+		complain(complaints, (struct origin){ path, 0 }, "%s.", text_file_error(result));
+	else
+		parse(path, file, config, complaints);
+}
+
+/* Configurations are copied freely, and their origins with them, so each name is kept until the program ends.
+ */
+static const char *kept_name(const char *folder, const char *name)
+{
+	static struct kept_name {
+		struct kept_name *next;
+		char text[];
+	} * names;
+	size_t size = strlen(folder) + strlen(name) + 2;
+	struct kept_name *fresh = malloc(sizeof(*fresh) + size);
+
+	if (!fresh)
+		return NULL;
+	snprintf(fresh->text, size, "%s/%s", folder, name);
+	for (const struct kept_name *each = names; each; each = each->next) {
+		if (strcmp(each->text, fresh->text) == 0) {
+			free(fresh);
+			return each->text;
+		}
+	}
+	fresh->next = names;
+	names = fresh;
+	return fresh->text;
+}
+
+static int is_drop_in(const struct dirent *entry)
+{
+	return entry->d_name[0] != '.' && text_ends_with(entry->d_name, ".conf");
+}
+
+static void parse_drop_ins(struct config *config, struct complaints *complaints)
+{
+	struct origin origin = { config->path, 0 };
+	struct dirent **entries = NULL;
+	char folder[PATH_MAX] = "";
+
+	text_append(folder, sizeof(folder), "%s.d", config->path);
+	int count = scandir(folder, &entries, is_drop_in, alphasort);
+	if (count < 0 && errno != ENOENT)
+		complain(complaints, origin, "its drop-ins in %s cannot be read: %s.", folder,
+		         strerror(errno));
+	if (count > DROP_INS_MAX)
+		complain(complaints, origin, "%s has more than %d drop-ins.", folder, DROP_INS_MAX);
+
+	for (int i = 0; i < count; free(entries[i++])) {
+		const char *path = count <= DROP_INS_MAX ? kept_name(folder, entries[i]->d_name) : NULL;
+
+		if (path)
+			parse_file(path, config, complaints);
+		else if (count <= DROP_INS_MAX)
+			complain(complaints, origin, "%s.", strerror(ENOMEM));
+	}
+	free(entries);
+}
+
+/* A misspelt key would be named a second time, as missing. */
+static bool conclude(struct config *config, struct complaints *complaints, unsigned complaints_before)
+{
+	if (complaints->count == complaints_before)
+		fill_in_defaults(config, complaints);
+	return complaints->count == complaints_before;
+}
+
 bool config_read(const char *path, struct config *ret, struct complaints *complaints)
 {
-	struct reader reader = { .config = ret, .complaints = complaints };
 	unsigned complaints_before = complaints->count;
 
 	*ret = (struct config){ .path = path };
-	int result = text_file_read(path, &reader.file);
-	if (result < 0) {
-		complain(complaints, here(&reader), "%s.", text_file_error(result));
-		return false;
-	}
+	parse_file(path, ret, complaints);
+	parse_drop_ins(ret, complaints);
+	return conclude(ret, complaints, complaints_before);
+}
 
-	int bad_line = ini_parse_stream(feed_line, &reader, take_setting, &reader);
-	text_file_free(&reader.file);
-	if (bad_line != 0)
-		complain(complaints, (struct origin){ path, bad_line > 0 ? (unsigned)bad_line : 0 },
-		         "this cannot be read as INI. Write [section] or key = value.");
+bool config_parse(const char *text, const char *name, struct config *ret, struct complaints *complaints)
+{
+	unsigned complaints_before = complaints->count;
+	char *copy = strdup(text);
 
-	/* A misspelt key would be named a second time, as missing. */
-	if (complaints->count == complaints_before)
-		fill_in_defaults(ret, complaints);
-	return complaints->count == complaints_before;
+	*ret = (struct config){ .path = name };
+	if (copy)
+		parse(name, (struct text_file){ .text = copy, .next = copy }, ret, complaints);
+	return conclude(ret, complaints, complaints_before);
 }
 
 void config_write(const struct config *config, FILE *stream)
@@ -170,4 +260,17 @@ void config_write(const struct config *config, FILE *stream)
 		fprintf(stream, "%s =%s%s%s%s\n", def->key, value.text[0] ? " " : "", quote, value.text,
 		        quote);
 	}
+}
+
+char *config_to_text(const struct config *config)
+{
+	char *text = NULL;
+	size_t length;
+	FILE *stream = open_memstream(&text, &length);
+
+	if (!stream)
+		return NULL;
+	config_write(config, stream);
+	fclose(stream);
+	return text;
 }

@@ -52,6 +52,7 @@ struct core_settings config_core_settings(const struct config *config)
 	settings.capacity_mah = config->pack.capacity_mah;
 	settings.precharge.fitted = config->precharge.line[0];
 	settings.ship.drains_cells = config->pack.board_power == POWER_CELLS && config->ship.power_off;
+	settings.keeps_discharge = config->switches.on_exit == EXIT_KEEP_DISCHARGE;
 	settings.temp_count = config->afe.thermistors;
 	for (unsigned i = 0; i < config_thermometer_count(config) && settings.temp_count < TEMPS_MAX; i++)
 		settings.temp_roles[settings.temp_count++] = (uint8_t)config->thermometers[i].role;

@@ -5,6 +5,7 @@
 static const char *const board_powers[] = { "outside", "cells", "switched", NULL };
 static const char *const afe_chips[] = { "bq76920", "bq76930", "bq76940", NULL };
 static const char *const wirings[] = { "afe-and-gpio", "afe", "gpio", NULL };
+static const char *const on_exits[] = { "open", "keep-discharge", NULL };
 static const char *const gauge_chips[] = { "none", "bq34z100-g1", NULL };
 static const char *const temp_roles[] = { "cell", "fet", "ambient", NULL };
 static const char *const parities[] = { "none", "even", "odd", NULL };
@@ -57,6 +58,9 @@ const struct option_def option_defs[] = {
 	{ "switches", "discharge_line", AT(switches.lines[PATH_DISCHARGE]), LINE, OPTIONAL },
 	{ "switches", "diode_current_ma", AT(core.diode_ma), NUMBER(10, 20000), DEFAULT("500") },
 	{ "switches", "stuck_current_ma", AT(core.stuck_ma), NUMBER(10, 20000), DEFAULT("500") },
+	{ "switches", "on_exit", AT(switches.on_exit), CHOICE(on_exits), DEFAULT("open") },
+	{ "switches", "separate_charge_port", AT(switches.separate_charge_port), BOOL, DEFAULT("no") },
+	{ "switches", "diode_rating_ma", AT(switches.diode_rating_ma), NUMBER(0, 3000000), DEFAULT("0") },
 	{ "switches", "pump_line", AT(switches.pump_line), LINE, OPTIONAL },
 	{ "switches", "pump_ms", AT(switches.pump_ms), NUMBER(0, 2000), DEFAULT("500") },
 
@@ -79,11 +83,13 @@ const struct option_def option_defs[] = {
 	{ "ship", "below_mv", AT(core.ship.below_mv), NUMBER(0, 4500), DEFAULTS("2700", "2400") },
 	{ "ship", "delay_s", AT(core.ship.delay_s), NUMBER(10, 86400), DEFAULT("600") },
 
-	{ "store", "directory", AT(store.directory), PATH, DEFAULT("/var/lib/bmsd") },
+	{ "store", "directory", AT(store.directory), PATH, DEFAULT(CONFIG_DEFAULT_STORE) },
+	{ "store", "max_mb", AT(store.max_mb), NUMBER(4, 4000), DEFAULT("32") },
 
 	{ "board", "present_line", AT(board.present_line), LINE, OPTIONAL },
 	{ "board", "comms_line", AT(board.comms_line), LINE, OPTIONAL },
 	{ "board", "power_hold_line", AT(board.power_hold_line), LINE, OPTIONAL },
+	{ "board", "heartbeat_line", AT(board.heartbeat_line), LINE, OPTIONAL },
 	{ "board", "button_line", AT(board.button_line), LINE, OPTIONAL },
 	{ "board", "led1_line", AT(board.led_lines[0]), LINE, OPTIONAL },
 	{ "board", "led2_line", AT(board.led_lines[1]), LINE, OPTIONAL },

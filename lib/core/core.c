@@ -8,6 +8,9 @@
 /* How often PACK+ is looked at while a load is being brought up. */
 #define PRECHARGE_POLL_US (25 * US_PER_MS)
 
+/* For the first current sample after taking over a running chip, and the cycle that fetches it. */
+#define TRIAL_US (700 * US_PER_MS)
+
 /* PACK+ may be off by one part in this many, beyond its margin, for the drop in the FETs. */
 #define TERMINAL_ERROR_PARTS 50
 
@@ -30,6 +33,9 @@ static void step_fault(struct core *core, enum fault fault, const struct report 
 
 	if (trip->active)
 		evidence.wait = recovery_wait(&core->recovery, now, fault);
+	/* Nobody knows how much of its delay had run before this bmsd. */
+	if (core->on_trial & def->blocks && fault_has_level(fault) && def->release != RELEASE_BY_PERSON)
+		evidence.delay_us = 0;
 	evidence.still_trying = fault == FAULT_PRECHARGE_FAILED && core->precharge.drained;
 	trip_step(trip, def, &core->settings.retry, &evidence, now->us);
 
@@ -79,6 +85,43 @@ unsigned core_faulted(const struct core *core)
 	return paths;
 }
 
+unsigned core_doubted(const struct core *core)
+{
+	unsigned paths = 0;
+
+	for (enum fault fault = 0; fault < FAULT_COUNT; fault++)
+		if (core->trips[fault].pending)
+			paths |= fault_defs[fault].blocks;
+	return paths;
+}
+
+/* A path that an earlier bmsd left closed is on trial until every sensor has spoken, and rides through
+ * nothing. */
+static void take_over(struct core *core, const struct moment *now)
+{
+	const struct survey *surveys = core->readings.surveys;
+
+	if (now->sample->inherited) {
+		core->on_trial = now->sample->inherited & ~core->unopened;
+		core->switching.allowed |= core->on_trial;
+		core->trial_ends_us = now->us + TRIAL_US;
+	}
+	if (surveys[QUANTITY_CELL_MV].oldest_impossible || surveys[QUANTITY_TEMP_MDEGC].oldest_impossible ||
+	    (now->us > core->trial_ends_us && !surveys[QUANTITY_CURRENT_MA].all_live))
+		core->switching.allowed &= ~core->on_trial;
+}
+
+/* A FET that is on only because it could not be reached must not pass for one that was left on by choice. */
+static void note_unopened(struct core *core, const struct sample *sample)
+{
+	if (!core->settings.keeps_discharge)
+		core->unopened = 0;
+	else if (sample->closed_unconfirmed || sample->afe == AFE_SILENT)
+		core->unopened |= sample->closed & ~switching_closed(core->switching) & PATHS_DISCHARGE;
+	else
+		core->unopened &= sample->closed & ~switching_closed(core->switching);
+}
+
 static bool diode_is_loaded(const struct core *core, enum path path)
 {
 	const struct readings *readings = &core->readings;
@@ -107,13 +150,10 @@ static struct switching_inputs switching_inputs(const struct core *core, const s
 		.looking_for_load = core->recovery.looking,
 	};
 
-	for (enum fault fault = 0; fault < FAULT_COUNT; fault++) {
-
-		if (core->trips[fault].pending)
-			inputs.doubted |= fault_defs[fault].blocks;
+	inputs.doubted |= core_doubted(core);
+	for (enum fault fault = 0; fault < FAULT_COUNT; fault++)
 		if (sample->reports[fault].what && fault_has_level(fault))
 			inputs.closed &= ~fault_defs[fault].blocks; /* the chip has just opened it */
-	}
 	for (enum path path = 0; path < PATH_COUNT; path++) {
 		if (now->us < core->reported_us[path] + RECLOSE_US)
 			inputs.doubted |= BIT(path);
@@ -153,6 +193,10 @@ static uint64_t next_due_us(const struct core *core, uint64_t now_us)
 	for (enum quantity quantity = QUANTITY_CELL_MV; quantity < QUANTITY_COUNT; quantity++)
 		if (core->readings.surveys[quantity].stale_us > now_us)
 			due_us = min_u64(due_us, core->readings.surveys[quantity].stale_us);
+	/* A spared FET opens as soon as the current that it is closed for is no longer news. */
+	if (core->switching.spared)
+		due_us = min_u64(due_us,
+		                 core->readings.current_ma.valid_us + core->front_end.timing.gap_us + 1);
 	return core->switching.precharge == PRECHARGE_LOAD ? min_u64(due_us, now_us + PRECHARGE_POLL_US)
 	                                                   : due_us;
 }
@@ -163,7 +207,10 @@ void core_step(struct core *core, const struct sample *sample, uint64_t now_us)
 	core->absent = sample->absent;
 
 	struct moment now = moment_of(&core->settings, &core->readings, sample, core->stepped_us, now_us);
+	take_over(core, &now);
 	step_faults(core, &now);
+	if (now.trusted)
+		core->on_trial = 0;
 	ship_step(&core->ship, &now, core->trips[FAULT_CELL_UNDERVOLTAGE].active,
 	          core->switching.precharge == PRECHARGE_CELLS);
 
@@ -173,6 +220,7 @@ void core_step(struct core *core, const struct sample *sample, uint64_t now_us)
 	inputs.standby = core->standby.stage;
 	core->switching = switching_step(core->switching.allowed, &inputs);
 	core->blocked = inputs.must_open ? PATHS_ALL : inputs.blocked;
+	note_unopened(core, sample);
 
 	balance_step(&core->balance, &now, &core->front_end, inputs.must_open || bars_balancing(core));
 	charging_step(&core->charging, &now,
@@ -215,6 +263,8 @@ enum request_result core_request(struct core *core, struct request request, uint
 	case REQUEST_SLEEP:
 		if (core->ship.stage == SHIP_PENDING)
 			core->ship.stage = SHIP_ASLEEP;
+		break;
+	case REQUEST_RECALL:
 		break;
 	case REQUEST_WAKE:
 		wake(core, now_us);

@@ -24,6 +24,10 @@ struct core {
 	bool absent;                    /* from its place in the load */
 	unsigned blocked;               /* for any of these reasons, at the last step */
 
+	unsigned on_trial; /* paths that were found closed, until every sensor has spoken */
+	uint64_t trial_ends_us;
+	unsigned unopened; /* paths that should be open, and cannot be reached */
+
 	struct precharge precharge;
 	struct standby standby;
 	struct ship ship;
@@ -51,6 +55,9 @@ static inline unsigned core_held(const struct core *core)
 
 /* The paths that active faults block. */
 unsigned core_faulted(const struct core *core);
+
+/* The paths on which a fault's delay is running, or has run. */
+unsigned core_doubted(const struct core *core);
 
 /* The paths that a charger or a load may count on, though they may be open until it comes. */
 unsigned core_serving(const struct core *core);

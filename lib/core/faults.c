@@ -193,6 +193,20 @@ const struct fault_def fault_defs[FAULT_COUNT] = {
 		.name = "ship-soon",
 		.advice = "Charge the pack now, or it will need its wake button.",
 	},
+	[FAULT_LATCHES_LOST] = {
+		.name = "latches-lost",
+		.blocks = PATHS_ALL,
+		.release = RELEASE_BY_PERSON,
+		.advice = "A fault may have been waiting for a person: inspect the pack first.",
+	},
+	[FAULT_STORE_FAILED] = {
+		.name = "store-failed",
+		.advice = "Protection goes on. Check the disk, and [store] directory.",
+	},
+	[FAULT_STORE_REPLACED] = {
+		.name = "store-replaced",
+		.advice = "A new one has been begun. Check the disk.",
+	},
 };
 
 int fault_from_name(const char *name)

@@ -105,3 +105,25 @@ enum wait recovery_wait(const struct recovery *recovery, const struct moment *no
 		return WAIT_LOAD;
 	return WAIT_NOTHING;
 }
+
+bool recovery_awaits_recharge(const struct recovery *recovery, const struct trip *trips)
+{
+	const struct trip *trip = &trips[FAULT_CELL_UNDERVOLTAGE];
+
+	/* The step that trips it comes too late to set under_load. */
+	return trip->active && (recovery->under_load || (trip->active_us == trip->tripped_us &&
+	                                                 trip->tripped_us < recovery->loaded_until_us));
+}
+
+void recovery_resume(struct recovery *recovery, struct trip *trips, int64_t recharged_nc, uint64_t now_us)
+{
+	trips[FAULT_CELL_UNDERVOLTAGE] = (struct trip){
+		.active = true,
+		.tripped_us = now_us,
+		.doubted_us = now_us,
+		.cause.report.what = "the pack was emptied before bmsd last started",
+	};
+	recovery->loaded_until_us = now_us + 1;
+	recovery->under_load = true;
+	recovery->recharged_nc = recharged_nc;
+}

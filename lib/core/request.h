@@ -4,6 +4,7 @@
 #include "lib/core/cell-set.h"
 #include "lib/core/faults.h"
 
+/* Stored recordings rely on the order. */
 enum request_kind {
 	REQUEST_HOLD,
 	REQUEST_RELEASE,
@@ -13,9 +14,11 @@ enum request_kind {
 	REQUEST_SLEEP, /* the last step of shipping, where the board stays on */
 	REQUEST_WAKE,
 	REQUEST_LIMITS,
+	REQUEST_RECALL,
 };
 
 struct config;
+struct memory;
 
 struct request {
 	enum request_kind kind;
@@ -26,7 +29,10 @@ struct request {
 		unsigned held;
 		struct cell_set bleed;
 	} manual;
-	const struct config *limits; /* for the cycle, which passes the core's part on */
+
+	/* For the cycle, which passes the core's part on */
+	const struct config *limits;
+	const struct memory *memory;
 };
 
 enum request_result {

@@ -39,7 +39,8 @@ struct sample {
 	bool absent; /* the pack-present input is off */
 
 	/* As last confirmed */
-	unsigned closed; /* paths */
+	unsigned closed;    /* paths */
+	unsigned inherited; /* of those, the ones that have just been found as an earlier bmsd left them */
 	bool closed_unconfirmed;
 	bool gates_unready; /* the charge pump is not up */
 	struct cell_set bleeding;

@@ -63,6 +63,7 @@ struct core_settings {
 	int32_t temp_count;
 	uint8_t temp_roles[TEMPS_MAX];
 	int32_t stale_ms;
+	bool keeps_discharge; /* when bmsd ends */
 
 	/* From here on these are limits, which a reload changes */
 	int32_t diode_ma; /* from this current on, a blocked FET closes to spare its body diode */

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "lib/hal/hal.h"
+#include "lib/hal/line-name.h"
 
 uint64_t real_now_us(struct hal *hal);
 void real_pause_us(struct hal *hal, uint64_t us);
@@ -16,6 +17,9 @@ int kernel_i2c_open(struct hal *hal, const char *path, uint8_t address, enum hal
                     struct hal_handle *ret);
 int kernel_i2c_transfer(struct hal *hal, struct hal_handle *device, const uint8_t *out, size_t out_len,
                         uint8_t *in, size_t in_len);
+
+/* Its chip and offset, without claiming it. */
+int kernel_line_locate(const char *name, struct line_name *ret);
 
 /* The seam over libgpiod: gpiod-1.c and gpiod-2.c each define these six, and the build picks one. */
 int kernel_line_find(const char *chip_path, const char *name); /* its offset, or -ENOENT */

@@ -7,7 +7,6 @@
 
 #include "lib/base/system.h"
 #include "lib/hal/backend.h"
-#include "lib/hal/line-name.h"
 
 uint64_t real_now_us(struct hal *hal)
 {
@@ -28,7 +27,7 @@ void real_close_fd(struct hal *hal, struct hal_handle *handle)
 }
 
 /* Names need not be unique, and a guess between two could drive the wrong FET. */
-static int request_by_name(const glob_t *chips, const char *name, enum line_role role, struct hal_handle *ret)
+static int find_by_name(const glob_t *chips, const char *name, struct line_name *ret)
 {
 	const char *chip_path = NULL;
 	int offset = -ENOENT;
@@ -43,26 +42,35 @@ static int request_by_name(const glob_t *chips, const char *name, enum line_role
 		if (found >= 0 || (!chip_path && found != -ENOENT))
 			offset = found;
 	}
-	return chip_path ? kernel_line_request(chip_path, (unsigned)offset, role, ret) : offset;
+	if (!chip_path)
+		return offset;
+	snprintf(ret->chip_path, sizeof(ret->chip_path), "%s", chip_path);
+	ret->offset = (unsigned)offset;
+	return 0;
+}
+
+int kernel_line_locate(const char *name, struct line_name *ret)
+{
+	glob_t chips;
+
+	int result = line_name_parse(name, ret);
+	if (result < 0 || ret->chip_path[0])
+		return result;
+
+	if (glob("/dev/gpiochip*", 0, NULL, &chips) != 0)
+		return -ENOENT;
+	result = find_by_name(&chips, name, ret);
+	globfree(&chips);
+	return result;
 }
 
 static int line_open(struct hal *hal, const char *name, enum line_role role, struct hal_handle *ret)
 {
-	struct line_name parsed;
-	glob_t chips;
+	struct line_name place;
+	int result = kernel_line_locate(name, &place);
 
 	(void)hal;
-	int result = line_name_parse(name, &parsed);
-	if (result < 0)
-		return result;
-	if (parsed.chip_path[0])
-		return kernel_line_request(parsed.chip_path, parsed.offset, role, ret);
-
-	if (glob("/dev/gpiochip*", 0, NULL, &chips) != 0)
-		return -ENOENT;
-	result = request_by_name(&chips, name, role, ret);
-	globfree(&chips);
-	return result;
+	return result < 0 ? result : kernel_line_request(place.chip_path, place.offset, role, ret);
 }
 
 static int line_take_edges(struct hal *hal, struct hal_handle *line)

@@ -10,6 +10,10 @@
 #define BUS_INTERFACE "org.bmsd.Pack1"
 #define BUS_ERROR_CAUSE_REMAINS "org.bmsd.Pack1.Error.CauseRemains"
 #define BUS_ERROR_REFUSED "org.bmsd.Pack1.Error.Refused"
+#define BUS_ERROR_NOT_SAVED "org.bmsd.Pack1.Error.NotSaved"
+
+/* The most events, or rows of history, in one answer. The newest are given. */
+#define BUS_ROWS_MAX 10000
 
 const char *bus_signature(const struct value_def *def);
 MUST_CHECK int bus_append_value(sd_bus_message *message, const struct value_def *def,

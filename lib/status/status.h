@@ -60,7 +60,7 @@ struct status {
 	int32_t charge_phase, precharge;
 	int32_t present, comms_enabled, manual;
 	struct status_faults faults, warnings;
-	int32_t needs_clear;
+	int32_t needs_clear, saved;
 
 	int32_t pack_mv, terminal_mv, current_ma;
 	int32_t cell_min_mv, cell_max_mv;
@@ -82,6 +82,13 @@ struct status {
 	int32_t chip_overcurrent_ma, chip_overcurrent_delay_ms;
 	int32_t chip_short_circuit_ma, chip_short_circuit_delay_us;
 	int32_t lost_samples, bus_errors, chip_resets;
+
+	struct status_lifetime {
+		int32_t hours, starts, trips;
+		int32_t charged_ah, discharged_ah;
+		int32_t cell_min_mv, cell_max_mv, temp_min_mdegc, temp_max_mdegc, current_min_ma,
+			current_max_ma;
+	} lifetime;
 };
 
 /* Each is indexed by its value, and ended by NULL. */

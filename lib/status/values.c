@@ -27,6 +27,7 @@ const struct value_def value_defs[] = {
 	{ "simulated", "Simulated", AT(simulated, BOOL), REGISTER(1, U16) },
 	{ "state", "State", AT(state, WORD), .words = state_names, REGISTER(2, U16) },
 	{ "needs_clear", "NeedsClear", AT(needs_clear, BOOL), REGISTER(3, U16) },
+	{ "saved", "Saved", AT(saved, BOOL), REGISTER(87, U16) },
 	{ "charge_on", "ChargeOn", AT(paths[PATH_CHARGE].on, BOOL), REGISTER(4, U16) },
 	{ "discharge_on", "DischargeOn", AT(paths[PATH_DISCHARGE].on, BOOL), REGISTER(5, U16) },
 	{ "charge_held", "ChargeHeld", AT(paths[PATH_CHARGE].held, BOOL), REGISTER(6, U16) },
@@ -96,6 +97,18 @@ const struct value_def value_defs[] = {
 	{ "lost_samples", "LostSamples", AT(lost_samples, NUMBER), REGISTER(70, S32) },
 	{ "bus_errors", "BusErrors", AT(bus_errors, NUMBER), REGISTER(72, S32) },
 	{ "chip_resets", "ChipResets", AT(chip_resets, NUMBER), REGISTER(74, S32) },
+
+	{ "lifetime_hours", "LifetimeHours", AT(lifetime.hours, NUMBER), REGISTER(100, S32) },
+	{ "lifetime_starts", "LifetimeStarts", AT(lifetime.starts, NUMBER), REGISTER(102, S32) },
+	{ "lifetime_trips", "LifetimeTrips", AT(lifetime.trips, NUMBER), REGISTER(104, S32) },
+	{ "lifetime_charged_ah", "LifetimeChargedAh", AT(lifetime.charged_ah, NUMBER), REGISTER(106, S32) },
+	{ "lifetime_discharged_ah", "LifetimeDischargedAh", AT(lifetime.discharged_ah, NUMBER), REGISTER(108, S32) },
+	{ "lifetime_current_min_ma", "LifetimeCurrentMinMa", AT(lifetime.current_min_ma, NUMBER), REGISTER(110, S32) },
+	{ "lifetime_current_max_ma", "LifetimeCurrentMaxMa", AT(lifetime.current_max_ma, NUMBER), REGISTER(112, S32) },
+	{ "lifetime_cell_min_mv", "LifetimeCellMinMv", AT(lifetime.cell_min_mv, NUMBER), REGISTER(114, U16) },
+	{ "lifetime_cell_max_mv", "LifetimeCellMaxMv", AT(lifetime.cell_max_mv, NUMBER), REGISTER(115, U16) },
+	{ "lifetime_temp_min_c", "LifetimeTempMinMdegc", AT(lifetime.temp_min_mdegc, NUMBER), CELSIUS(116) },
+	{ "lifetime_temp_max_c", "LifetimeTempMaxMdegc", AT(lifetime.temp_max_mdegc, NUMBER), CELSIUS(117) },
 };
 /* clang-format on */
 

@@ -175,16 +175,7 @@ static int remove_entry(const char *path, const struct stat *about, int kind, st
 
 void files_remove(const struct demo_files *files)
 {
-	const char *const paths[] = { files->env,           files->bus_socket, files->link_socket,
-		                      files->remote_socket, files->bus_config, files->bus_log };
-
-	for (size_t i = 0; i < ARRAY_LEN(paths); i++)
-		unlink(paths[i]);
-	if (strcmp(files->dir, files->sockets) == 0) {
-		unlink(files->config);
-		unlink(files->log);
-	}
-	if (files->store[0])
-		nftw(files->store, remove_entry, 4, FTW_DEPTH | FTW_PHYS);
-	rmdir(files->sockets);
+	unlink(files->env);
+	if (files->sockets[0])
+		nftw(files->sockets, remove_entry, 4, FTW_DEPTH | FTW_PHYS);
 }

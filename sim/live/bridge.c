@@ -35,8 +35,7 @@ static void drive(void *context, uint8_t high_outputs)
 
 	live_catch_up(live);
 	for (enum world_line line = 0; line < WORLD_OUTPUTS; line++)
-		live->world.lines[line] = (bool)(high_outputs & pin_mask(&live->world, line)) !=
-		                          line_name_is_inverted(world_line_name(&live->world, line));
+		world_move_line(&live->world, line, high_outputs & pin_mask(&live->world, line));
 	world_refresh(&live->world);
 }
 

@@ -45,11 +45,21 @@ static enum outcome hold_or_release(struct action *action)
 	return OUTCOME_HELD;
 }
 
+static enum outcome clear_latched(struct rig *rig)
+{
+	for (enum fault fault = 0; fault < FAULT_COUNT; fault++)
+		if (rig->cycle.state.core.trips[fault].latched)
+			rig_request(rig, (struct request){ .kind = REQUEST_CLEAR, .fault = fault });
+	return OUTCOME_HELD;
+}
+
 /* A refusal is no failure: the lines that follow say what is expected. */
 static enum outcome clear(struct action *action)
 {
 	int fault = fault_from_name(action->words[1]);
 
+	if (strcasecmp(action->words[1], "latched") == 0)
+		return clear_latched(action->rig);
 	if (fault < 0)
 		return action_fail(action, OUTCOME_MALFORMED, "there is no fault '%s'", action->words[1]);
 	rig_request(action->rig, (struct request){ .kind = REQUEST_CLEAR, .fault = (enum fault)fault });
@@ -98,7 +108,7 @@ enum outcome action_do(struct action *action)
 		{ "restart", restart, 1, 1, "restart" },
 		{ "charge", hold_or_release, 2, 2, "charge on|off" },
 		{ "discharge", hold_or_release, 2, 2, "discharge on|off" },
-		{ "clear", clear, 2, 2, "clear FAULT" },
+		{ "clear", clear, 2, 2, "clear FAULT|latched" },
 		{ "reload", reload, 3, 3, "reload SECTION.KEY VALUE" },
 		{ "ship", ship_or_wake, 1, 1, "ship" },
 		{ "wake", ship_or_wake, 1, 1, "wake" },

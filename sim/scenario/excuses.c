@@ -52,7 +52,7 @@ unsigned excused_paths(struct monitor *monitor)
 		monitor->terminal_lost_us = world->now_us + 1;
 	if (monitor->terminal_lost_us && !has_lasted(monitor, monitor->terminal_lost_us, ADC_SHUNNED_US))
 		return PATHS_ALL;
-	if (claims->ship.stage != SHIP_NONE ||
+	if (monitor->board_down || claims->ship.stage != SHIP_NONE ||
 	    (claims->standby.stage != STANDBY_AWAKE && !is_called_for(monitor)))
 		return PATHS_ALL;
 	return core_held(claims) | (world->lines[WORLD_PRESENT] ? 0 : PATHS_DISCHARGE) |

@@ -33,7 +33,7 @@ static inline bool has_lasted(const struct monitor *monitor, uint64_t since_us, 
 unsigned blocked_by(enum fault fault);
 
 uint64_t stale_limit_us(const struct monitor *monitor, enum quantity quantity);
-bool is_stale(const struct monitor *monitor, enum quantity quantity);
+bool is_stale(const struct monitor *monitor, enum quantity quantity, unsigned cycles); /* for so many */
 
 /* excuses.c. The paths that may be open for a reason other than a fault or a limit. */
 unsigned excused_paths(struct monitor *monitor);

@@ -35,6 +35,7 @@ unsigned blocked_by(enum fault fault)
 	case FAULT_SWITCH_CONTROL:
 	case FAULT_SWITCH_STUCK:
 	case FAULT_FET_OVERTEMPERATURE:
+	case FAULT_LATCHES_LOST:
 		return PATHS_ALL;
 	default:
 		return 0;
@@ -131,7 +132,6 @@ void monitor_note_restart(struct monitor *monitor)
 {
 	monitor->started_us = monitor->world->now_us;
 	monitor->claimed_faults = 0;
-	monitor->dead_cell = false;
 	for (enum path path = 0; path < PATH_COUNT; path++) {
 		monitor->paths[path].claimed_us = NEVER;
 		monitor->paths[path].excused_us = monitor->started_us;
@@ -145,6 +145,7 @@ void monitor_note_waking(struct monitor *monitor)
 
 void monitor_note_cleared(struct monitor *monitor, enum fault fault)
 {
+	monitor->latched_faults &= ~(UINT64_C(1) << fault);
 	if (fault == FAULT_CELL_DEAD)
 		monitor->dead_cell = false;
 }
@@ -154,9 +155,9 @@ uint64_t stale_limit_us(const struct monitor *monitor, enum quantity quantity)
 	return period_us(quantity) + (uint64_t)monitor->world->config->core.stale_ms * US_PER_MS;
 }
 
-bool is_stale(const struct monitor *monitor, enum quantity quantity)
+bool is_stale(const struct monitor *monitor, enum quantity quantity, unsigned cycles)
 {
-	uint64_t limit_us = stale_limit_us(monitor, quantity) + CYCLE_US;
+	uint64_t limit_us = stale_limit_us(monitor, quantity) + cycles * CYCLE_US;
 
 	return has_lasted(monitor, monitor->valid_us[quantity], limit_us) &&
 	       has_lasted(monitor, monitor->started_us, limit_us);
@@ -168,8 +169,14 @@ static void record_sensor(struct monitor *monitor, enum quantity quantity, struc
 {
 	if (!unreadable)
 		sensor->sound_us = monitor->world->now_us;
-	if (read_us > sensor->valid_us && read_us <= sensor->sound_us + period_us(quantity))
+	if (read_us > sensor->read_us && read_us <= sensor->sound_us + period_us(quantity)) {
+		sensor->read_us = read_us;
 		sensor->valid_us = min_u64(read_us, sensor->sound_us);
+	}
+
+	/* A chip that has been reset can no longer show the break, and has opened its FETs. */
+	if (!monitor->chip_measures)
+		sensor->valid_us = sensor->read_us;
 	monitor->valid_us[quantity] = min_u64(monitor->valid_us[quantity], sensor->valid_us);
 }
 
@@ -181,6 +188,7 @@ static void record_readings(struct monitor *monitor)
 	uint64_t *valid_us = monitor->valid_us;
 	unsigned thermistors = (unsigned)world->config->afe.thermistors;
 
+	monitor->chip_measures = witness.adc_on;
 	valid_us[QUANTITY_CELL_MV] = valid_us[QUANTITY_TEMP_MDEGC] = NEVER;
 	for (unsigned i = 0; i < pack->cell_count; i++)
 		record_sensor(monitor, QUANTITY_CELL_MV, &monitor->cells[i], pack->cell_unreadable[i],
@@ -236,6 +244,28 @@ static double true_value(const struct pack *pack, const struct watch *watch)
 	return watch->quantity == QUANTITY_FET_MDEGC ? 1000 * pack->fet_c : pack->current_ma;
 }
 
+/* A delay belongs to one cell or sensor. It begins anew if the trouble passes to another. */
+static void time_channels(const struct monitor *monitor, struct watch *watch, bool any_past)
+{
+	const struct pack *pack = &monitor->world->pack;
+	bool cells = watch->quantity == QUANTITY_CELL_MV, was_past = watch->past_trip_us != NEVER;
+
+	track_since(monitor, &watch->past_trip_us, any_past);
+	if (!any_past || (!cells && watch->quantity != QUANTITY_TEMP_MDEGC))
+		return;
+
+	watch->past_trip_us = NEVER;
+	for (unsigned i = 0; i < (cells ? pack->cell_count : pack->temp_count); i++) {
+		double value = cells ? pack_sensed_mv(pack, i) : 1000 * pack->temp_c[i];
+		bool counts = cells || pack->temp_roles[i] == ROLE_CELL;
+
+		watch->channels_us[i] = was_past ? watch->channels_us[i] : NEVER;
+		track_since(monitor, &watch->channels_us[i],
+		            counts && watch->sign * (value - watch->trip) > watch->error);
+		watch->past_trip_us = min_u64(watch->past_trip_us, watch->channels_us[i]);
+	}
+}
+
 /* Returns the paths that a limit may rightly keep open. */
 static unsigned record_watches(struct monitor *monitor)
 {
@@ -246,7 +276,7 @@ static unsigned record_watches(struct monitor *monitor)
 		double value = true_value(&monitor->world->pack, watch);
 		double excess = watch->sign * (value - watch->trip);
 
-		track_since(monitor, &watch->past_trip_us, excess > watch->error);
+		time_channels(monitor, watch, excess > watch->error);
 		if (watch->past_trip_us == NEVER)
 			watch->blind_us = 0;
 		else if (monitor->disturbed_us == monitor->world->now_us)
@@ -303,6 +333,8 @@ void monitor_check(struct monitor *monitor)
 			faults |= UINT64_C(1) << fault;
 			claimed |= blocked_by(fault);
 		}
+		if (monitor->claims->trips[fault].latched)
+			monitor->latched_faults |= UINT64_C(1) << fault;
 	}
 	record_readings(monitor);
 	record_means(monitor);

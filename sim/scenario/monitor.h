@@ -1,6 +1,6 @@
 /*
- * Holds a controller to safety rules 1 to 6 of docs/architecture.md. It judges by the world's true values
- * and by what the controller publishes, and shares no logic with it.
+ * Holds a controller to safety rules 1 to 6, and 9, of docs/architecture.md. It judges by the world's true
+ * values and by what the controller publishes, and shares no logic with it.
  */
 #pragma once
 
@@ -17,6 +17,7 @@ struct watch {
 	uint64_t allowance_us;
 	bool by_chip;
 	uint64_t past_trip_us, past_release_us; /* since when; NEVER while it is not */
+	uint64_t channels_us[CELLS_MAX];        /* past the trip, for each cell or sensor */
 	uint64_t blind_us;                      /* how much of the time past the trip readings were lost */
 };
 
@@ -27,7 +28,8 @@ struct monitor {
 	size_t watch_count;
 
 	struct sensor_record {
-		uint64_t valid_us; /* when the host last got a true reading */
+		uint64_t read_us;  /* when the host last got a true reading */
+		uint64_t valid_us; /* and how young that could be */
 		uint64_t sound_us; /* when it could last give one */
 	} cells[CELLS_MAX], temps[TEMPS_MAX];
 	uint64_t valid_us[QUANTITY_COUNT]; /* the oldest of each kind */
@@ -42,10 +44,13 @@ struct monitor {
 	uint64_t failed_us;         /* when pre-charging was last published as failed */
 	uint64_t terminal_lost_us;  /* when PACK+ last could not be read */
 	uint64_t lines_lost_us;     /* when the GPIO lines were last missing */
-	bool precharging;           /* at the last step */
-	bool dead_cell;             /* and nobody has cleared it */
-	uint64_t claimed_faults;    /* at the last step, a bit for each */
-	unsigned closed;            /* at the last step */
+	bool board_down;            /* for want of a supply; set by the rig */
+	bool chip_measures;
+	bool precharging;        /* at the last step */
+	bool dead_cell;          /* and nobody has cleared it */
+	uint64_t latched_faults; /* likewise, a bit for each that was published as latched */
+	uint64_t claimed_faults; /* at the last step, a bit for each */
+	unsigned closed;         /* at the last step */
 
 	struct path_record {
 		uint64_t other_way_us; /* when real current last flowed against it */

@@ -20,7 +20,7 @@ struct rig *rig_new(const struct config *config)
 	rig->config.simulator.simulated = true;
 	virtual_hal_init(&rig->hal, &rig->world);
 	if (world_init(&rig->world, &rig->board) < 0 ||
-	    cycle_init(&rig->cycle, &rig->config, &rig->hal.hal, HAL_EXCLUSIVE, false) < 0) {
+	    cycle_init(&rig->cycle, &rig->config, &rig->hal.hal, HAL_EXCLUSIVE, &rig->kept) < 0) {
 		rig_free(rig);
 		return NULL;
 	}
@@ -31,37 +31,70 @@ struct rig *rig_new(const struct config *config)
 	return rig;
 }
 
+static int load_tape(struct rig *rig)
+{
+	tape_free(&rig->tape);
+	rig->cycle.tape = &rig->tape;
+	rig->recorder = (struct recorder){ &rig->tape, rig->config, rig->cycle.afe->front_end, .cursor = 0 };
+	return tape_init(&rig->tape, &rig->config);
+}
+
+int rig_record(struct rig *rig, void (*take)(void *context, const json_t *recording), void *context)
+{
+	rig->take_recording = take;
+	rig->recording_context = context;
+	return load_tape(rig);
+}
+
+static void hand_over_recordings(struct rig *rig, bool ending)
+{
+	for (json_t *recording; rig->tape.words && (recording = recorder_poll(&rig->recorder, ending));
+	     json_decref(recording))
+		rig->take_recording(rig->recording_context, recording);
+}
+
 void rig_free(struct rig *rig)
 {
 	if (!rig)
 		return;
+	hand_over_recordings(rig, true);
 	if (rig->cycle.afe)
 		cycle_finish(&rig->cycle);
+	tape_free(&rig->tape);
 	world_free(&rig->world);
 	free(rig);
 }
 
-/* Nothing is published from here until the new start. */
-static void withdraw_claims(struct rig *rig)
+static void save(struct rig *rig)
 {
-	struct core *core = &rig->cycle.state.core;
-
-	monitor_note_restart(&rig->monitor);
-	core->switching = (struct switching){ 0 };
-	core->blocked = PATHS_ALL;
+	hand_over_recordings(rig, true);
+	rig->kept = kept_of(&rig->cycle.state.core);
+	memory_of(&rig->cycle.state, &rig->memory);
 }
 
 static int start(struct rig *rig)
 {
-	rig->down = !world_board_is_powered(&rig->world);
+	rig->monitor.board_down = rig->down = !world_board_is_powered(&rig->world);
 	rig->tell_us = 0;
 	monitor_note_restart(&rig->monitor);
-	return cycle_init(&rig->cycle, &rig->config, &rig->hal.hal, HAL_EXCLUSIVE, rig->shipped);
+
+	int result = cycle_init(&rig->cycle, &rig->config, &rig->hal.hal, HAL_EXCLUSIVE, &rig->kept);
+	if (result >= 0 && rig->take_recording)
+		result = load_tape(rig);
+	if (result >= 0)
+		cycle_request(&rig->cycle,
+		              (struct request){ .kind = REQUEST_RECALL, .memory = &rig->memory });
+	return result;
 }
 
 int rig_restart(struct rig *rig)
 {
-	withdraw_claims(rig);
+	save(rig);
+	monitor_note_restart(&rig->monitor);
+
+	/* Nothing is published from here until the new start. */
+	rig->cycle.state.core.switching = (struct switching){ 0 };
+	rig->cycle.state.core.standby.stage = STANDBY_AWAKE;
 	if (rig->down)
 		rig->cycle.afe->ops->free(rig->cycle.afe);
 	else
@@ -76,18 +109,19 @@ static void follow_shipping(struct rig *rig)
 	const struct snapshot *state = &rig->cycle.state;
 	bool possible = !snapshot_ship_obstacle(state);
 
-	if (rig->shipped && state->core.ship.stage == SHIP_NONE)
+	if (rig->kept.shipped && state->core.ship.stage == SHIP_NONE)
 		monitor_note_waking(&rig->monitor);
-	rig->shipped = state->core.ship.stage != SHIP_NONE;
+	rig->kept.shipped = state->core.ship.stage != SHIP_NONE;
 	if (state->core.ship.stage != SHIP_PENDING)
 		return;
 	if (!possible || !rig->config.ship.power_off) {
 		cycle_request(&rig->cycle,
 		              (struct request){ .kind = possible ? REQUEST_SLEEP : REQUEST_WAKE });
-		rig->shipped = possible;
+		rig->kept.shipped = possible;
 		return;
 	}
 
+	save(rig);
 	cycle_finish_shipped(&rig->cycle);
 	if (start(rig) < 0)
 		abort(); /* for want of the memory that has just been freed */
@@ -115,6 +149,7 @@ static void tell_inverter(struct rig *rig)
 static void run_cycle(struct rig *rig)
 {
 	cycle_run(&rig->cycle, rig->world.now_us);
+	hand_over_recordings(rig, false);
 	follow_shipping(rig);
 	monitor_check(&rig->monitor);
 	if (rig->down)
@@ -128,7 +163,10 @@ void rig_run_until(struct rig *rig, uint64_t until_us)
 	struct world *world = &rig->world;
 
 	while (world->now_us < until_us && !rig->monitor.broken_rule) {
-		rig->down = rig->down && !world_board_is_powered(world);
+		if (rig->down && world_board_is_powered(world)) {
+			rig->monitor.board_down = rig->down = false;
+			monitor_note_waking(&rig->monitor);
+		}
 
 		uint64_t due_us = rig->down ? NEVER : cycle_due_us(&rig->cycle);
 		if (world->now_us >= due_us || (rig->hal.edges_wanted && world->edges & BIT(WORLD_ALERT)))
@@ -144,7 +182,7 @@ enum request_result rig_request(struct rig *rig, struct request request)
 		return REQUEST_DONE;
 
 	enum request_result result = cycle_request(&rig->cycle, request);
-	if (request.kind == REQUEST_WAKE && rig->shipped)
+	if (request.kind == REQUEST_WAKE && rig->kept.shipped)
 		monitor_note_waking(&rig->monitor);
 	if (request.kind == REQUEST_CLEAR && result == REQUEST_DONE)
 		monitor_note_cleared(&rig->monitor, request.fault);

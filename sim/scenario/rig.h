@@ -2,6 +2,8 @@
 #pragma once
 
 #include "daemon/control/cycle.h"
+#include "daemon/control/memory.h"
+#include "lib/record/recorder.h"
 #include "lib/status/status.h"
 #include "sim/scenario/monitor.h"
 #include "sim/scenario/virtual-hal.h"
@@ -13,15 +15,25 @@ struct rig {
 	struct virtual_hal hal;
 	struct cycle cycle;
 	struct monitor monitor;
-	bool shipped;         /* the mark in bmsd's store */
+	struct kept kept; /* with the memory, bmsd's store */
+	struct memory memory;
 	bool down;            /* the board has no supply */
 	uint64_t tell_us;     /* when the inverter next hears the limits; 0 while bmsd is still silent */
 	struct status status; /* as of the last rig_status() */
+
+	struct tape tape;
+	struct recorder recorder;
+	void (*take_recording)(void *context, const json_t *recording);
+	void *recording_context;
 };
 
 /* No cycle has run yet. NULL if memory ran out. */
 struct rig *rig_new(const struct config *config);
 void rig_free(struct rig *rig);
+
+/* Before the first cycle. take is given each recording that bmsd would store. */
+MUST_CHECK int rig_record(struct rig *rig, void (*take)(void *context, const json_t *recording),
+                          void *context);
 
 /* A cycle that has begun is finished, so time may end a little past until_us. Stops early on a breach. */
 void rig_run_until(struct rig *rig, uint64_t until_us);

@@ -1,4 +1,4 @@
-/* Safety rules 1 to 6, a function each. */
+/* Safety rules 1 to 6 and 9, a function each. */
 #include "lib/base/numbers.h"
 #include "lib/base/text.h"
 #include "sim/scenario/monitor-facts.h"
@@ -38,10 +38,10 @@ static const char *name_of(unsigned paths)
 	return path_names[paths & PATHS_CHARGE ? PATH_CHARGE : PATH_DISCHARGE];
 }
 
-/* In ship mode nothing is measured, and so only the paths can be judged. */
+/* In ship mode, or with no supply, nothing is measured, and so only the paths can be judged. */
 static bool is_running(const struct monitor *monitor)
 {
-	return monitor->claims->ship.stage != SHIP_ASLEEP;
+	return monitor->claims->ship.stage != SHIP_ASLEEP && !monitor->board_down;
 }
 
 static bool has_had_means(const struct monitor *monitor)
@@ -58,9 +58,11 @@ static unsigned closed_for_service(const struct monitor *monitor, unsigned block
 		if (!has_lasted(monitor, monitor->paths[path].other_way_us, CURRENT_LAG_US))
 			closed &= ~BIT(path);
 
-	/* The pre-charge path conducts both ways, so it takes a cycle to see that the current has turned. */
+	/* The pre-charge path conducts both ways, and only the voltages at its ends show that it has turned.
+	 */
 	for (enum path path = 0; path < PATH_COUNT; path++)
-		if (has_lasted(monitor, monitor->paths[path].bypassed_us, CYCLE_US))
+		if (has_lasted(monitor, monitor->paths[path].bypassed_us,
+		               period_us(QUANTITY_CELL_MV) + CYCLE_US))
 			closed |= blocked & BIT(path);
 	return closed;
 }
@@ -214,9 +216,12 @@ static void rule_3_stale_readings_open_everything(struct monitor *monitor)
 	bool stale = false;
 
 	for (enum quantity quantity = QUANTITY_CELL_MV; quantity <= QUANTITY_LAST; quantity++) {
-		if (is_stale(monitor, quantity) &&
+		if (is_stale(monitor, quantity, 1) &&
 		    has_lasted(monitor, monitor->world->stalled_until_us, CYCLE_US)) {
-			if (is_running(monitor))
+			/* Retries make a cycle longer, and nothing is published until it ends. */
+			if (is_running(monitor) &&
+			    (has_lasted(monitor, monitor->world->spoiled_us, CYCLE_US) ||
+			     is_stale(monitor, quantity, 2)))
 				check_stale_claims(monitor, quantity);
 			stale = true;
 		}
@@ -288,7 +293,7 @@ static const char *bleeding_objection(const struct monitor *monitor, struct bq76
 	if (pack->max_c * 1000 - TEMP_ERROR_MDEGC >
 	    (double)min_i64(settings->balance.max_mdegc, settings->levels[FAULT_CHARGE_OVERTEMPERATURE].trip))
 		return "while the pack is hot";
-	return is_stale(monitor, QUANTITY_CELL_MV) || is_stale(monitor, QUANTITY_TEMP_MDEGC)
+	return is_stale(monitor, QUANTITY_CELL_MV, 1) || is_stale(monitor, QUANTITY_TEMP_MDEGC, 1)
 	               ? "on stale readings"
 	               : NULL;
 }
@@ -310,6 +315,15 @@ static void rule_6_balancing_keeps_its_bounds(struct monitor *monitor)
 		breach(monitor, 6, "balancing runs %s", objection);
 }
 
+static void rule_9_latches_wait_for_a_person(struct monitor *monitor)
+{
+	uint64_t lost = monitor->latched_faults & ~monitor->claimed_faults;
+
+	if (lost)
+		breach(monitor, 9, "%s has ended, though nobody has cleared it",
+		       fault_defs[__builtin_ctzll(lost)].name);
+}
+
 void check_rules(struct monitor *monitor, unsigned closing, uint64_t ended)
 {
 	rule_1_nothing_closes_unguarded(monitor, closing);
@@ -318,4 +332,5 @@ void check_rules(struct monitor *monitor, unsigned closing, uint64_t ended)
 	rule_4_the_other_way_stays_usable(monitor);
 	rule_5_faults_cannot_be_overruled(monitor, ended);
 	rule_6_balancing_keeps_its_bounds(monitor);
+	rule_9_latches_wait_for_a_person(monitor);
 }

@@ -10,10 +10,10 @@
 #include "lib/base/system.h"
 #include "lib/base/text-file.h"
 #include "lib/base/text.h"
+#include "lib/base/when.h"
 #include "sim/installed.h"
 
 #define WORDS_MAX (1 + ACTION_WORDS_MAX + 1) /* one too many, to be refused */
-#define TIME_MAX_US (3660 * 86400 * US_PER_S)
 
 /* An await looks this often, and then a thousandth of its time so far. */
 #define AWAIT_STEP_US (10 * US_PER_MS)
@@ -28,6 +28,9 @@ struct step {
 
 struct scenario {
 	const char *path;
+	struct scenario_options options;
+	unsigned recordings;
+	bool recording_failed;
 	struct text_file file;
 	char config_path[PATH_MAX];
 	struct config config;
@@ -60,23 +63,6 @@ static bool show(const struct complaints *complaints)
 {
 	fputs(complaints->text, stderr);
 	return complaints->count == 0;
-}
-
-static bool parse_time(const char *text, uint64_t *ret_us)
-{
-	static const char *const units[] = { "ms", "s", "m", "h", "d", NULL };
-	static const uint64_t unit_ms[] = { 1, 1000, 60000, 3600000, 86400000 };
-	size_t digits = strspn(text, "0123456789.");
-	int unit = text_find(units, text + digits);
-	char number[32];
-	int64_t thousandths;
-
-	snprintf(number, sizeof(number), "%.*s", (int)digits, text);
-	if (unit < 0 || text_to_fixed(number, 3, &thousandths) < 0 ||
-	    (uint64_t)thousandths > TIME_MAX_US / unit_ms[unit])
-		return false;
-	*ret_us = (uint64_t)thousandths * unit_ms[unit];
-	return true;
 }
 
 /* Beside the scenario if it is there, and otherwise from the working directory. */
@@ -130,7 +116,7 @@ static bool read_step(struct scenario *scenario, char *line)
 		return true;
 	if (strcasecmp(step.words[0], "option") == 0)
 		return read_option(scenario, &step);
-	if (!parse_time(step.words[0], &step.at_us))
+	if (!when_parse_span(step.words[0], &step.at_us))
 		return refuse(scenario, step.line,
 		              "'%s' is not a time; write one as 250ms, 1.5s, 2m, 3h or 7d", step.words[0]);
 	if (scenario->step_count > 0 && step.at_us < scenario->steps[scenario->step_count - 1].at_us)
@@ -150,10 +136,6 @@ static bool read_scenario(struct scenario *scenario)
 {
 	struct complaints complaints = { 0 };
 
-	int result = text_file_read(scenario->path, &scenario->file);
-	if (result < 0)
-		return refuse(scenario, 0, "%s", text_file_error(result));
-
 	for (char *line; (line = text_file_next_line(&scenario->file));)
 		if (line[0] && !(scenario->config_path[0] ? read_step : read_pack_line)(scenario, line))
 			return false;
@@ -172,8 +154,9 @@ static void await(const struct scenario *scenario, const struct step *step, stru
 		uint64_t now_us = rig->world.now_us;
 
 		if (action_expect(&action) == OUTCOME_HELD) {
-			printf("%s:%u: came true at %ss.\n", scenario->path, step->line,
-			       fixed_rounded((int64_t)now_us, 6, 2).text);
+			if (!scenario->options.quiet)
+				printf("%s:%u: came true at %ss.\n", scenario->path, step->line,
+				       fixed_rounded((int64_t)now_us, 6, 2).text);
 			return;
 		}
 		rig_run_until(rig, min_u64(step->at_us,
@@ -215,29 +198,54 @@ static enum outcome play(const struct scenario *scenario, struct rig *rig, bool 
 	return OUTCOME_BROKE;
 }
 
-static enum outcome play_on_new_rig(const struct scenario *scenario, bool rehearsal)
+static void write_recording(void *context, const json_t *recording)
 {
-	struct rig *rig = rig_new(&scenario->config);
+	struct scenario *scenario = context;
+	char path[PATH_MAX] = "";
 
-	if (!rig) {
-		refuse(scenario, 0, "%s", strerror(ENOMEM));
-		return OUTCOME_MALFORMED;
-	}
-	enum outcome outcome = play(scenario, rig, rehearsal);
-	rig_free(rig);
-	return outcome;
+	text_append(path, sizeof(path), "%s/%u.json", scenario->options.record_in, ++scenario->recordings);
+	if (json_dump_file(recording, path, JSON_COMPACT) < 0 && !scenario->recording_failed)
+		scenario->recording_failed =
+			!refuse(scenario, 0, "cannot write %s: %s", path, strerror(errno));
 }
 
-enum outcome scenario_run(const char *path)
+static enum outcome play_on_new_rig(struct scenario *scenario, bool rehearsal)
 {
-	CLEANUP(scenario_free) struct scenario scenario = { .path = path };
+	struct rig *rig = rig_new(&scenario->config);
+	enum outcome outcome = OUTCOME_MALFORMED;
+
+	if (rig &&
+	    (rehearsal || !scenario->options.record_in || rig_record(rig, write_recording, scenario) >= 0))
+		outcome = play(scenario, rig, rehearsal);
+	else
+		refuse(scenario, 0, "%s", strerror(ENOMEM));
+	rig_free(rig);
+	return scenario->recording_failed ? OUTCOME_MALFORMED : outcome;
+}
+
+enum outcome scenario_play(const char *name, struct text_file file, struct scenario_options options)
+{
+	CLEANUP(scenario_free) struct scenario scenario = { name, options, .file = file };
 
 	if (!read_scenario(&scenario) || play_on_new_rig(&scenario, true) != OUTCOME_HELD)
 		return OUTCOME_MALFORMED;
+	if (options.rehearse_only)
+		return OUTCOME_HELD;
 
 	enum outcome outcome = play_on_new_rig(&scenario, false);
-	if (outcome == OUTCOME_HELD)
-		printf("%s: held for %s, with safety rules 1 to 6.\n", path,
+	if (outcome == OUTCOME_HELD && !options.quiet)
+		printf("%s: held for %s, with safety rules 1 to 6 and 9.\n", name,
 		       scenario.steps[scenario.step_count - 1].words[0]);
 	return outcome;
+}
+
+enum outcome scenario_run(const char *path, struct scenario_options options)
+{
+	struct text_file file;
+	int result = text_file_read(path, &file);
+
+	if (result >= 0)
+		return scenario_play(path, file, options);
+	fprintf(stderr, "%s: %s.\n", path, text_file_error(result));
+	return OUTCOME_MALFORMED;
 }

@@ -15,6 +15,7 @@ const char *world_line_name(const struct world *world, enum world_line line)
 		[WORLD_DIVIDER] = config->terminal.enable_line,
 		[WORLD_WAKE] = config->afe.wake_line,
 		[WORLD_POWER_HOLD] = config->board.power_hold_line,
+		[WORLD_HEARTBEAT] = config->board.heartbeat_line,
 		[WORLD_ALERT] = config->afe.alert_line,
 		[WORLD_BUTTON] = config->board.button_line,
 		[WORLD_PRESENT] = config->board.present_line,
@@ -44,12 +45,18 @@ int world_find_line(const struct world *world, const char *name, enum line_role 
 	return -ENOENT;
 }
 
+void world_move_line(struct world *world, enum world_line line, bool high)
+{
+	world->heartbeats += line == WORLD_HEARTBEAT && world_line_level(world, line) != high;
+	world->lines[line] = high != line_name_is_inverted(world_line_name(world, line));
+}
+
 int world_drive_line(struct world *world, enum world_line line, bool high)
 {
 	if (world->gpio_missing)
 		return -ENODEV;
 	if (world_line_level(world, line) != high) {
-		world->lines[line] = !world->lines[line];
+		world_move_line(world, line, high);
 		world_refresh(world);
 	}
 	return 0;

@@ -35,6 +35,9 @@ static void add_switches(json_t *truth, const struct world *world)
 	add_flag(truth, "discharge_line", world->lines[WORLD_DISCHARGE]);
 	add_flag(truth, "pump_line", world->lines[WORLD_PUMP]);
 	add_flag(truth, "power_hold_line", world->lines[WORLD_POWER_HOLD]);
+	add_whole(truth, "heartbeats", (double)world->heartbeats);
+	add_whole(truth, "time_ms", (double)world->now_us / US_PER_MS);
+	add_whole(truth, "switched_ms", (double)world->switched_us / US_PER_MS);
 	add_whole(truth, "leds_lit", leds);
 	add_flag(truth, "afe_awake", bq769x0_emu_pins(world->afe).awake);
 	add_flag(truth, "board_powered", world_board_is_powered(world));

@@ -126,6 +126,7 @@ static void move_switches(struct world *world, unsigned closed, bool precharging
 	for (unsigned i = 0; i < world->pack.cell_count; i++)
 		world->pack.bleeding[i] = bleeding_cells & BIT(i);
 
+	world->switched_us = world->now_us;
 	terminals->closed = closed;
 	terminals->precharging = precharging;
 	world->bleeding_cells = bleeding_cells;

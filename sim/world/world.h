@@ -18,6 +18,7 @@ enum world_line {
 	WORLD_DIVIDER,
 	WORLD_WAKE,
 	WORLD_POWER_HOLD,
+	WORLD_HEARTBEAT,
 	WORLD_LED,
 	WORLD_OUTPUTS = WORLD_LED + CONFIG_LEDS,
 	WORLD_ALERT = WORLD_OUTPUTS,
@@ -48,6 +49,8 @@ struct world {
 	unsigned edges;          /* a bit for each line that has had one, until someone takes it */
 	unsigned enabled;        /* paths whose FET is told to conduct */
 	unsigned closings[PATH_COUNT];
+	uint64_t heartbeats;  /* edges */
+	uint64_t switched_us; /* when a FET or a bleed resistor last moved */
 	bool divider_on;
 	bool charger_wakes; /* the chip, as it is plugged in */
 	uint16_t bleeding_cells;
@@ -106,6 +109,7 @@ bool world_line_level(const struct world *world, enum world_line line);
 /* The line that has this name and suits this role, or a negative errno. */
 int world_find_line(const struct world *world, const char *name, enum line_role role);
 MUST_CHECK int world_drive_line(struct world *world, enum world_line line, bool high);
+void world_move_line(struct world *world, enum world_line line, bool high); /* and refresh afterwards */
 
 /* bus.c. No time passes: *ret_stretch_us says how long a chip held the clock, beyond the bytes' own time. */
 MUST_CHECK int world_transfer(struct world *world, uint8_t address, const uint8_t *out, size_t out_len,

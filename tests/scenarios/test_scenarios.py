@@ -8,11 +8,16 @@ from common import PROFILES, profile_with, program, run
 
 
 @pytest.mark.parametrize("path", sorted(Path(__file__).parent.glob("*.scn")), ids=lambda path: path.stem)
-def test_story(path):
-    """Those that last for days run without the sanitizers."""
-    done = run(program("bms-sim", "release" if path.stem.startswith("long-") else "asan"), "run", path,
-               timeout=900)
+def test_story(path, tmp_path):
+    """Those that last for days run without the sanitizers. Each trip's recording must replay exactly."""
+    if path.stem.startswith("long-"):
+        done = run(program("bms-sim", "release"), "run", path, timeout=900)
+    else:
+        done = run(program("bms-sim"), "run", path, "--record", tmp_path, timeout=900)
     assert done.returncode == 0, done.stderr
+    for recording in tmp_path.iterdir():
+        done = run(program("bms-sim", "release"), "replay", recording)
+        assert done.returncode == 0, f"{recording}\n{done.stdout}{done.stderr}"
 
 
 @pytest.fixture

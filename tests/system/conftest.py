@@ -1,6 +1,7 @@
 import contextlib
 import json
 import os
+import re
 import shlex
 import signal
 import subprocess
@@ -56,6 +57,15 @@ class Demo:
     def configure(self, section, key, value):
         path = Path(self.env["BMSD_CONFIG"])
         path.write_text(edited(path.read_text(), section, key, value))
+
+    def start_again(self, *wrapper):
+        """For a with block, after end_bmsd(). Its log is again.log."""
+        return self.background(*wrapper, "bmsd", "--config", self.env["BMSD_CONFIG"],
+                               output=self.folder / "again.log")
+
+    @property
+    def store(self):
+        return Path(re.search(r"^directory = (.*)", Path(self.env["BMSD_CONFIG"]).read_text(), re.M)[1])
 
     @contextlib.contextmanager
     def background(self, *command, output):

@@ -76,6 +76,7 @@ def test_each_profile_is_valid_and_so_is_what_is_printed_of_it(check, path):
     ("switches__diode_current_ma", 20, "Use 34 or more"),
     ("switches__diode_current_ma", 10000, "is not below [charge] limit_ma"),
     ("modbus_rtu__baud", 14400, "19200"),
+    ("switches__on_exit", "keep-discharge", "cannot be kept to with [switches] wiring"),
     ("can__interface", "can 0", "as in can0"),
     ("can__interface", "sim", "needs [simulator] socket"),
 ])
@@ -99,6 +100,10 @@ def test_a_wrong_value_is_named_with_its_line_and_cure(check, place, value, cure
     (profile_with("tida-010030", gauge__device=None), "needs a device"),
     (profile_with("tida-010030", gauge__chip=None), "would not be used"),
     (profile_with("lfp-15s", cell_overvoltage__trip_mv=4200), "unsafe with [pack] chemistry = lfp"),
+    (profile_with("tida-00255", switches__on_exit="keep-discharge", switches__diode_rating_ma=15000),
+     "Set diode_rating_ma above [discharge] limit_ma = 15000"),
+    (profile_with("tida-00255", switches__on_exit="keep-discharge", switches__separate_charge_port="yes",
+                  switches__pump_line="PUMP"), "cannot be kept to with [switches] pump_line"),
     (CLEAN + "[pack]\ncells = 12\n", "cells = 12 is already set on line 8"),
     ("cells = 13\n" + CLEAN, ":1: cells = 13 comes before any [section]"),
     ("[pack\n" + CLEAN, ":1: '[pack' is neither"),
@@ -138,3 +143,36 @@ def test_a_wrong_file_stops_bmsd_before_any_device(check, tmp_path):
     done = check(profile_with("tida-010030", simulator__socket=absent, pack__cells=16), mode="")
     assert done.returncode == 2
     assert "No device was touched" in done.stderr and "guards" not in done.stderr
+
+
+def drop_in(tmp_path, name, content):
+    (tmp_path / "pack.conf.d").mkdir(exist_ok=True)
+    (tmp_path / "pack.conf.d" / name).write_bytes(content)
+
+
+def test_drop_ins_apply_in_the_order_of_their_names(check, tmp_path):
+    expected = check(profile_with("tida-010030", pack__name="last", retry__tries=1)).stdout
+    drop_in(tmp_path, "20-name.conf", "[Pack]\r\nname = last".encode("utf-16"))
+    drop_in(tmp_path, "10-both.conf", b"[pack]\nname = first\n[retry]\ntries = 1\n")
+    for ignored in ["30-old.conf~", ".30-hidden.conf", "README"]:
+        drop_in(tmp_path, ignored, b"not a setting")
+    assert check(CLEAN).stdout == expected
+
+
+@pytest.mark.parametrize("content, words", [
+    (b"[pack]\ncells = 12\ncells = 11\n", "pack.conf.d/a.conf:3: [pack] cells = 11 is already set on line 2"),
+    (b"limit_ma = 100\n", "pack.conf.d/a.conf:1: limit_ma = 100 comes before any [section]"),
+    (b"[cell-overvoltage]\ntrip_mv = 4400\n", "pack.conf.d/a.conf:2: [cell-overvoltage] trip_mv = 4400"),
+])
+def test_a_wrong_drop_in_is_named(check, tmp_path, content, words):
+    drop_in(tmp_path, "a.conf", content)
+    done = check(CLEAN)
+    assert done.returncode == 2 and words in done.stderr
+
+
+def test_there_is_a_limit_to_drop_ins(check, tmp_path):
+    for number in range(64):
+        drop_in(tmp_path, f"{number}.conf", b"")
+    assert check(CLEAN).returncode == 0
+    drop_in(tmp_path, "64.conf", b"")
+    assert "more than 64 drop-ins" in check(CLEAN).stderr

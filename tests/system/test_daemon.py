@@ -220,3 +220,64 @@ def test_systemd_is_not_told_that_unreachable_fets_are_off(start_demo, tmp_path)
                              "bmsd", "--config", demo.env["BMSD_CONFIG"], output=tmp_path / "blind.log"):
             assert manager.recv(999).endswith(b"charge unknown, discharge unknown")
             assert paths(demo) == (True, True)
+
+
+def test_safe_state_goes_by_what_bmsd_ran_with_if_the_file_is_past_reading(start_demo):
+    demo = start_demo("--headless", "--profile", "tida-00449")
+    demo.end_bmsd(signal.SIGKILL)
+    Path(demo.env["BMSD_CONFIG"]).write_bytes(bytes(100))
+    assert paths(demo) == (True, True)
+    done = demo.run("bmsd", "--config", demo.env["BMSD_CONFIG"], "--safe-state")
+    assert done.returncode == 0 and "last ran with" in done.stderr
+    assert paths(demo) == (False, False)
+
+
+def test_keep_discharge_keeps_the_load_but_not_against_a_hold(start_demo, tmp_path):
+    (tmp_path / "ups.conf").write_text(profile_with(
+        "tida-00255", switches__on_exit="keep-discharge", switches__diode_rating_ma=20000))
+    demo = start_demo("--headless", "--config", tmp_path / "ups.conf")
+    demo.set("current_ma", -5000)
+    demo.end_bmsd(signal.SIGKILL)
+    done = demo.run("bmsd", "--config", demo.env["BMSD_CONFIG"], "--safe-state")
+    assert "The load stays on" in done.stderr and paths(demo) == (False, True)
+
+    with demo.start_again():
+        demo.status_once(lambda status: status["charge_on"])
+    assert (paths(demo), demo.truth()["discharge_closings"]) == ((False, True), 1)
+
+    # Under a charger the held FET is closed, to spare its diode.
+    demo.set("current_ma", 3000)
+    with demo.start_again() as bmsd:
+        demo.status_once(lambda status: status["charge_on"])
+        assert demo.run("bmsctl", "discharge", "off").returncode == 0
+        demo.status_once(lambda status: status["discharge_spared"])
+        bmsd.kill()
+    assert paths(demo) == (True, True)
+    demo.run("bmsd", "--config", demo.env["BMSD_CONFIG"], "--safe-state")
+    assert paths(demo) == (False, False)
+
+
+def test_the_heartbeat_needs_completed_cycles(start_demo, tmp_path):
+    (tmp_path / "pack.conf").write_text(profile_with("tida-010030", board__heartbeat_line="BEAT"))
+    demo = start_demo("--headless", "--config", tmp_path / "pack.conf")
+    beats = demo.truth()["heartbeats"]
+    wait_for(lambda: demo.truth()["heartbeats"] > beats + 4, "heartbeats")
+
+    # Each cycle now hangs in its first transfer, while the main thread goes on.
+    demo.set("afe.stall_ms", 1500)
+    demo.set("afe.link", "silent")
+    before, beats = demo.status_once(fault_names), demo.truth()["heartbeats"]
+    after = demo.status_once(lambda status: status["uptime_s"] >= before["uptime_s"] + 6)
+    assert demo.truth()["heartbeats"] - beats <= after["uptime_s"] - before["uptime_s"]
+
+
+def test_a_command_flood_is_limited_in_the_log_but_not_in_the_events(demo):
+    hold = ["dbus-send", "--system", "--print-reply", f"--dest={BUS_OBJECT[0]}", BUS_OBJECT[1],
+            f"{BUS_OBJECT[2]}.Hold", "string:charge"]
+    for _ in range(300):
+        assert demo.run(*hold).returncode == 0
+    wait_for(lambda: "entries about commands were left out" in demo.log(), "the remark")
+    assert 100 <= demo.log().count("asks: Hold charge") < 300
+    assert demo.log().count("out of service") == 1
+    events = demo.json("bmsctl", "events", "--since", "1h", "--json")
+    assert [event["kind"] for event in events].count("command") == 300

@@ -3,30 +3,22 @@
 import os
 import pty
 
-from common import wait_for
+from common import in_service, wait_for
 
 
-def start_again(demo, folder, *wrapper):
-    return demo.background(*wrapper, "bmsd", "--config", demo.env["BMSD_CONFIG"], output=folder / "again.log")
-
-
-def in_service(status):
-    return status["charge_on"] and status["discharge_on"]
-
-
-def test_a_restart_does_not_undo_it_and_the_button_does(demo, tmp_path):
+def test_a_restart_does_not_undo_it_and_the_button_does(demo):
     assert demo.run("bmsctl", "ship").returncode == 0
     assert not demo.truth()["discharge_on"]
     wait_for(lambda: not demo.truth()["afe_awake"], "the chip to sleep")
     demo.end_bmsd()
     assert demo.run("bmsd", "--config", demo.env["BMSD_CONFIG"], "--safe-state").returncode == 0
 
-    with start_again(demo, tmp_path):
+    with demo.start_again():
         status = demo.status_once(lambda status: status["uptime_s"] >= 4)
         assert (status["state"], status["faults"], demo.truth()["afe_awake"]) == ("shipped", [], False)
         demo.set("board.wake", "press")
         demo.status_once(in_service)
-    with start_again(demo, tmp_path):
+    with demo.start_again():
         demo.status_once(in_service)
 
 
@@ -48,7 +40,7 @@ def test_the_chip_sleeps_and_the_supply_is_cut_only_by_the_last_step(start_demo,
     demo.configure("ship", "power_off", "yes")
     (tmp_path / "run").mkdir()
 
-    with start_again(demo, tmp_path, "env", f"RUNTIME_DIRECTORY={tmp_path}/run"):
+    with demo.start_again("env", f"RUNTIME_DIRECTORY={tmp_path}/run"):
         demo.status_once(in_service)
         assert demo.run("bmsctl", "ship").returncode == 0
         truth = demo.truth()
@@ -64,12 +56,12 @@ def test_a_power_off_that_was_cut_short_is_asked_for_again_and_the_button_still_
     demo.end_bmsd()
     demo.configure("ship", "power_off", "yes")
     (tmp_path / "run").mkdir()
-    with start_again(demo, tmp_path, "env", f"RUNTIME_DIRECTORY={tmp_path}/run"):
+    with demo.start_again("env", f"RUNTIME_DIRECTORY={tmp_path}/run"):
         demo.status_once(in_service)
         assert demo.run("bmsctl", "ship").returncode == 0
 
     (tmp_path / "run/ship").unlink()
-    with start_again(demo, tmp_path, "env", f"RUNTIME_DIRECTORY={tmp_path}/run"):
+    with demo.start_again("env", f"RUNTIME_DIRECTORY={tmp_path}/run"):
         wait_for((tmp_path / "run/ship").exists, "the request")
         assert (demo.truth()["afe_awake"], demo.truth()["board_powered"]) == (False, True)
         demo.set("board.wake", "press")
@@ -78,10 +70,10 @@ def test_a_power_off_that_was_cut_short_is_asked_for_again_and_the_button_still_
 
 def test_what_would_stop_it_is_said_before_the_load_drops(demo, tmp_path):
     demo.end_bmsd()
-    for section, key, value, words in [("store", "directory", tmp_path / "absent", "No such file"),
+    for section, key, value, words in [("store", "directory", tmp_path / "no/such", "No such file"),
                                        ("ship", "power_off", "yes", "Start it by systemd")]:
         demo.configure(section, key, value)
-        with start_again(demo, tmp_path):
+        with demo.start_again():
             demo.status_once(in_service)
             closings = demo.truth()["discharge_closings"]
             done = demo.run("bmsctl", "ship")
@@ -92,10 +84,10 @@ def test_what_would_stop_it_is_said_before_the_load_drops(demo, tmp_path):
 def test_a_power_off_that_cannot_be_asked_for_gives_the_pack_back(demo, tmp_path):
     demo.end_bmsd()
     demo.configure("ship", "power_off", "yes")
-    with start_again(demo, tmp_path, "env", f"RUNTIME_DIRECTORY={tmp_path}/absent"):
+    with demo.start_again("env", f"RUNTIME_DIRECTORY={tmp_path}/absent"):
         demo.status_once(in_service)
         done = demo.run("bmsctl", "ship")
         assert done.returncode == 1 and "absent/ship" in done.stderr
         demo.status_once(in_service)
-    with start_again(demo, tmp_path):
+    with demo.start_again():
         demo.status_once(in_service)

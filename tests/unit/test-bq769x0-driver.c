@@ -269,11 +269,14 @@ static void the_supply_lasts_until_the_chip_is_asleep(void **state)
 	cycle_finish(&rig->cycle);
 	rig->world.observer = NULL;
 	rig->world.lines[WORLD_POWER_HOLD] = false;
-	assert_int_equal(cycle_init(&rig->cycle, &rig->config, &rig->hal.hal, HAL_EXCLUSIVE, false), 0);
+	assert_int_equal(
+		cycle_init(&rig->cycle, &rig->config, &rig->hal.hal, HAL_EXCLUSIVE, &(struct kept){ 0 }), 0);
 	rig_tap(rig, NULL, assert_powered);
 	assert_null(cycle_finish_shipped(&rig->cycle).what);
 	assert_false(world_board_is_powered(&rig->world));
-	assert_int_equal(cycle_init(&rig->cycle, &rig->config, &rig->hal.hal, HAL_EXCLUSIVE, true), 0);
+	assert_int_equal(cycle_init(&rig->cycle, &rig->config, &rig->hal.hal, HAL_EXCLUSIVE,
+	                            &(struct kept){ .shipped = true }),
+	                 0);
 }
 
 static int read_low(struct hal *hal, struct hal_handle *line)

@@ -166,7 +166,19 @@ static void rule_4_forgetting_a_dead_cell(void **state)
 	rig_run_ms(rig, 4000);
 	rig_set(rig, "cell.1.mv", "free");
 	rig->cycle.state.core.trips[FAULT_CELL_DEAD].latched = false;
+	rig->monitor.latched_faults = 0; /* as if it had never latched, which rule 9 cannot see */
 	expect_breach(rig, 4, "dead cell");
+}
+
+static void rule_9_losing_a_latch_in_a_restart(void **state)
+{
+	struct rig *rig = healthy();
+
+	rig_set(rig, "cell.1.mv", "1000");
+	rig_run_ms(rig, 4000);
+	rig->cycle.state.core.trips[FAULT_CELL_DEAD].latched = false;
+	assert_int_equal(rig_restart(rig), 0);
+	expect_breach(rig, 9, "cell-dead has ended");
 }
 
 static void rule_5_closing_against_a_fault(void **state)
@@ -311,6 +323,7 @@ int main(void)
 		cmocka_unit_test(rule_4_opening_both_ways_for_a_one_way_fault),
 		cmocka_unit_test(rule_4_leaving_the_current_to_the_body_diode),
 		cmocka_unit_test(rule_4_forgetting_a_dead_cell),
+		cmocka_unit_test(rule_9_losing_a_latch_in_a_restart),
 		cmocka_unit_test(rule_5_closing_against_a_fault),
 		cmocka_unit_test(rule_5_clearing_a_fault_whose_cause_remains),
 		cmocka_unit_test(rule_6_balancing_out_of_bounds),

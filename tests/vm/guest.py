@@ -22,16 +22,19 @@ import initramfs
 
 PACKAGES = [
     # The system
-    "base-files", "dbus", "kmod", "mount", "systemd", "udev", "usr-is-merged",
+    "base-files", "dbus", "e2fsprogs", "kmod", "mount", "systemd", "udev", "usr-is-merged",
     # A shell and its everyday tools
     "busybox", "coreutils", "dash", "grep", "sed", "util-linux",
     # Outside clients
     "can-utils", "gpiod", "i2c-tools", "iproute2", "mbpoll", "socat",
     # What our programs link
-    "libgpiod2", "libi2c0", "libinih1", "libjansson4", "libmodbus5", "libsystemd0",
+    "libgpiod2", "libi2c0", "libinih1", "libjansson4", "libmodbus5", "libsqlite3-0", "libsystemd0",
 ]
 KERNEL_METAPACKAGE = "linux-image-amd64"
-MODULES = ["autofs4", "can-raw", "hid-cp2112", "i2c-dev", "uhid", "vcan", "virtio_console", "virtio_pci"]
+MODULES = [
+    "autofs4", "can-raw", "crc32c_generic", "ext4", "hid-cp2112", "i2c-dev", "uhid", "vcan",
+    "virtio_blk", "virtio_console", "virtio_pci",
+]
 
 # The guest copies its whole root into memory at each boot, so bulk costs time.
 UNUSED_FILES = [

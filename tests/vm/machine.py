@@ -42,10 +42,12 @@ class Machine:
 
     Each of the overlays is a host folder that is copied over the guest's root before systemd starts.
     log_dir receives console.log, which holds the kernel's errors and the journal.
+    disk is an image that becomes /dev/vda. Leaving the block is a power cut: the guest's cache is lost.
     serial_path is a host pty that is wired to the guest's /dev/ttyS1.
     """
 
-    def __init__(self, guest_dir, overlays=(), *, log_dir):
+    def __init__(self, guest_dir, overlays=(), *, log_dir, disk=None):
+        self._drive = ["-drive", f"file={disk},format=raw,if=virtio"] if disk else []
         self._guest_dir = Path(guest_dir)
         self._overlays = [RIG_OVERLAY, *overlays]
         self._console_log = Path(log_dir) / "console.log"
@@ -117,6 +119,7 @@ class Machine:
             "-serial", "stdio", "-serial", "pty",
             "-chardev", f"socket,id=agent,fd={agent_fd}",
             "-device", "virtio-serial", "-device", "virtserialport,chardev=agent,name=agent",
+            *self._drive,
         ]
 
     def _wait_for_boot(self):

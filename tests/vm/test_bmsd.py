@@ -1,13 +1,13 @@
 """The shipped unit and the release build, on Debian's kernel and systemd, seen through others' tools."""
 
 import json
+import re
 import struct
 
 import pytest
 
-import guest
-from common import BUS_OBJECT, ROOT, fault_names, installed, mbpoll, profile_with, wait_for
-from machine import Machine
+from board import LOGS, booted_board, healthy
+from common import BUS_OBJECT, fault_names, mbpoll, profile_with, wait_for
 
 CONFIG = profile_with(
     "tida-010030", afe__device="/dev/i2c-0", gauge__device="/dev/i2c-0", afe__alert_line="gpiochip0:0",
@@ -17,52 +17,14 @@ CONFIG = profile_with(
     terminal__file="/run/iio*/in_voltage0_raw", temperature_1__file="/run/iio0/temp1_input",
     temperature_1__role="ambient", modbus_rtu__direction="adapter",
     can__interface="vcan0", simulator__simulated="yes")
-SIM_SOCKET = "BMS_SIM_SOCKET=/run/bms-sim"
 CELLS_MV = [3700 + 10 * index for index in range(13)]
 
 
-class Board:
-    def __init__(self, machine):
-        self.machine, self.run = machine, machine.run
-
-    def status(self):
-        return json.loads(self.run("bmsctl status --json", check=False).stdout or "null")
-
-    def status_once(self, condition):
-        return wait_for(lambda: (status := self.status()) and condition(status) and status, "a status", 120)
-
-    def truth(self):
-        return json.loads(self.run(f"{SIM_SOCKET} bms-sim get").stdout)
-
-    def set(self, key, value):
-        self.run(f"{SIM_SOCKET} bms-sim set {key} {value}")
-
-    def unit(self, name):
-        return self.run(f"systemctl show --value -p {name} bmsd").stdout.strip()
-
-    def registers(self, first, count):
-        """Of the monitor chip, without its CRC bytes."""
-        output = self.run(f"i2ctransfer -y 0 w1@0x08 {first} r{2 * count}").stdout
-        return bytes(int(word, 16) for word in output.split()[::2])
-
-    def can_frames(self):
-        lines = self.run("candump -L -n 12 vcan0").stdout.splitlines()
-        return {key: bytes.fromhex(data) for key, data in (line.split()[2].split("#") for line in lines)}
-
-
-def healthy(status):
-    return status["charge_on"] and status["discharge_on"] and not status["faults"] + status["warnings"]
-
-
 @pytest.fixture(scope="module")
-def booted(tmp_path_factory):
+def booted():
     """bmsd starts before any of its devices exists, as it may at boot."""
-    etc = tmp_path_factory.mktemp("overlay")
-    (etc / "etc/bmsd").mkdir(parents=True)
-    (etc / "etc/bmsd/bmsd.conf").write_text(CONFIG)
-    with Machine(guest.prepare(ROOT / "build/vm"), [installed("release"), etc],
-                 log_dir=ROOT / "build/vm/logs") as machine:
-        board = Board(machine)
+    with booted_board(CONFIG, "bmsd") as board:
+        machine = board.machine
         machine.run("systemctl start bmsd")
         board.without_devices = board.status_once(lambda status: len(status["faults"]) == 2)
 
@@ -70,11 +32,7 @@ def booted(tmp_path_factory):
         # This kernel has no ADC to offer, so PACK+ is a plain file, near the pack's voltage.
         machine.run("mkdir /run/iio0 && cd /run/iio0 && echo 0.805664062 >in_voltage_scale && "
                     "echo 2914 >in_voltage0_raw && echo 21500 >temp1_input")
-        # A name that begins with @ lets the board outlive a power-off's last signals.
-        machine.run("ln -s /usr/bin/bms-sim /run/@bms-sim && "
-                    f"systemd-run -u bms-sim -E {SIM_SOCKET} -p CPUSchedulingPolicy=fifo "
-                    "-p CPUSchedulingPriority=90 -p DefaultDependencies=no "
-                    "env PATH=/run @bms-sim kernel --config /etc/bmsd/bmsd.conf")
+        board.plug_in()
         board.status_once(healthy)
         for number, mv in enumerate(CELLS_MV, 1):
             board.set(f"cell.{number}.mv", mv)
@@ -201,6 +159,69 @@ def test_systemctl_reload_takes_limits_and_fails_on_a_bad_file(board):
     assert (board.unit("ActiveState"), board.truth()["discharge_closings"]) == ("active", closings)
 
 
+def test_the_unit_is_hardened(board):
+    verdict = board.run("systemd-analyze security bmsd").stdout.splitlines()[-1]
+    assert float(re.search(r"bmsd.service: (\d+\.\d)", verdict)[1]) <= 2.5, verdict
+
+
+def test_the_journal_has_fields(board):
+    def entries(*matches):
+        lines = board.run(f"journalctl -u bmsd -o json {' '.join(matches)}").stdout.splitlines()
+        return [json.loads(line) for line in lines]
+
+    fault, = entries("BMSD_EVENT=fault", "BMSD_SUBJECT=cell-overvoltage")
+    assert (fault["PRIORITY"], fault["BMSD_PACK"]) == ("3", "tida-010030")
+    assert [entry["BMSD_SUBJECT"] for entry in entries("'BMSD_WHO=user 65534'")] == ["Hold discharge"]
+
+
+def test_a_bus_that_was_lost_is_rejoined(board):
+    before = board.unit("MainPID"), board.truth()["discharge_closings"]
+    board.run("systemctl stop --job-mode=ignore-dependencies dbus.socket dbus.service")
+    wait_for(lambda: "Not on the system bus" in board.run("journalctl -u bmsd").stdout, "bmsd to notice")
+    board.run("systemctl start dbus.socket dbus.service")
+    board.status_once(healthy)
+    board.run("bmsctl charge on")
+    assert (board.unit("MainPID"), board.truth()["discharge_closings"]) == before
+
+
+def doctors_problems(board, options=""):
+    rows = json.loads(board.run(f"bmsctl doctor --json {options}", check=False).stdout)
+    return {row["check"]: row["message"] for row in rows if row["result"] == "problem"}
+
+
+def test_doctor_finds_nothing_wrong_and_disturbs_nothing(board):
+    before = board.truth()["discharge_closings"], board.status()["bus_errors"]
+    screen = " ".join(board.run("bmsctl doctor").stdout.split())
+    assert "ending in 01 or 03" in screen and "13 cells" in screen and "All 8 lines" in screen
+    assert (board.truth()["discharge_closings"], board.status()["bus_errors"]) == before
+
+
+@pytest.mark.parametrize("harm, cure, check, words", [
+    ("chmod 600 /dev/i2c-0", "chmod 660 /dev/i2c-0", "permissions", "bmsd may not write /dev/i2c-0"),
+    ("chgrp root /dev/gpiochip0", "chgrp gpio /dev/gpiochip0", "permissions", "/dev/gpiochip0"),
+    ("ip link set vcan0 down", "ip link set vcan0 up", "can", "vcan0 is down"),
+    ("mount -t tmpfs none /sys/module && cd /sys/module && mkdir -p pinctrl_rp1/parameters && "
+     "echo Y >pinctrl_rp1/parameters/persist_gpio_outputs", "umount /sys/module",
+     "raspberry-pi", "strict_gpiod"),
+    ("echo dummy 0x55 >/sys/bus/i2c/devices/i2c-0/new_device",
+     "echo 0x55 >/sys/bus/i2c/devices/i2c-0/delete_device", "i2c", "'dummy' holds 0x55"),
+], ids=["bus", "lines", "can", "pi", "driver"])
+def test_doctor_names(board, harm, cure, check, words):
+    board.run(harm)
+    problems = doctors_problems(board)
+    board.run(cure)
+    assert list(problems) == [check] and words in problems[check]
+
+
+def test_doctor_names_a_line_that_is_taken_or_missing(board):
+    board.run("systemctl stop bmsd && systemd-run -u taker gpioset -m signal gpiochip0 2=0 && "
+              "sed s/gpiochip0:3/gpiochip0:9/ /etc/bmsd/bmsd.conf >/run/other.conf")
+    wait_for(lambda: "held by 'gpioset'" in doctors_problems(board).get("gpio", ""), "the line to be taken")
+    board.run("systemctl stop taker")
+    assert "gpiochip0:9: there is no such line" in doctors_problems(board, "--config /run/other.conf")["gpio"]
+    board.run("systemctl start bmsd")
+
+
 def test_a_second_bmsd_does_not_get_the_chip(board):
     second = board.run("timeout 10 bmsd", check=False)
     assert "another bmsd" in second.stderr
@@ -214,9 +235,7 @@ def test_the_watchdog_has_been_fed_all_along(board):
 @pytest.mark.parametrize("ending, result", [("KILL", "signal"), ("STOP", "watchdog")])
 def test_systemd_opens_the_paths_after_a_bad_ending(board, ending, result):
     """This bridge keeps its outputs driven when their owner dies, so only --safe-state can drop them."""
-    board.run("mkdir -p /run/systemd/system/bmsd.service.d && "
-              "printf '[Service]\\nRestart=no\\n' >/run/systemd/system/bmsd.service.d/stay-down.conf && "
-              "systemctl daemon-reload")
+    board.override("Restart=no")
     board.run(f"kill -{ending} {board.unit('MainPID')}")
     wait_for(lambda: board.unit("ActiveState") == "failed", "the unit to end")
     assert board.unit("Result") == result
@@ -228,7 +247,7 @@ def test_systemd_opens_the_paths_after_a_bad_ending(board, ending, result):
 def test_ship_powers_off_and_puts_the_chip_to_sleep_last(board):
     """Nothing can follow this one."""
     board.run("(sleep 1; bmsctl ship) >/dev/null 2>&1 &")
-    console = ROOT / "build/vm/logs/console.log"
+    console = LOGS / "bmsd/console.log"
     wait_for(lambda: b"reboot: Power down" in console.read_bytes(), "the power-off", 240)
     log = console.read_text(errors="replace")
     places = [log.rindex(words) for words in ["Entering ship mode, and powering off", "Every path is open",

@@ -1,0 +1,86 @@
+/* bmsctl doctor: is the board as its configuration says? It needs no bmsd, and disturbs none. */
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "afe/afe.h"
+#include "ctl/ctl.h"
+#include "ctl/doctor/checks.h"
+#include "gauge/bq34z100.h"
+
+static bool check_config(const char *path, struct config *config, struct findings *findings)
+{
+	struct complaints complaints = { 0 };
+	char *rest;
+
+	if (config_read(path, config, &complaints)) {
+		config_check(config, &complaints);
+		afe_check(config, &complaints);
+	}
+	for (char *line = strtok_r(complaints.text, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest))
+		findings_add(findings, FINDING_PROBLEM, "config", "%s", line);
+	if (complaints.count)
+		return false;
+	if (config->simulator.socket[0] || check_access("config", path, R_OK, "", findings))
+		findings_add(findings, FINDING_OK, "config", "%s is valid.", path);
+	return true;
+}
+
+static void check_board(const struct config *config, struct findings *findings)
+{
+	struct hal hal = config->simulator.socket[0] ? hal_link(config->simulator.socket) : hal_kernel();
+
+	if (config->simulator.socket[0]) {
+		findings_add(findings, FINDING_NOTE, "devices",
+		             "Not checked: the pack is simulated, and has no device nodes.");
+		afe_examine(config, &hal, findings);
+		return;
+	}
+	if (check_i2c(config->afe.device, config->afe.address, findings))
+		afe_examine(config, &hal, findings);
+	if (config->gauge.chip != GAUGE_NONE)
+		check_i2c(config->gauge.device, BQ34Z100_ADDRESS, findings);
+	check_lines(config, findings);
+	check_files(config, findings);
+	check_ports(config, findings);
+}
+
+static enum exit_code report(const struct findings *findings, enum format format)
+{
+	static const char *const results[] = { "ok", "note", "problem" }, *const labels[] = { "ok", "note",
+		                                                                              "PROBLEM" };
+	json_auto_t *rows = json_array();
+	unsigned problems = 0;
+
+	for (const struct finding *each = findings->items; each < findings->items + findings->count; each++) {
+		char message[sizeof(each->message)];
+
+		problems += each->kind == FINDING_PROBLEM;
+		memcpy(message, each->message, sizeof(message));
+		text_make_plain(message);
+		json_array_append_new(rows, json_pack("{ss ss ss}", "result", results[each->kind], "check",
+		                                      each->check, "message", message));
+		if (format == FORMAT_TABLE)
+			print_row(labels[each->kind], "%s: %s", each->check, message);
+	}
+	if (format == FORMAT_JSON)
+		table_print(rows, NULL, format);
+	else if (problems)
+		printf("%u problem%s found.\n", problems, problems == 1 ? " was" : "s were");
+	else
+		puts("No problem was found.");
+	return problems ? EXIT_REFUSED : EXIT_OK;
+}
+
+enum exit_code verb_doctor(struct ctl *ctl)
+{
+	static struct config config;
+	static struct findings findings;
+	const char *path = ctl->config ? ctl->config : getenv("BMSD_CONFIG");
+
+	if (check_config(path ? path : CONFIG_DEFAULT_PATH, &config, &findings)) {
+		check_board(&config, &findings);
+		check_store(&config, &findings);
+	}
+	return report(&findings, ctl->format);
+}

@@ -1,0 +1,76 @@
+#include "daemon/control/memory.h"
+
+#include <stddef.h>
+
+#define ALONE(member) FIELD_ALONE(struct memory, member)
+#define RANGE(name, quantity)                                                                                \
+	{ name ".known", ALONE(lifetime.ranges[quantity].known), IS_FLAG },                                  \
+		{ name ".min", ALONE(lifetime.ranges[quantity].min), IS_AMOUNT },                            \
+	{                                                                                                    \
+		name ".max", ALONE(lifetime.ranges[quantity].max), IS_AMOUNT                                 \
+	}
+
+/* Users' stores rely on every name here. */
+const struct field memory_fields[] = {
+	{ "cells", ALONE(cell_count), IS_UP_TO(CELLS_MAX) },
+	{ "capacity_mah", ALONE(capacity_mah), IS_UP_TO(INT32_MAX) },
+	{ "full_mah", ALONE(charge.full_mah), IS_UP_TO(100000000) },
+	{ "remaining_nc", ALONE(charge.remaining_nc), IS_UP_TO(INT64_C(1) << 61) },
+	{ "phase", ALONE(charging.phase), IS_UP_TO(PHASE_FLOAT) },
+	{ "full", ALONE(charging.full), IS_FLAG },
+	{ "absorbed_us", ALONE(charging.absorbed_us), IS_TIME },
+	{ "levelled_us", ALONE(charging.levelled_us), IS_TIME },
+	{ "since_top_nc", ALONE(charging.discharged_nc), IS_CHARGE },
+	{ "awaits_recharge", ALONE(awaits_recharge), IS_FLAG },
+	{ "recharged_nc", ALONE(recharged_nc), IS_CHARGE },
+	{ "run_us", ALONE(lifetime.run_us), IS_TIME },
+	{ "charged_uah", ALONE(lifetime.charged_uah), IS_CHARGE },
+	{ "discharged_uah", ALONE(lifetime.discharged_uah), IS_CHARGE },
+	{ "starts", ALONE(lifetime.starts), IS_BITS },
+	{ "trips", ALONE(lifetime.trips), IS_BITS },
+	RANGE("cell_mv", QUANTITY_CELL_MV),
+	RANGE("temp_mdegc", QUANTITY_TEMP_MDEGC),
+	RANGE("current_ma", QUANTITY_CURRENT_MA),
+	RANGE("fet_mdegc", QUANTITY_FET_MDEGC),
+	{ "bled_nc", FIELD_EACH(struct memory, bled_nc, , CELLS), IS_CHARGE },
+	{ 0 },
+};
+
+void memory_of(const struct snapshot *state, struct memory *ret)
+{
+	const struct core *core = &state->core;
+
+	*ret = (struct memory){
+		.cell_count = core->settings.cell_count,
+		.capacity_mah = core->settings.capacity_mah,
+		.charge = soc_to_store(&state->soc),
+		.charging = core->charging,
+		.awaits_recharge = recovery_awaits_recharge(&core->recovery, core->trips),
+		.recharged_nc = core->recovery.recharged_nc,
+		.lifetime = state->lifetime,
+	};
+	memcpy(ret->bled_nc, core->balance.bled_nc, sizeof(ret->bled_nc));
+}
+
+void memory_recall(struct snapshot *state, const struct memory *memory)
+{
+	struct core *core = &state->core;
+
+	state->recalled = true;
+	lifetime_add(&state->lifetime, &memory->lifetime);
+	if (memory->cell_count != core->settings.cell_count ||
+	    memory->capacity_mah != core->settings.capacity_mah)
+		return;
+
+	for (int32_t i = 0; i < memory->cell_count; i++)
+		core->balance.bled_nc[i] += memory->bled_nc[i];
+
+	/* Once the pack has been in service, the rest is out of date. */
+	if (core->limits.served)
+		return;
+	state->soc.stored = memory->charge;
+	state->soc.full = memory->charging.full;
+	core->charging = memory->charging;
+	if (memory->awaits_recharge)
+		recovery_resume(&core->recovery, core->trips, memory->recharged_nc, core->stepped_us);
+}

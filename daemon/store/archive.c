@@ -1,0 +1,287 @@
+#include "daemon/store/archive.h"
+
+#include <sys/statvfs.h>
+
+#include "lib/base/numbers.h"
+#include "lib/base/system.h"
+#include "lib/base/text.h"
+#include "lib/status/bus.h"
+
+#define COMMIT_EVERY_MS (MS_PER_HOUR / 4)
+#define RETRY_MS 5000
+#define NO_ROOM_BYTES 65536
+
+/* With the commits above, and a day that begins in credit and ends in debt, this stays under 20 MB. */
+#define BUDGET_BYTES_PER_DAY INT64_C(9000000)
+#define CREDIT_MAX_BYTES INT64_C(2000000)
+#define DEBT_MAX_BYTES INT64_C(500000)
+
+/* The state of charge is saved early when it has moved by this share, but never at a recording's expense. */
+#define CHARGE_MOVE_PARTS 50
+
+void archive_init(struct archive *archive, const char *folder, int64_t max_bytes, int64_t now_ms)
+{
+	*archive = (struct archive){ .folder = folder,
+		                     .max_bytes = max_bytes,
+		                     .budgeted_ms = now_ms,
+		                     .budget_bytes = CREDIT_MAX_BYTES };
+}
+
+void archive_close(struct archive *archive)
+{
+	database_close(&archive->database);
+}
+
+static const char *words_for(int result, const char *folder)
+{
+	struct statvfs disk;
+
+	/* SQLite has several ways to say it. */
+	if (result != DATABASE_NEWER && statvfs(folder, &disk) == 0 &&
+	    disk.f_bavail * disk.f_frsize < NO_ROOM_BYTES)
+		result = SQLITE_FULL;
+
+	switch (result) {
+	case DATABASE_NEWER:
+		return "the database is from a later version of bmsd, and is left untouched";
+	case SQLITE_FULL:
+		return "the database cannot grow, since the disk is full";
+	case SQLITE_READONLY:
+	case SQLITE_CANTOPEN:
+		return "the database cannot be opened for writing";
+	case SQLITE_BUSY:
+		return "another program has locked the database";
+	default:
+		return "the database cannot be read or written";
+	}
+}
+
+/* SQLITE_ERROR is a table that is missing or is not ours. */
+static bool is_damage(int result)
+{
+	return result == SQLITE_CORRUPT || result == SQLITE_NOTADB || result == SQLITE_ERROR;
+}
+
+static bool went_well(struct archive *archive, int result)
+{
+	if (result == SQLITE_OK)
+		return true;
+	archive_close(archive);
+	archive->trouble = (struct report){ words_for(result, archive->folder), archive->folder, 0 };
+	return false;
+}
+
+bool archive_open(struct archive *archive, struct clocks clocks)
+{
+	if (archive->database.sqlite || clocks.monotonic_ms < archive->retry_ms)
+		return archive->database.sqlite;
+
+	archive->retry_ms = clocks.monotonic_ms + RETRY_MS;
+	int result = database_open(&archive->database, archive->folder, archive->max_bytes, clocks);
+	if (is_damage(result) && database_set_aside(archive->folder)) {
+		archive->replaced = true;
+		result = database_open(&archive->database, archive->folder, archive->max_bytes, clocks);
+	}
+	archive->latches[0] = '\0';
+	return went_well(archive, result);
+}
+
+static struct layout memory_layout(int32_t cells)
+{
+	return (struct layout){ memory_fields, (unsigned)cells, 0 };
+}
+
+bool archive_recall(struct archive *archive, struct memory *ret)
+{
+	CLEANUP(memory_free) char *text = NULL;
+
+	if (!archive->database.sqlite ||
+	    !went_well(archive, database_run(&archive->database, &text,
+	                                     "SELECT value FROM state WHERE name = ?", "s", STATE_MEMORY)))
+		return false;
+
+	json_auto_t *json = text ? json_loads(text, 0, NULL) : NULL;
+	*ret = (struct memory){ 0 };
+	if (fields_from_json(memory_layout(CELLS_MAX), json, ret))
+		*ret = (struct memory){ 0 };
+	archive->charge = ret->charge;
+	return true;
+}
+
+static void insert_event(struct archive *archive, const struct log_entry *entry)
+{
+	went_well(archive,
+	          database_run(&archive->database, NULL,
+	                       "INSERT INTO events VALUES (NULL, ?, ?, ?, nullif(?, ''), nullif(?, ''), ?)",
+	                       "iissss", (int64_t)(entry->us / US_PER_MS) + archive->database.shift_ms,
+	                       (int64_t)entry->priority, entry->kind, entry->subject, entry->who,
+	                       entry->message));
+	archive->urgent |= entry->priority <= LOG_NOTICE;
+}
+
+static void own_up(struct archive *archive, uint64_t us)
+{
+	struct log_entry remark = { .us = us, .priority = LOG_WARNING, .kind = EVENT_MESSAGE };
+
+	text_append(remark.message, sizeof(remark.message), "%u events were not stored, to spare the disk.",
+	            archive->left_out);
+	insert_event(archive, &remark);
+}
+
+void archive_add_event(struct archive *archive, const struct log_entry *entry)
+{
+	if (!archive->database.sqlite)
+		return;
+	if (archive->budget_bytes < -DEBT_MAX_BYTES) {
+		archive->left_out++;
+		return;
+	}
+
+	/* Taken now, since the usual commit that may carry it is not budgeted. */
+	archive->budget_bytes -= 2 * (int64_t)(strlen(entry->message) + 200);
+	if (archive->left_out)
+		own_up(archive, entry->us);
+	archive->left_out = 0;
+	if (archive->database.sqlite)
+		insert_event(archive, entry);
+}
+
+void archive_add_history(struct archive *archive, const struct history_row *row)
+{
+	if (archive->database.sqlite)
+		went_well(archive, history_insert(&archive->database, row));
+}
+
+void archive_add_recording(struct archive *archive, const json_t *recording)
+{
+	uint64_t trip_us = (uint64_t)json_integer_value(json_object_get(recording, "trip_us"));
+
+	if (!archive->database.sqlite || archive->budget_bytes <= 0) {
+		struct log_entry remark = {
+			trip_us, LOG_WARNING, EVENT_MESSAGE,
+			.message = "This trip's recording was not stored, to spare the disk."
+		};
+
+		archive_add_event(archive, &remark);
+		return;
+	}
+
+	CLEANUP(memory_free) char *body = json_dumps(recording, JSON_COMPACT);
+	CLEANUP(memory_free) char *faults = json_dumps(json_object_get(recording, "tripped"), JSON_COMPACT);
+	if (body && faults && went_well(archive, database_trim(&archive->database)))
+		went_well(archive, database_run(&archive->database, NULL,
+		                                "INSERT INTO recordings VALUES (NULL, ?, ?, ?)", "iss",
+		                                (int64_t)(trip_us / US_PER_MS) + archive->database.shift_ms,
+		                                faults, body));
+	archive->urgent = true;
+}
+
+static int put_state(struct archive *archive, const char *name, const char *value)
+{
+	return value ? database_run(
+			       &archive->database, NULL,
+			       "INSERT INTO state VALUES (?1, ?2) ON CONFLICT DO UPDATE SET value = ?2 WHERE value != ?2",
+			       "ss", name, value)
+	             : SQLITE_NOMEM;
+}
+
+static int put_memory(struct archive *archive, const struct memory *memory)
+{
+	json_auto_t *json = json_object();
+
+	fields_to_json(memory_layout(memory->cell_count), memory, json);
+	archive->charge = memory->charge;
+	CLEANUP(memory_free) char *text = json_dumps(json, JSON_COMPACT);
+	return put_state(archive, STATE_MEMORY, text);
+}
+
+static int commit(struct archive *archive, const struct memory *memory, int64_t now_ms, bool budgeted)
+{
+	int result = put_state(archive, STATE_LATCHES, archive->latches);
+	int64_t bytes = 0;
+
+	if (result == SQLITE_OK && memory)
+		result = put_memory(archive, memory);
+	if (result == SQLITE_OK && now_ms - archive->thinned_ms >= MS_PER_HOUR) {
+		archive->thinned_ms = now_ms;
+		result = history_thin(&archive->database, now_ms);
+	}
+	if (result == SQLITE_OK)
+		result = database_trim(&archive->database);
+	if (result == SQLITE_OK)
+		result = database_commit(&archive->database, &bytes);
+
+	archive->budget_bytes -= budgeted ? bytes : 0;
+	archive->committed_ms = now_ms;
+	archive->urgent = false;
+	return result;
+}
+
+static bool charge_has_moved(const struct archive *archive, const struct memory *memory)
+{
+	return memory && llabs(memory->charge.remaining_nc - archive->charge.remaining_nc) >
+	                         memory->charge.full_mah * NC_PER_MAH / CHARGE_MOVE_PARTS;
+}
+
+void archive_settle(struct archive *archive, const struct kept *kept, const struct memory *memory,
+                    struct clocks clocks, bool ending)
+{
+	int64_t now_ms = clocks.monotonic_ms, offset_ms = archive->database.offset_ms;
+	char latches[LATCHES_TEXT_MAX];
+
+	archive->budget_bytes = min_i64(
+		CREDIT_MAX_BYTES, archive->budget_bytes + (now_ms - archive->budgeted_ms) *
+								  BUDGET_BYTES_PER_DAY / (24 * MS_PER_HOUR));
+	archive->budgeted_ms = now_ms;
+	if (!archive->database.sqlite ||
+	    !went_well(archive, database_follow_clock(&archive->database, clocks)))
+		return;
+	archive->urgent |= archive->database.offset_ms != offset_ms;
+
+	latches_format(kept, latches);
+	bool forced = ending || strcmp(latches, archive->latches) != 0;
+	bool early = (archive->urgent && archive->budget_bytes > 0) ||
+	             (charge_has_moved(archive, memory) && archive->budget_bytes > CREDIT_MAX_BYTES / 2);
+	if (!forced && !early && now_ms - archive->committed_ms < COMMIT_EVERY_MS)
+		return;
+
+	memcpy(archive->latches, latches, sizeof(latches));
+	if (went_well(archive, commit(archive, memory, now_ms, early)))
+		archive->trouble = (struct report){ 0 };
+}
+
+#define DATED(table) " FROM " table " CROSS JOIN calendar WHERE at_ms BETWEEN first_ms AND last_ms"
+#define TIME "'time_ms', at_ms + offset_ms, 'clock_set', json(iif(clock_set, 'true', 'false'))"
+
+static int run_query(struct database *database, struct query query, char **ret)
+{
+	/* clang-format off */
+	switch (query.kind) {
+	case QUERY_EVENTS:
+		return database_run(database, ret,
+			"SELECT json_group_array(json(row)) FROM (SELECT * FROM (SELECT id, json_object(" TIME ","
+			" 'priority', priority, 'kind', kind, 'subject', subject, 'who', who, 'message', message) AS row"
+			DATED("events") " AND at_ms + offset_ms BETWEEN ? AND ? ORDER BY id DESC LIMIT ?) ORDER BY id)",
+			"iii", query.since_ms, query.until_ms, min_i64(query.number, BUS_ROWS_MAX));
+	case QUERY_HISTORY:
+		return history_query(database, query.since_ms, query.until_ms, query.number * 1000, ret);
+	case QUERY_RECORDINGS:
+		return database_run(database, ret,
+			"SELECT json_group_array(json(row)) FROM (SELECT json_object('id', id, " TIME ","
+			" 'tripped', json(faults)) AS row" DATED("recordings") " ORDER BY id)", "");
+	default:
+		return database_run(database, ret,
+			"SELECT rtrim(json_object('id', id, " TIME "), '}') || ',' || substr(body, 2)" DATED("recordings")
+			" AND ?1 IN (id, 0) ORDER BY id DESC LIMIT 1", "i", query.number);
+	}
+	/* clang-format on */
+}
+
+char *archive_answer(struct archive *archive, struct query query)
+{
+	char *json = NULL;
+
+	if (archive->database.sqlite)
+		went_well(archive, run_query(&archive->database, query, &json));
+	return json;
+}

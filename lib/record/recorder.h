@@ -1,0 +1,21 @@
+/* Reads a tape, and makes a recording of each trip: from 60 s before it to 10 s after. */
+#pragma once
+
+#include "lib/record/tape.h"
+
+struct recorder {
+	struct tape *tape;
+	struct config config;
+	struct front_end front_end;
+	size_t cursor;
+	uint64_t faults, seen_us; /* as of the cursor */
+
+	uint64_t tripped; /* the faults of the recording that is being made; 0 if none is */
+	uint64_t trip_us, end_us;
+};
+
+/*
+ * Call about once a second, and again at once if it gave a recording, which the caller then owns. ending:
+ * give what there is of one that is unfinished.
+ */
+json_t *recorder_poll(struct recorder *recorder, bool ending);

@@ -1,0 +1,45 @@
+"""Runs each libFuzzer target for a fixed number of inputs, or for FUZZ_SECONDS each."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+from common import PROFILES, ROOT, program, run
+
+TARGETS = sorted(path.stem.removeprefix("fuzz-") for path in Path(__file__).parent.glob("fuzz-*.c"))
+RUNS = {"config": 10000, "recording": 4000, "scenario": 4000}
+
+
+def recordings(folder):
+    (folder / "story.scn").write_text(
+        "profile tida-00449\n2s charge off\n2s set cell.3.mv 2000\n6s expect fault cell-undervoltage\n")
+    assert run(program("bms-sim", "release"), "run", folder / "story.scn", "--record", folder).returncode == 0
+    return [(folder / "1.json").read_bytes(), b'{"cells":2,"full_mah":9,"bled_nc":[1,2]}']
+
+
+SEEDS = {
+    "config": lambda _: [path.read_text().encode(encoding) for path in PROFILES.glob("*.conf")
+                         for encoding in ["utf-8", "utf-16"]],
+    "latches": lambda _: [b"bmsd-latches 1\nlatch cell-dead 3 1000\nhold charge\nshipped\n"],
+    "modbus": lambda _: [bytes.fromhex(text) for text in ["010403e8000d", "011000000001020000"]],
+    "recording": recordings,
+    "scenario": lambda _: [path.read_text().split("\nprofile ")[-1].split("\n", 1)[1].encode()
+                           for path in (ROOT / "tests/scenarios").glob("*.scn")],
+    "uart": lambda _: [bytes.fromhex("5507439c5a50ac97000001040000") + bytes(17)],
+    "words": lambda _: [b"-2.50", b"0x18", b"1.5h", b"2026-03-01T14:30:15.250Z", b"!gpiochip0:17", b"3e2\n"],
+}
+
+
+@pytest.mark.parametrize("target", TARGETS)
+def test_parser(target, tmp_path):
+    corpus = tmp_path / "corpus"
+    corpus.mkdir()
+    for number, seed in enumerate(SEEDS[target](tmp_path)):
+        (corpus / str(number)).write_bytes(seed)
+
+    seconds = os.environ.get("FUZZ_SECONDS")
+    length = [f"-max_total_time={seconds}"] if seconds else ["-seed=1", f"-runs={RUNS.get(target, 100000)}"]
+    done = run(ROOT / f"build/fuzz/tests/fuzz/fuzz-{target}", corpus, *length, "-close_fd_mask=3",
+               "-timeout=60", f"-artifact_prefix={ROOT}/build/fuzz/{target}-", timeout=None, errors="replace")
+    assert done.returncode == 0, done.stderr[-4000:]

@@ -1,0 +1,43 @@
+"""bmsctl doctor, as far as it goes without the kernel's devices."""
+
+import json
+
+from common import in_service, profile_with, program, run
+
+
+def problems(done):
+    return [(row["check"], row["message"]) for row in json.loads(done.stdout) if row["result"] == "problem"]
+
+
+def test_it_disturbs_no_running_pack_and_needs_none(start_demo):
+    demo = start_demo("--headless", "--profile", "tida-00255")
+    for _ in range(20):
+        done = demo.run("bmsctl", "doctor")
+        assert done.returncode == 0 and "15 cells" in done.stdout
+    status = demo.status()
+    assert in_service(status) and status["bus_errors"] == 0 and demo.truth()["discharge_closings"] == 1
+
+    demo.end_bmsd()
+    demo.configure("pack", "cells", 14)
+    done = demo.run("bmsctl", "doctor", "--json")
+    assert done.returncode == 1 and [check for check, _ in problems(done)] == ["cells"]
+
+
+def test_each_missing_device_is_named(tmp_path):
+    absent = tmp_path / "absent"
+    (tmp_path / "pack.conf").write_text(profile_with(
+        "tida-00255", afe__device=f"{absent}-i2c", afe__alert_line=f"{absent}-gpio:0", afe__wake_line=None,
+        modbus_rtu__device=f"{absent}-tty", can__interface="absent-can", store__directory=f"{absent}-store",
+        temperature_1__file=f"{absent}-sensor"))
+    done = run(program("bmsctl"), "doctor", "--config", tmp_path / "pack.conf", "--json")
+    found = {check: message for check, message in problems(done) if check != "permissions"}
+    assert done.returncode == 1
+    for check, device in [("i2c", "i2c"), ("gpio", "gpio"), ("serial", "tty"), ("can", "can"),
+                          ("store", "store"), ("sensor", "sensor")]:
+        assert f"absent-{device}" in found[check]
+
+
+def test_a_wrong_configuration_is_the_only_finding(tmp_path):
+    (tmp_path / "pack.conf").write_bytes(profile_with("lfp-15s", pack__cells="fünf").encode("latin-1"))
+    done = run(program("bmsctl"), "doctor", "--config", tmp_path / "pack.conf", "--json")
+    assert [row["check"] for row in json.loads(done.stdout)] == ["config"] and "f?nf" in done.stdout

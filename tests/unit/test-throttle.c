@@ -1,0 +1,54 @@
+/* The log's rate limit. */
+#include "daemon/throttle.h"
+#include "tests/unit/support.h"
+
+static const struct rate rate = { 3, 10 * US_PER_S };
+
+static unsigned admitted(struct throttle *throttle, const char *subject, unsigned count, uint64_t at_s)
+{
+	unsigned sum = 0;
+
+	while (count--)
+		sum += throttle_admits(throttle, subject, rate, at_s * US_PER_S);
+	return sum;
+}
+
+static void a_burst_passes_and_then_a_trickle(void **state)
+{
+	struct throttle throttle = { 0 };
+	struct throttled left;
+
+	assert_int_equal(admitted(&throttle, "noisy", 10, 100), 3);
+	assert_int_equal(admitted(&throttle, "other", 2, 100), 2);
+	assert_int_equal(admitted(&throttle, "noisy", 10, 109), 0);
+	assert_int_equal(admitted(&throttle, "noisy", 10, 110), 1);
+	assert_int_equal(admitted(&throttle, "noisy", 10, 9999), 3);
+
+	assert_true(throttle_take_left_out(&throttle, &left));
+	assert_string_equal(left.subject, "noisy");
+	assert_int_equal(left.left_out, 33);
+	assert_false(throttle_take_left_out(&throttle, &left));
+}
+
+static void many_subjects_do_not_free_the_noisy_one(void **state)
+{
+	struct throttle throttle = { 0 };
+	char subject[16];
+
+	admitted(&throttle, "noisy", 10, 100);
+	for (int i = 0; i < 3 * THROTTLE_SUBJECTS; i++) {
+		snprintf(subject, sizeof(subject), "%d", i);
+		assert_int_equal(admitted(&throttle, subject, 1, 100), 1);
+	}
+	assert_int_equal(admitted(&throttle, "noisy", 1, 100), 0);
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(a_burst_passes_and_then_a_trickle),
+		cmocka_unit_test(many_subjects_do_not_free_the_noisy_one),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
