@@ -32,9 +32,9 @@ static struct store_path path_for_good(const char *file)
 static void save(const char *path, const struct config *config)
 {
 	CLEANUP(memory_free) char *text = config_to_text(config);
-	CLEANUP(memory_free) char *old = malloc(COPY_MAX);
+	char old[COPY_MAX];
 
-	if (!path[0] || !text || !old || (file_load(path, old, COPY_MAX) >= 0 && strcmp(old, text) == 0))
+	if (!path[0] || !text || (file_load(path, old, COPY_MAX) >= 0 && strcmp(old, text) == 0))
 		return;
 	if (file_save(path, text) < 0)
 		unlink(path);

@@ -67,7 +67,7 @@ bool store_stop(struct store *store);
 /* None of these waits. store_keep() returns the version that has this. */
 uint64_t store_keep(struct store *store, const struct kept *kept);
 void store_remember(struct store *store, const struct snapshot *snapshot);
-void store_add_event(void *store, const struct log_entry *entry);
+void store_add_event(void *context, const struct log_entry *entry);
 void store_add_history(struct store *store, const struct history_row *row);
 struct store_news store_news(struct store *store);
 
@@ -76,4 +76,4 @@ MUST_CHECK bool store_ask(struct store *store, struct query query, void *token);
 MUST_CHECK bool store_collect(struct store *store, struct store_query *ret);
 
 /* thread.c */
-void *store_run(void *store);
+void *store_run(void *context);

@@ -82,7 +82,7 @@ static int take_setting(void *context, const char *raw_section, const char *key,
 
 	const struct option_def *def = option_find(section, key);
 	struct origin earlier = def ? reader->config->origins[def - option_defs] : (struct origin){ 0 };
-	if (earlier.file == reader->name)
+	if (def && earlier.file == reader->name)
 		complain(reader->complaints, here(reader),
 		         "[%s] %s = %s is already set on line %u. Keep one of them.", def->section, def->key,
 		         value, earlier.line);

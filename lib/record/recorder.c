@@ -56,18 +56,18 @@ static json_t *step_to_json(struct recorder *recorder, size_t place, struct entr
 	struct core_settings settings = config_core_settings(&recorder->config);
 	struct layout layout = layout_for(kinds[entry.kind].fields, &settings);
 	CLEANUP(memory_free) int64_t *words = tape_copy(recorder->tape, place);
-	CLEANUP(memory_free) union {
+	union {
 		struct core core;
 		struct sample_step sample;
 		struct request_step request;
-	} *object = malloc(sizeof(*object));
+	} object;
 
-	if (!words || !object)
+	if (!words)
 		return NULL;
 
 	json_t *step = json_pack("{ss}", "type", kinds[entry.kind].type);
-	const int64_t *rest = fields_unpack(layout, words, object);
-	fields_to_json(layout, object, step);
+	const int64_t *rest = fields_unpack(layout, words, &object);
+	fields_to_json(layout, &object, step);
 	if (is_state(entry)) {
 		tape_unpack_limits(rest, &recorder->config);
 		json_object_set_new(step, "config", config_to_json(&recorder->config));

@@ -1,6 +1,5 @@
 #include "lib/record/replay.h"
 
-#include "lib/base/system.h"
 #include "lib/base/text.h"
 
 /* No recording is near as long, and the core's sums stay in range. */
@@ -124,16 +123,12 @@ static bool take_step(struct player *player, const json_t *step)
 
 bool replay_run(struct replay *replay, const json_t *recording)
 {
-	CLEANUP(memory_free) struct player *player = calloc(1, sizeof(*player));
+	struct player *player =
+		&(struct player){ replay, json_object_get(recording, "front_end"), .begun = false };
 	const json_t *steps = json_object_get(recording, "steps");
 	json_int_t format = json_integer_value(json_object_get(recording, "format"));
 
-	snprintf(replay->why, sizeof(replay->why), "%s", player ? "" : strerror(ENOMEM));
-	if (!player)
-		return false;
-	player->replay = replay;
-	player->front_end = json_object_get(recording, "front_end");
-
+	replay->why[0] = '\0';
 	if (format > RECORDING_FORMAT)
 		return fail(player, "a later version of bmsd made it");
 	if (format < 1 || json_array_size(steps) == 0)

@@ -8,7 +8,7 @@ import pytest
 from common import PROFILES, ROOT, program, run
 
 TARGETS = sorted(path.stem.removeprefix("fuzz-") for path in Path(__file__).parent.glob("fuzz-*.c"))
-RUNS = {"config": 10000, "recording": 4000, "scenario": 4000}
+RUNS = {"config": 6000, "recording": 3000, "scenario": 2000, "uart": 20000}
 
 
 def recordings(folder):

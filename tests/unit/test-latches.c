@@ -59,7 +59,7 @@ static void no_flipped_bit_or_lost_end_goes_unseen(void **state)
 		for (int bit = 0; bit <= 8; bit++) {
 			char text[] = STORED;
 
-			text[i] = bit == 8 ? 0 : (char)(text[i] ^ 1 << bit);
+			text[i] = (char)(bit == 8 ? 0 : text[i] ^ 1 << bit);
 			assert_int_equal(latches_parse(text, &kept), -EBADMSG);
 		}
 	}
