@@ -7,11 +7,19 @@
 #include "lib/base/text.h"
 
 #define COPY_NAME "in-use.conf"
+#define DEFAULT_RUNTIME_FOLDER "/run/bmsd"
 #define COPY_MAX 32768
 
-static struct store_path path_for_this_boot(void)
+const char *runtime_folder(const char *file)
 {
 	const char *folder = getenv("RUNTIME_DIRECTORY");
+
+	return folder ? folder : strcmp(file, CONFIG_DEFAULT_PATH) == 0 ? DEFAULT_RUNTIME_FOLDER : NULL;
+}
+
+static struct store_path path_for_this_boot(const char *file)
+{
+	const char *folder = runtime_folder(file);
 
 	return folder ? store_path(folder, COPY_NAME) : (struct store_path){ "" };
 }
@@ -42,7 +50,7 @@ static void save(const char *path, const struct config *config)
 
 void in_use_save_for_this_boot(const struct config *config)
 {
-	save(path_for_this_boot().text, config);
+	save(path_for_this_boot(config->path).text, config);
 }
 
 void in_use_save_for_good(const struct config *config)
@@ -50,22 +58,25 @@ void in_use_save_for_good(const struct config *config)
 	save(path_for_good(config->path).text, config);
 }
 
-const char *in_use_prefer(struct config *config, bool file_is_valid)
+static bool load(struct store_path path, const char *file, struct config *ret)
 {
-	static struct store_path paths[2];
 	static struct config copy;
+	struct complaints complaints = { 0 };
+	char text[COPY_MAX];
 
-	/* A valid file may have been edited for the next start. But after a boot, the board may have been
-	 * rewired. */
-	paths[0] = path_for_this_boot();
-	paths[1] = path_for_good(config->path);
-	for (size_t i = 0; i < (file_is_valid ? 1 : 2); i++) {
-		struct complaints complaints = { 0 };
+	if (!path.text[0] || file_load(path.text, text, sizeof(text)) < 0 ||
+	    !config_parse(text, file, &copy, &complaints))
+		return false;
+	*ret = copy;
+	return true;
+}
 
-		if (paths[i].text[0] && config_read(paths[i].text, &copy, &complaints)) {
-			*config = copy;
-			return paths[i].text;
-		}
-	}
-	return NULL;
+bool in_use_load_of_this_boot(const char *file, struct config *ret)
+{
+	return load(path_for_this_boot(file), file, ret);
+}
+
+bool in_use_load_of_any_boot(const char *file, struct config *ret)
+{
+	return load(path_for_good(file), file, ret);
 }

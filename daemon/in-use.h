@@ -1,16 +1,16 @@
-/* Copies of the configuration that bmsd runs with, so that the safe state does not depend on the file. */
+/* Copies of the configuration that bmsd runs with, so that the safe state never depends on the file itself.
+ */
 #pragma once
 
 #include "lib/config/config.h"
 
-/* Under the unit's runtime folder, which is memory. */
-void in_use_save_for_this_boot(const struct config *config);
+/* The unit's folder under /run, for a bmsd with this configuration file; NULL if it has none. */
+const char *runtime_folder(const char *file);
 
-/* In the store, or beside a file that is not the usual one. It waits for the disk. */
+/* The first needs no disk. */
+void in_use_save_for_this_boot(const struct config *config);
 void in_use_save_for_good(const struct config *config);
 
-/*
- * Replaces *config, as read from its file, with a copy if that is the better guide to the board. Returns the
- * copy's path then, and otherwise NULL.
- */
-const char *in_use_prefer(struct config *config, bool file_is_valid);
+/* False, with *ret untouched, if there is no such copy of that file. */
+MUST_CHECK bool in_use_load_of_this_boot(const char *file, struct config *ret);
+MUST_CHECK bool in_use_load_of_any_boot(const char *file, struct config *ret);

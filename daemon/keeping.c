@@ -28,8 +28,8 @@ bool keeping_is_saved(const struct hub *hub)
 {
 	struct kept kept = kept_of(&hub->snapshot->core);
 
-	return kept_equals(&kept, &hub->keeping.store->kept) &&
-	       hub->keeping.news.saved == hub->keeping.store->version;
+	return store_has(hub->keeping.store, &kept) &&
+	       hub->keeping.news.saved == hub->keeping.store->latches.serial;
 }
 
 void keeping_pass_on(struct hub *hub)

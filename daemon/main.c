@@ -12,6 +12,7 @@
 #include "daemon/store/latches.h"
 
 #define EXIT_BAD_INPUT 2
+#define IN_USE_WORDS "Going by the configuration that bmsd last ran with."
 
 enum mode {
 	MODE_SERVE,
@@ -62,28 +63,36 @@ static int conclude(int result, struct safe_state state)
 	return EXIT_SUCCESS;
 }
 
+/* The copy under /run first, since it needs no disk. */
+static struct kept recall_latches(const struct config *config)
+{
+	struct latches latches;
+
+	if (latches_load_copy(runtime_folder(config->path), &latches) < 0)
+		latches_load(config->store.directory, NULL, &latches);
+	return latches.kept;
+}
+
 /* It shares the chip, so that it also works beside a bmsd that hangs. */
-static int enter_safe_state(struct config *config, struct hal *hal, struct safe_state *ret)
+static int make_safe(struct config *config, struct hal *hal, struct kept kept, struct safe_state *ret)
 {
 	static struct cycle cycle;
-	struct kept kept = { 0 };
-
-	/* With on_exit = open, a disk that hangs must not stand between a pack and its safe state. */
-	bool keeps = config->switches.on_exit == EXIT_KEEP_DISCHARGE;
-	if (keeps)
-		latches_load(config->store.directory, &kept);
-
 	int result = cycle_init(&cycle, config, hal, HAL_SHARED, &kept);
+
 	if (result >= 0)
 		*ret = cycle_finish(&cycle);
+	return result;
+}
 
-	/* A chip that was put to sleep is silent, and its FETs are off. */
-	if (result >= 0 && !keeps && ret->afe.error == -ENXIO) {
-		latches_load(config->store.directory, &kept);
-		result = kept.shipped ? cycle_init(&cycle, config, hal, HAL_SHARED, &kept) : 0;
-		if (kept.shipped && result >= 0)
-			*ret = cycle_finish(&cycle);
-	}
+static int enter_safe_state(struct config *config, struct hal *hal, struct safe_state *ret)
+{
+	if (config->switches.on_exit == EXIT_KEEP_DISCHARGE)
+		return make_safe(config, hal, recall_latches(config), ret);
+
+	/* The switches come before the store. But a chip that was put to sleep is rightly silent. */
+	int result = make_safe(config, hal, (struct kept){ 0 }, ret);
+	if (result >= 0 && ret->afe.error == -ENXIO && recall_latches(config).shipped)
+		return make_safe(config, hal, (struct kept){ .shipped = true }, ret);
 	return result;
 }
 
@@ -102,23 +111,38 @@ static int finish_shipping(struct config *config, struct hal *hal)
 	return failure.what ? EXIT_FAILURE : EXIT_SUCCESS;
 }
 
+static bool read_config(const char *path, struct config *ret)
+{
+	struct complaints complaints = { 0 };
+	bool valid = config_read(path, ret, &complaints) && cycle_check_config(ret, &complaints);
+
+	log_complaints(&complaints);
+	return valid;
+}
+
+/*
+ * A file that is valid may have been edited for the next start, though after a boot the board may have been
+ * rewired. One that is wrong is no reason to leave a pack switched on.
+ */
+static bool find_way_to_switches(const char *path, struct config *ret)
+{
+	if (in_use_load_of_this_boot(path, ret) || read_config(path, ret))
+		return true;
+	if (in_use_load_of_any_boot(path, ret)) {
+		log_say(LOG_NOTICE, IN_USE_WORDS);
+		return true;
+	}
+	ret->switches.on_exit = EXIT_OPEN;
+	return config_reaches_switches(ret);
+}
+
 static int run(enum mode mode, const char *path)
 {
 	static struct config config;
-	struct complaints complaints = { 0 };
 	struct safe_state state = { 0 };
-
-	bool valid = config_read(path, &config, &complaints) && cycle_check_config(&config, &complaints);
-	log_complaints(&complaints);
-
-	/* A mistake elsewhere in the file is no reason to leave a pack switched on. */
 	bool ending = mode == MODE_SAFE_STATE || mode == MODE_SHIP;
-	const char *copy = ending ? in_use_prefer(&config, valid) : NULL;
-	if (copy && !valid)
-		log_say(LOG_NOTICE, "Going by %s, which bmsd last ran with.", copy);
-	if (!copy && !valid)
-		config.switches.on_exit = EXIT_OPEN;
-	if (ending ? !config_reaches_switches(&config) : !valid) {
+
+	if (!(ending ? find_way_to_switches : read_config)(path, &config)) {
 		if (mode != MODE_CHECK_CONFIG)
 			log_say(LOG_ERR, "No device was touched. %s",
 			        ending ? "Treat the pack as live."
@@ -136,6 +160,15 @@ static int run(enum mode mode, const char *path)
 		return finish_shipping(&config, &hal);
 
 	int result = (mode == MODE_SERVE ? serve : enter_safe_state)(&config, &hal, &state);
+
+	/* The file may be valid, and still no longer lead to the chip. */
+	struct afe_config tried = config.afe;
+	if (mode == MODE_SAFE_STATE && state.afe.what && in_use_load_of_any_boot(path, &config) &&
+	    (strcmp(tried.device, config.afe.device) != 0 || tried.address != config.afe.address ||
+	     tried.crc != config.afe.crc)) {
+		log_say(LOG_NOTICE, IN_USE_WORDS);
+		result = enter_safe_state(&config, &hal, &state);
+	}
 	return conclude(result, state);
 }
 

@@ -6,6 +6,12 @@
 #include "daemon/hub.h"
 #include "daemon/log.h"
 #include "daemon/uart/tighten.h"
+#include "lib/base/system.h"
+#include "lib/base/thread.h"
+#include "lib/config/options.h"
+
+#define READER_STACK_BYTES ((size_t)512 * 1024)
+#define READ_WITHIN_US (5 * US_PER_S)
 
 static bool submit(struct hub *hub, bool of_file, void *token)
 {
@@ -25,28 +31,59 @@ static bool submit(struct hub *hub, bool of_file, void *token)
 	return reload->under_way;
 }
 
-bool reload_file(struct hub *hub, void *token, struct complaints *complaints)
+static void *read_file(void *context)
 {
-	struct reload *reload = &hub->reload;
+	struct reload_reader *reader = context;
 
-	if (reload->under_way)
+	reader->complaints = (struct complaints){ 0 };
+	reader->sound = config_read(reader->path, &reader->config, &reader->complaints) &&
+	                cycle_check_config(&reader->config, &reader->complaints);
+	atomic_store(&reader->ended, true);
+	return NULL;
+}
+
+bool reload_file(struct hub *hub, void *token)
+{
+	struct reload_reader *reader = &hub->reload.reader;
+	pthread_t thread;
+
+	if (reader->begun)
 		return false;
-	if (config_read(reload->file.path, &reload->new_file, complaints) &&
-	    cycle_check_config(&reload->new_file, complaints))
-		config_check_reload(&reload->file, &reload->new_file, complaints);
-	if (complaints->count == 0)
-		return submit(hub, true, token);
-
-	log_complaints(complaints);
-	log_say(LOG_ERR, "Not reloaded: the limits stay as they were.");
-	return false;
+	atomic_store(&reader->ended, false);
+	reader->path = hub->reload.file.path;
+	if (thread_start(&thread, READER_STACK_BYTES, read_file, reader) < 0)
+		return false;
+	pthread_detach(thread);
+	reader->begun = true;
+	reader->abandoned = false;
+	reader->begun_us = monotonic_us();
+	reader->token = token;
+	return true;
 }
 
 void reload_file_soon(struct hub *hub)
 {
-	struct complaints complaints = { 0 };
+	hub->reload.file_waits = !reload_file(hub, NULL);
+}
 
-	hub->reload.file_waits = !reload_file(hub, NULL, &complaints) && complaints.count == 0;
+static void follow_reader(struct hub *hub, struct complaints *ret_why)
+{
+	struct reload *reload = &hub->reload;
+	struct reload_reader *reader = &reload->reader;
+
+	if (!atomic_load(&reader->ended)) {
+		if (!reader->abandoned && monotonic_us() - reader->begun_us > READ_WITHIN_US)
+			complain(ret_why, (struct origin){ reader->path, 0 }, "the disk does not answer.");
+		reader->abandoned |= ret_why->count > 0;
+	} else if (reader->abandoned) {
+		reader->begun = false;
+	} else if (!reload->under_way) {
+		*ret_why = reader->complaints;
+		if (reader->sound)
+			config_check_reload(&reload->file, &reader->config, ret_why);
+		reload->new_file = reader->config;
+		reader->begun = ret_why->count == 0 && !submit(hub, true, reader->token);
+	}
 }
 
 static void submit_console(struct hub *hub)
@@ -89,10 +126,22 @@ void reload_conclude(struct hub *hub, const struct queued_request *served)
 		log_say(LOG_NOTICE, "Reloaded %s.", reload->file.path);
 }
 
-void reload_resume(struct hub *hub)
+void *reload_resume(struct hub *hub, struct complaints *ret_why)
 {
+	void *token = hub->reload.reader.token;
+
+	ret_why->count = 0;
+	ret_why->text[0] = '\0';
+	if (hub->reload.reader.begun)
+		follow_reader(hub, ret_why);
 	if (hub->reload.file_waits)
 		reload_file_soon(hub);
 	if (hub->reload.console_waits)
 		submit_console(hub);
+	if (ret_why->count == 0)
+		return NULL;
+
+	log_complaints(ret_why);
+	log_say(LOG_ERR, "Not reloaded: the limits stay as they were.");
+	return token;
 }

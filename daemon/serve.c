@@ -17,6 +17,7 @@
 #include "lib/status/units.h"
 
 #define TICK_ACCURACY_US (10 * US_PER_MS)
+#define STORE_RETRY_US (200 * US_PER_MS)
 #define WATCHDOG_FEED_US (400 * US_PER_MS)
 
 struct daemon {
@@ -82,7 +83,10 @@ static void refresh(struct daemon *daemon)
 	}
 	commands_answer_settled(&daemon->bus);
 	queries_answer(&daemon->bus);
-	reload_resume(&daemon->hub);
+	struct complaints why;
+	void *refused = reload_resume(&daemon->hub, &why);
+	if (refused)
+		commands_refuse_reload(refused, &why);
 }
 
 static int on_news(sd_event_source *source, int fd, uint32_t events, void *context)
@@ -171,14 +175,43 @@ static void block_signals(void)
 	signal(SIGPIPE, SIG_IGN);
 }
 
-static int start_store(struct daemon *daemon, const struct kept *kept, enum latches_file file)
+static bool has_stored_before(const struct config *config)
+{
+	static struct config last;
+
+	return in_use_load_of_any_boot(config->path, &last) &&
+	       strcmp(last.store.directory, config->store.directory) == 0;
+}
+
+/* The latches are read only under the lock, or they could be older than what another bmsd has acknowledged.
+ */
+static struct store_findings open_store(const struct config *config)
+{
+	struct store_findings found;
+
+	for (bool first = true; (found.folder_fd = folder_claim(config->store.directory)) == -EBUSY;
+	     first = false) {
+		if (first)
+			log_say(LOG_WARNING, "Waiting, since another bmsd has the store in %s.",
+			        config->store.directory);
+		sd_notify(false, "EXTEND_TIMEOUT_USEC=10000000\nSTATUS=another bmsd has the store");
+		sleep_us(STORE_RETRY_US);
+	}
+	found.file = latches_load(config->store.directory, runtime_folder(config->path), &found.latches);
+	if (found.folder_fd < 0 && found.file == LATCHES_SOUND && !found.latches.serial &&
+	    has_stored_before(config))
+		found.latches.kept.latches[FAULT_LATCHES_LOST].latched = true;
+	return found;
+}
+
+static int start_store(struct daemon *daemon, const struct store_findings *found)
 {
 	const struct snapshot *first = snapshot_box_get(&daemon->control.snapshots);
 	static struct recorder recorder;
 
 	recorder =
 		(struct recorder){ &daemon->tape, *daemon->hub.config, first->core.front_end, .cursor = 0 };
-	return store_start(&daemon->store, &recorder, kept, file);
+	return store_start(&daemon->store, &recorder, found);
 }
 
 /* The last cycle may have latched a fault that nothing has seen yet. */
@@ -192,7 +225,8 @@ static void stop_store(struct daemon *daemon)
 	if (store_stop(&daemon->store))
 		tape_free(&daemon->tape);
 	else
-		log_say(LOG_WARNING, "The disk does not answer, so the latest history is lost.");
+		log_say(LOG_WARNING, "The disk does not answer, so the latest history is lost%s.",
+		        daemon->hub.status->saved ? "" : ", and the latest latches and holds are not on it");
 }
 
 static int serve_interfaces(struct daemon *daemon, bool memory_locked)
@@ -211,8 +245,7 @@ int serve(struct config *config, struct hal *hal, struct safe_state *ret)
 {
 	static struct daemon daemon;
 	CLEANUP(sd_event_unrefp) sd_event *event = NULL;
-	struct kept kept;
-	enum latches_file file = latches_load(config->store.directory, &kept);
+	struct store_findings found = open_store(config);
 
 	block_signals();
 	in_use_save_for_this_boot(config);
@@ -223,7 +256,7 @@ int serve(struct config *config, struct hal *hal, struct safe_state *ret)
 	/* Before any thread allocates, which reserves far more than may be locked. */
 	bool memory_locked = mlockall(MCL_CURRENT) == 0;
 	if (result >= 0)
-		result = control_start(&daemon.control, config, hal, &kept, &daemon.tape);
+		result = control_start(&daemon.control, config, hal, &found.latches.kept, &daemon.tape);
 	if (result < 0)
 		return result;
 
@@ -234,9 +267,9 @@ int serve(struct config *config, struct hal *hal, struct safe_state *ret)
 		.status = &daemon.statuses[0],
 		.keeping.store = &daemon.store,
 		.reload.file = *config,
-		.shipping.stage = kept.shipped ? SHIP_ASLEEP : SHIP_NONE,
+		.shipping.stage = found.latches.kept.shipped ? SHIP_ASLEEP : SHIP_NONE,
 	};
-	result = start_store(&daemon, &kept, file);
+	result = start_store(&daemon, &found);
 	if (result < 0) {
 		*ret = control_stop(&daemon.control);
 		return result;

@@ -11,7 +11,7 @@
 
 #define RUNTIME_MARK "ship"
 
-static const char *runtime_folder(void)
+static const char *units_folder(void)
 {
 	return getenv("RUNTIME_DIRECTORY");
 }
@@ -42,7 +42,7 @@ bool shipping_is_possible(struct hub *hub)
 	struct report failure;
 
 	hub->shipping.obstacle[0] = '\0';
-	if (hub->config->ship.power_off && !runtime_folder())
+	if (hub->config->ship.power_off && !units_folder())
 		return give_up(&hub->shipping, "only bmsd's own unit can have the board powered off. "
 		                               "Start it by systemd, or set [ship] power_off = no");
 	if (keeping_is_settled(&hub->keeping, hub->keeping.version, &failure) && failure.what)
@@ -53,7 +53,7 @@ bool shipping_is_possible(struct hub *hub)
 /* The folder is memory, so this waits for no disk. */
 static bool ask_for_power_off(struct shipping *shipping)
 {
-	struct store_path path = store_path(runtime_folder(), RUNTIME_MARK);
+	struct store_path path = store_path(units_folder(), RUNTIME_MARK);
 	CLEANUP(fd_close) int fd = open(path.text, O_WRONLY | O_CREAT | O_CLOEXEC, 0644);
 
 	return fd >= 0 || give_up(shipping, "cannot write %s: %s", path.text, strerror(errno));
@@ -76,7 +76,7 @@ static bool go_on(struct hub *hub)
 /* A board that the cells power has started in ship mode, so its power-off was cut short. */
 static void finish_power_off(struct hub *hub)
 {
-	if (!hub->snapshot->core.settings.ship.drains_cells || !runtime_folder())
+	if (!hub->snapshot->core.settings.ship.drains_cells || !units_folder())
 		return;
 	log_say(LOG_NOTICE, "Powering off again, so as not to drain the cells.");
 	ask_for_power_off(&hub->shipping);
@@ -99,8 +99,8 @@ void shipping_follow(struct hub *hub)
 	shipping->looked = hub->snapshot->cycles > 0;
 
 	if (now == SHIP_NONE && before != SHIP_NONE) {
-		if (runtime_folder())
-			unlink(store_path(runtime_folder(), RUNTIME_MARK).text);
+		if (units_folder())
+			unlink(store_path(units_folder(), RUNTIME_MARK).text);
 		log_say(LOG_NOTICE, "Ship mode has ended.");
 	}
 	if (shipping->must_undo)

@@ -75,3 +75,12 @@ struct stored_charge soc_to_store(const struct soc *soc)
 	return soc->source == SOC_UNKNOWN ? soc->stored
 	                                  : (struct stored_charge){ soc->full_mah, soc->remaining_nc };
 }
+
+void soc_recall(struct soc *soc, struct stored_charge stored)
+{
+	if (!stored.full_mah || soc->source == SOC_GAUGE)
+		return;
+	soc->stored =
+		(struct stored_charge){ stored.full_mah, max_i64(0, stored.remaining_nc + soc->counted_nc) };
+	soc->source = SOC_UNKNOWN;
+}

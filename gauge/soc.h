@@ -33,3 +33,6 @@ int32_t soc_permille(const struct soc *soc);
 int32_t soc_remaining_mah(const struct soc *soc);
 
 struct stored_charge soc_to_store(const struct soc *soc);
+
+/* However late: what has been counted since the start is added to it. */
+void soc_recall(struct soc *soc, struct stored_charge stored);

@@ -220,8 +220,9 @@ starts. A line that falls within a control cycle, which takes some 10 ms of ever
 	As with *bmsctl*(1), the last after changing that key in the file. A refusal is no failure. After a power-off, a
 	board boots again as soon as it has a supply. Until then its status is stalled.
 
-*restart*
-	bmsd stops and starts, keeping its store.
+*restart*, *kill*
+	bmsd stops and starts, keeping its store. After a kill, *bmsd --safe-state* does the stopping, and what this run
+	has counted is lost.
 
 At every step a monitor holds bmsd to safety rules 1 to 6 and 9, by the true values. The first breach ends the run.
 

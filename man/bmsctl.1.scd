@@ -68,7 +68,7 @@ bmsctl says so and exits with 1.
 	Checks the board against its configuration, with or without a running bmsd: the device nodes and whether the
 	user bmsd may use them; a kernel driver on a chip's address; which variant of the chip answers; which
 	inputs have cells; lines that are missing or taken; a Raspberry Pi that keeps outputs driven; serial ports, CAN
-	and the store. Run it as root.
+	and the store; and whether bmsd answers. Run it as root.
 
 	It claims no line, wakes no chip and only reads, with one exception: on a chip that is idle, with its FETs off
 	and no bmsd, it turns the ADC on for a second. If the configured address is silent, it reads from the other one.

@@ -40,7 +40,7 @@ line, serial port or CAN interface is a warning, and a missing system bus is log
 	*bmsctl*(1) then. One that hangs keeps the pre-charge line as it was, which is said, but is no failure.
 
 	It goes by a copy of the configuration that bmsd last ran with in this boot; otherwise by the file; and if
-	that is wrong, by the copy from an earlier boot. With no copy, it needs only the chip, device, address and crc in
+	that is wrong or leads to no chip, by the copy from an earlier boot. With no copy, it needs only the chip, device, address and crc in
 	\[afe], [switches] and the line in [precharge]. See *FILES*.
 
 *--ship*
@@ -136,7 +136,8 @@ A lost or impossible reading is ridden through for the stale time, 2 s beyond on
 	pre-charge path is off as well, and the resistor gets its rest even after a clear. Ends by retry.
 
 *latches-lost* (both)
-	Latches and holds were stored, but no copy of them can be read. Inspect the pack, and place again any hold
+	Latches and holds were stored, but no copy of them can be read, or a later version of bmsd has written
+	them. Inspect the pack, and place again any hold
 	that it should have. Latched.
 
 ## Warnings only
@@ -182,28 +183,30 @@ A lost or impossible reading is ridden through for the stale time, 2 s beyond on
 With [switches] on_exit = keep-discharge, an ending opens the charge path and stops balancing, but leaves the
 load on. The next bmsd takes the chip over with no gap. The load still drops:
 
-- if a fault or a hold blocks discharge, or a fault's delay is running;
+- if a fault, *latches-lost* among them, or a hold blocks discharge, or a fault's delay is running;
 - if the next bmsd finds a limit passed, for which it allows no delay, or a sensor broken;
 - if the last bmsd had been trying to open the FET, and could not reach it;
 - if the chip has lost its settings, is silent for a second, or its device is more than [afe] stale_ms late.
 
-After a kill or a crash, *--safe-state* knows only of latches and holds, and of what is open already.
+After a kill or a crash, *--safe-state* learns of faults from the copy under /run. A delay that was running is
+then left to the next bmsd.
 
 # THE STORE
 
-*Latches, holds and ship mode* are in a small file of their own, which is read before any path closes. A
+*Latches, holds, ship mode and the wait for a recharge* are in a small file of their own, which is read before any path closes. A
 command is answered, and *saved* in the status is true, only once that file has been synced. The database has a
-second copy. While the disk cannot be written, a copy under /run outlasts a restart, but not a power cut.
+second copy. A third, under /run, needs no disk and outlasts a restart, but not a power cut. A second bmsd
+waits until the first has let go of the store.
 
 *The database* is SQLite, and has the rest:
 
-- The state of charge, the capacity, the phase of the charge, the wait for a recharge, and the lifetime's
+- The state of charge, the capacity, the phase of the charge, and the lifetime's
   counts and extremes. A state of charge that the voltage contradicts is dropped. The counts of retries are not kept.
 - Events: what the journal gets, and every command with the user who gave it.
 - History: a row for every 10 s; after two days for every 5 minutes; after 60 days for every hour. Means are
   by time, and extremes survive.
 - A recording of every trip: each sample from at least 60 s before it to 10 s after, or as much of that as
-  bmsd ran for. Trips that follow closely share one.
+  bmsd ran for. After a kill or a power cut within those 10 s, it ends about a second after the trip. Trips that follow closely share one.
 
 It is written every 15 minutes, within a second or two of an event or a recording, when the state of charge has
 moved by 2 %, and when bmsd stops. A kill or a power cut loses what has come since. The early writes are
@@ -268,11 +271,13 @@ board does not come near them*, and standby saves next to nothing. Only cutting 
 /etc/bmsd/bmsd.conf, /etc/bmsd/bmsd.conf.d/\*.conf
 	The configuration.
 
-/var/lib/bmsd/latches, /var/lib/bmsd/bmsd.db
-	The store. A file that was set aside has .corrupt-_N_ added to its name.
+/var/lib/bmsd/latches, /var/lib/bmsd/bmsd.db, /run/bmsd/latches
+	The store. A file that was set aside has .corrupt-_N_ added to its name. A .spare is room for the next
+	save. To begin afresh, stop bmsd and empty both folders.
 
 /run/bmsd/in-use.conf, /var/lib/bmsd/in-use.conf
-	The configuration that bmsd last ran with. Outside the unit, with *--config* _FILE_, it is _FILE_.in-use.
+	The configuration that bmsd last ran with. Outside the unit, with *--config* _FILE_, it is _FILE_.in-use,
+	and nothing is kept under /run, unless *RUNTIME_DIRECTORY* names a folder.
 
 # EXIT STATUS
 

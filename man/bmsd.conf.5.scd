@@ -34,8 +34,9 @@ other change needs a restart.
 	Up to 32 characters of ASCII, shown in status.
 
 *chemistry* (required)
-	*nmc*, *nca* or *lfp*. It caps the overvoltage limit, at 4350, 4300 or 3800 mV, and picks the curve
-	from which the state of charge is first guessed, and some defaults.
+	*nmc*, *nca* or *lfp*. It picks the curve from which the state of charge is first guessed, and some
+	defaults. Limits that no such cell stands are refused: overvoltage above 4350, 4300 or 3800 mV; undervoltage below
+	2300 mV, or 2000 for lfp; charging outside -20 to 65 °C; discharging above 80 °C. Your cells' own are tighter.
 
 *cells* (required)
 	Cells in series, wired as the chip's datasheet shows for that number.

@@ -55,7 +55,7 @@ static bool find_chip(const struct config *config, struct bq769x0_bus *bus, stru
 	else if (bus->device.address != config->afe.address || bus->crc != config->afe.crc)
 		findings_add(
 			findings, FINDING_PROBLEM, "chip",
-			"What answers is like a part ending in %s. In [afe], set address = 0x%02x and crc = %s.",
+			"What answers is like a part ending in %s. If the chip's marking agrees, set in [afe] address = 0x%02x and crc = %s.",
 			suffixes(bus), bus->device.address, bus->crc ? "yes" : "no");
 	else
 		findings_add(findings, FINDING_OK, "chip",
@@ -64,15 +64,22 @@ static bool find_chip(const struct config *config, struct bq769x0_bus *bus, stru
 	return result >= 0;
 }
 
-static int read_inputs(struct bq769x0_bus *bus, uint16_t *ret_live)
+static int read_inputs(struct bq769x0_bus *bus, size_t groups, uint16_t *ret_live)
 {
 	uint8_t codes[2 * INPUTS_MAX], trim[2], gain2;
+	size_t own = groups * 2 * INPUTS_PER_GROUP;
 
 	int result = bq769x0_read(bus, ADCGAIN1, trim, sizeof(trim));
 	if (result >= 0)
 		result = bq769x0_read(bus, ADCGAIN2, &gain2, 1);
 	if (result >= 0)
-		result = bq769x0_read(bus, VC1_HI, codes, sizeof(codes));
+		result = bq769x0_read(bus, VC1_HI, codes, own);
+
+	/* It may be a larger part than configured. What a smaller one answers here is not known, and may be
+	 * nothing. */
+	if (result >= 0 && own < sizeof(codes) &&
+	    bq769x0_read(bus, (uint8_t)(VC1_HI + own), codes + own, sizeof(codes) - own) < 0)
+		memset(codes + own, 0, sizeof(codes) - own);
 
 	*ret_live = 0;
 	for (size_t input = 0; input < INPUTS_MAX && result >= 0; input++) {
@@ -86,7 +93,7 @@ static int read_inputs(struct bq769x0_bus *bus, uint16_t *ret_live)
 
 /* The only writes: to an idle chip with both FETs off, which no bmsd has, and which is left as it was found.
  */
-static int read_with_adc_on(struct bq769x0_bus *bus, uint16_t *ret_live)
+static int read_with_adc_on(struct bq769x0_bus *bus, size_t groups, uint16_t *ret_live)
 {
 	uint8_t control[2];
 
@@ -100,7 +107,7 @@ static int read_with_adc_on(struct bq769x0_bus *bus, uint16_t *ret_live)
 	result = bq769x0_write_one(bus, SYS_CTRL1, before | CTRL1_ADC_EN);
 	hal_pause_us(bus->device.hal, FIRST_READINGS_US);
 	if (result >= 0)
-		result = read_inputs(bus, ret_live);
+		result = read_inputs(bus, groups, ret_live);
 
 	int restored = bq769x0_write_one(bus, SYS_CTRL1, before);
 	return result < 0 ? result : restored;
@@ -138,14 +145,15 @@ static void judge_inputs(const struct config *config, uint16_t live, struct find
 
 static void examine_inputs(const struct config *config, struct bq769x0_bus *bus, struct findings *findings)
 {
+	size_t groups = bq769x0_groups((enum afe_chip)config->afe.chip);
 	uint16_t live = 0;
 	uint8_t control;
 
 	int result = bq769x0_read(bus, SYS_CTRL1, &control, 1);
 	if (result >= 0 && control & CTRL1_ADC_EN)
-		result = read_inputs(bus, &live);
+		result = read_inputs(bus, groups, &live);
 	else if (result >= 0)
-		result = read_with_adc_on(bus, &live);
+		result = read_with_adc_on(bus, groups, &live);
 
 	if (result == -EBUSY)
 		findings_add(findings, FINDING_NOTE, "cells",

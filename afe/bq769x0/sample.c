@@ -30,6 +30,11 @@ static int keep_set_up(struct bq769x0 *chip)
 	if (result >= 0 && chip->set_up && chip->retune_tries && bq769x0_settings_intact(chip))
 		result = bq769x0_retune(chip);
 
+	/* 'bmsd --safe-state' has been run beside us, and has kept the load on. */
+	if (result >= 0 && chip->set_up && chip->config->switches.on_exit == EXIT_KEEP_DISCHARGE &&
+	    !(chip->seen[SYS_CTRL2] & CTRL2_CC_EN))
+		result = bq769x0_take_over(chip);
+
 	/* Setting up drops the load, so ask twice. */
 	if (result >= 0 && chip->set_up && !bq769x0_settings_intact(chip))
 		result = bq769x0_look(chip);

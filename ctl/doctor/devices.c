@@ -110,6 +110,7 @@ void check_store(const struct config *config, struct findings *findings)
 {
 	const char *folder = config->store.directory;
 	struct statvfs disk;
+	struct stat about;
 
 	if (statvfs(folder, &disk) < 0) {
 		findings_add(findings,
@@ -123,7 +124,9 @@ void check_store(const struct config *config, struct findings *findings)
 	}
 
 	uint64_t free_mb = (uint64_t)disk.f_bavail * disk.f_frsize / 1000000;
-	if (disk.f_flag & ST_RDONLY)
+	if (stat(folder, &about) < 0 || !S_ISDIR(about.st_mode))
+		findings_add(findings, FINDING_PROBLEM, "store", "%s is not a folder.", folder);
+	else if (disk.f_flag & ST_RDONLY)
 		findings_add(findings, FINDING_PROBLEM, "store",
 		             "%s is read-only, so no latch would outlast a power cut.", folder);
 	else if (free_mb < (uint64_t)config->store.max_mb)

@@ -8,6 +8,8 @@
 #include "ctl/doctor/checks.h"
 #include "gauge/bq34z100.h"
 
+#define ANSWER_US (2 * US_PER_S)
+
 static bool check_config(const char *path, struct config *config, struct findings *findings)
 {
 	struct complaints complaints = { 0 };
@@ -43,6 +45,31 @@ static void check_board(const struct config *config, struct findings *findings)
 	check_lines(config, findings);
 	check_files(config, findings);
 	check_ports(config, findings);
+}
+
+/* Only bmsd opens the store's files, so what is wrong inside them is for it to say. */
+static void check_daemon(struct ctl *ctl, struct findings *findings)
+{
+	static const enum fault of_the_store[] = { FAULT_LATCHES_LOST, FAULT_STORE_FAILED,
+		                                   FAULT_STORE_REPLACED };
+
+	if (sd_bus_open_system(&ctl->bus) < 0 || sd_bus_set_method_call_timeout(ctl->bus, ANSWER_US) < 0 ||
+	    bus_get_status(ctl->bus, NULL, &ctl->status) < 0) {
+		findings_add(
+			findings, FINDING_NOTE, "bmsd",
+			"It does not answer, so it may not be guarding the pack, and the store's files are not checked.");
+		return;
+	}
+	findings_add(findings, FINDING_OK, "bmsd", "It runs, and has %u faults and %u warnings.",
+	             ctl->status.faults.count, ctl->status.warnings.count);
+	for (size_t i = 0; i < ARRAY_LEN(of_the_store); i++) {
+		const struct fault_def *def = &fault_defs[of_the_store[i]];
+		const struct status_fault *fault = status_find_fault(
+			def->blocks ? &ctl->status.faults : &ctl->status.warnings, def->name);
+
+		if (fault)
+			findings_add(findings, FINDING_PROBLEM, "store", "%s", fault->message);
+	}
 }
 
 static enum exit_code report(const struct findings *findings, enum format format)
@@ -81,6 +108,7 @@ enum exit_code verb_doctor(struct ctl *ctl)
 	if (check_config(path ? path : CONFIG_DEFAULT_PATH, &config, &findings)) {
 		check_board(&config, &findings);
 		check_store(&config, &findings);
+		check_daemon(ctl, &findings);
 	}
 	return report(&findings, ctl->format);
 }

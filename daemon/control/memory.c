@@ -2,6 +2,8 @@
 
 #include <stddef.h>
 
+#define PHASE_HOLDS_US US_PER_MIN
+
 #define ALONE(member) FIELD_ALONE(struct memory, member)
 #define RANGE(name, quantity)                                                                                \
 	{ name ".known", ALONE(lifetime.ranges[quantity].known), IS_FLAG },                                  \
@@ -21,7 +23,7 @@ const struct field memory_fields[] = {
 	{ "absorbed_us", ALONE(charging.absorbed_us), IS_TIME },
 	{ "levelled_us", ALONE(charging.levelled_us), IS_TIME },
 	{ "since_top_nc", ALONE(charging.discharged_nc), IS_CHARGE },
-	{ "awaits_recharge", ALONE(awaits_recharge), IS_FLAG },
+
 	{ "recharged_nc", ALONE(recharged_nc), IS_CHARGE },
 	{ "run_us", ALONE(lifetime.run_us), IS_TIME },
 	{ "charged_uah", ALONE(lifetime.charged_uah), IS_CHARGE },
@@ -45,7 +47,7 @@ void memory_of(const struct snapshot *state, struct memory *ret)
 		.capacity_mah = core->settings.capacity_mah,
 		.charge = soc_to_store(&state->soc),
 		.charging = core->charging,
-		.awaits_recharge = recovery_awaits_recharge(&core->recovery, core->trips),
+
 		.recharged_nc = core->recovery.recharged_nc,
 		.lifetime = state->lifetime,
 	};
@@ -65,12 +67,14 @@ void memory_recall(struct snapshot *state, const struct memory *memory)
 	for (int32_t i = 0; i < memory->cell_count; i++)
 		core->balance.bled_nc[i] += memory->bled_nc[i];
 
-	/* Once the pack has been in service, the rest is out of date. */
-	if (core->limits.served)
-		return;
-	state->soc.stored = memory->charge;
-	state->soc.full = memory->charging.full;
-	core->charging = memory->charging;
-	if (memory->awaits_recharge)
-		recovery_resume(&core->recovery, core->trips, memory->recharged_nc, core->stepped_us);
+	if (core->recovery.under_load)
+		core->recovery.recharged_nc += memory->recharged_nc;
+	soc_recall(&state->soc, memory->charge);
+
+	/* A charge that has got anywhere since the start is the better witness. */
+	if (core->charging.phase == PHASE_BULK && !core->charging.full &&
+	    state->taken_us - state->started_us < PHASE_HOLDS_US) {
+		core->charging = memory->charging;
+		state->soc.full = memory->charging.full;
+	}
 }

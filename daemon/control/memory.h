@@ -8,7 +8,7 @@ struct memory {
 	int32_t cell_count, capacity_mah; /* as configured; another pack's charge is of no use */
 	struct stored_charge charge;
 	struct charging charging;
-	bool awaits_recharge;
+
 	int64_t recharged_nc;
 	struct lifetime lifetime;
 	int64_t bled_nc[CELLS_MAX];

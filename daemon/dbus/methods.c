@@ -35,21 +35,13 @@ static void PRINTF_LIKE(3, 4) refuse(struct command *command, const char *error,
 	finish(command);
 }
 
-static void reload(struct command *command)
+void commands_refuse_reload(void *token, struct complaints *why)
 {
-	struct complaints complaints = { 0 };
-
-	if (reload_file(command->server->hub, command, &complaints))
-		return;
-
 	/* D-Bus carries only UTF-8, and a file may be in any code page. */
-	for (char *at = complaints.text; *at; at++)
+	for (char *at = why->text; *at; at++)
 		if (!isascii((unsigned char)*at))
 			*at = '?';
-	if (complaints.count)
-		refuse(command, BUS_ERROR_REFUSED, LIMITS_STAY "\n%s", complaints.text);
-	else
-		refuse(command, SD_BUS_ERROR_LIMITS_EXCEEDED, BUS_BUSY_WORDS);
+	refuse(token, BUS_ERROR_REFUSED, LIMITS_STAY "\n%s", why->text);
 }
 
 static void carry_out(struct command *command, const char *who)
@@ -58,11 +50,10 @@ static void carry_out(struct command *command, const char *who)
 	enum request_kind kind = command->request.kind;
 
 	log_command(who, sd_bus_message_get_member(command->call), command->argument);
-	if (kind == REQUEST_LIMITS)
-		reload(command);
-	else if (kind == REQUEST_SHIP && hub->shipping.stage == SHIP_NONE && !shipping_is_possible(hub))
+	if (kind == REQUEST_SHIP && hub->shipping.stage == SHIP_NONE && !shipping_is_possible(hub))
 		refuse(command, BUS_ERROR_REFUSED, CANNOT_SHIP, hub->shipping.obstacle);
-	else if (control_request(hub->control, command->request, command) < 0)
+	else if (kind == REQUEST_LIMITS ? !reload_file(hub, command)
+	                                : control_request(hub->control, command->request, command) < 0)
 		refuse(command, SD_BUS_ERROR_LIMITS_EXCEEDED, BUS_BUSY_WORDS);
 }
 

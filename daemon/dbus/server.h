@@ -34,6 +34,7 @@ void bus_server_announce(struct bus_server *server, const struct status *before)
 
 /* methods.c. Call the first with each collected request that has a token, and the second after any news. */
 void commands_note_served(struct bus_server *server, const struct queued_request *served);
+void commands_refuse_reload(void *token, struct complaints *why);
 void commands_answer_settled(struct bus_server *server);
 void commands_forget_bus(struct bus_server *server);
 

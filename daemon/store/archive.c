@@ -67,6 +67,8 @@ static bool went_well(struct archive *archive, int result)
 	if (result == SQLITE_OK)
 		return true;
 	archive_close(archive);
+	archive->left_out += archive->uncommitted;
+	archive->uncommitted = 0;
 	archive->trouble = (struct report){ words_for(result, archive->folder), archive->folder, 0 };
 	return false;
 }
@@ -91,11 +93,24 @@ static struct layout memory_layout(int32_t cells)
 	return (struct layout){ memory_fields, (unsigned)cells, 0 };
 }
 
+/* What a run that was cut short has left undone. */
+static int close_last_run(struct database *database)
+{
+	/* clang-format off */
+	return sqlite3_exec(database->sqlite,
+		"INSERT INTO recordings SELECT NULL, * FROM drafts; DELETE FROM drafts;"
+		"INSERT INTO events SELECT NULL, max(at_ms, ifnull((SELECT max(at_ms + span_ms) FROM history), 0)), 4,"
+		" '" EVENT_STOP "', 'bmsd', NULL, 'Some time after this, bmsd crashed, was killed or lost its supply.'"
+		" FROM events WHERE id = (SELECT max(id) FROM events) AND kind != '" EVENT_STOP "'",
+		NULL, NULL, NULL);
+	/* clang-format on */
+}
+
 bool archive_recall(struct archive *archive, struct memory *ret)
 {
 	CLEANUP(memory_free) char *text = NULL;
 
-	if (!archive->database.sqlite ||
+	if (!archive->database.sqlite || !went_well(archive, close_last_run(&archive->database)) ||
 	    !went_well(archive, database_run(&archive->database, &text,
 	                                     "SELECT value FROM state WHERE name = ?", "s", STATE_MEMORY)))
 		return false;
@@ -110,6 +125,7 @@ bool archive_recall(struct archive *archive, struct memory *ret)
 
 static void insert_event(struct archive *archive, const struct log_entry *entry)
 {
+	archive->uncommitted++;
 	went_well(archive,
 	          database_run(&archive->database, NULL,
 	                       "INSERT INTO events VALUES (NULL, ?, ?, ?, nullif(?, ''), nullif(?, ''), ?)",
@@ -123,16 +139,17 @@ static void own_up(struct archive *archive, uint64_t us)
 {
 	struct log_entry remark = { .us = us, .priority = LOG_WARNING, .kind = EVENT_MESSAGE };
 
-	text_append(remark.message, sizeof(remark.message), "%u events were not stored, to spare the disk.",
+	text_append(remark.message, sizeof(remark.message),
+	            "%u events or recordings were not stored, since the disk had failed or had to be spared.",
 	            archive->left_out);
+	archive->uncommitted += archive->left_out - 1;
+	archive->left_out = 0;
 	insert_event(archive, &remark);
 }
 
 void archive_add_event(struct archive *archive, const struct log_entry *entry)
 {
-	if (!archive->database.sqlite)
-		return;
-	if (archive->budget_bytes < -DEBT_MAX_BYTES) {
+	if (!archive->database.sqlite || archive->budget_bytes < -DEBT_MAX_BYTES) {
 		archive->left_out++;
 		return;
 	}
@@ -141,9 +158,10 @@ void archive_add_event(struct archive *archive, const struct log_entry *entry)
 	archive->budget_bytes -= 2 * (int64_t)(strlen(entry->message) + 200);
 	if (archive->left_out)
 		own_up(archive, entry->us);
-	archive->left_out = 0;
 	if (archive->database.sqlite)
 		insert_event(archive, entry);
+	else
+		archive->left_out++;
 }
 
 void archive_add_history(struct archive *archive, const struct history_row *row)
@@ -152,28 +170,47 @@ void archive_add_history(struct archive *archive, const struct history_row *row)
 		went_well(archive, history_insert(&archive->database, row));
 }
 
+static uint64_t trip_us_of(const json_t *recording)
+{
+	return (uint64_t)json_integer_value(json_object_get(recording, "trip_us"));
+}
+
+static void insert_recording(struct archive *archive, const json_t *recording, const char *sql)
+{
+	CLEANUP(memory_free) char *body = json_dumps(recording, JSON_COMPACT);
+	CLEANUP(memory_free) char *faults = json_dumps(json_object_get(recording, "tripped"), JSON_COMPACT);
+	int result = body && faults ? database_run(&archive->database, NULL, "DELETE FROM drafts", "")
+	                            : SQLITE_NOMEM;
+
+	if (result == SQLITE_OK)
+		result = database_trim(&archive->database);
+	if (result == SQLITE_OK)
+		result = database_run(&archive->database, NULL, sql, "iss",
+		                      (int64_t)(trip_us_of(recording) / US_PER_MS) +
+		                              archive->database.shift_ms,
+		                      faults, body);
+	archive->urgent |= went_well(archive, result);
+}
+
 void archive_add_recording(struct archive *archive, const json_t *recording)
 {
-	uint64_t trip_us = (uint64_t)json_integer_value(json_object_get(recording, "trip_us"));
-
 	if (!archive->database.sqlite || archive->budget_bytes <= 0) {
 		struct log_entry remark = {
-			trip_us, LOG_WARNING, EVENT_MESSAGE,
+			trip_us_of(recording), LOG_WARNING, EVENT_MESSAGE,
 			.message = "This trip's recording was not stored, to spare the disk."
 		};
 
 		archive_add_event(archive, &remark);
 		return;
 	}
+	archive->uncommitted++;
+	insert_recording(archive, recording, "INSERT INTO recordings VALUES (NULL, ?, ?, ?)");
+}
 
-	CLEANUP(memory_free) char *body = json_dumps(recording, JSON_COMPACT);
-	CLEANUP(memory_free) char *faults = json_dumps(json_object_get(recording, "tripped"), JSON_COMPACT);
-	if (body && faults && went_well(archive, database_trim(&archive->database)))
-		went_well(archive, database_run(&archive->database, NULL,
-		                                "INSERT INTO recordings VALUES (NULL, ?, ?, ?)", "iss",
-		                                (int64_t)(trip_us / US_PER_MS) + archive->database.shift_ms,
-		                                faults, body));
-	archive->urgent = true;
+void archive_add_draft(struct archive *archive, const json_t *recording)
+{
+	if (archive->database.sqlite && archive->budget_bytes > CREDIT_MAX_BYTES / 2)
+		insert_recording(archive, recording, "INSERT INTO drafts VALUES (?, ?, ?)");
 }
 
 static int put_state(struct archive *archive, const char *name, const char *value)
@@ -211,6 +248,7 @@ static int commit(struct archive *archive, const struct memory *memory, int64_t 
 	if (result == SQLITE_OK)
 		result = database_commit(&archive->database, &bytes);
 
+	archive->uncommitted = result == SQLITE_OK ? 0 : archive->uncommitted;
 	archive->budget_bytes -= budgeted ? bytes : 0;
 	archive->committed_ms = now_ms;
 	archive->urgent = false;
@@ -238,7 +276,7 @@ void archive_settle(struct archive *archive, const struct kept *kept, const stru
 		return;
 	archive->urgent |= archive->database.offset_ms != offset_ms;
 
-	latches_format(kept, latches);
+	latches_format(&(struct latches){ *kept, 0 }, latches);
 	bool forced = ending || strcmp(latches, archive->latches) != 0;
 	bool early = (archive->urgent && archive->budget_bytes > 0) ||
 	             (charge_has_moved(archive, memory) && archive->budget_bytes > CREDIT_MAX_BYTES / 2);

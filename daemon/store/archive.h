@@ -32,8 +32,9 @@ struct archive {
 
 	bool urgent; /* something is waiting for a commit, as soon as the budget allows */
 	int64_t committed_ms, thinned_ms, budgeted_ms;
-	int64_t budget_bytes;           /* for writes ahead of the usual ones */
-	unsigned left_out;              /* events, for want of that */
+	int64_t budget_bytes; /* for writes ahead of the usual ones */
+	unsigned left_out;    /* events and recordings, for want of that or of a disk */
+	unsigned uncommitted;
 	char latches[LATCHES_TEXT_MAX]; /* as the database has them */
 	struct stored_charge charge;    /* likewise */
 };
@@ -49,6 +50,9 @@ MUST_CHECK bool archive_recall(struct archive *archive, struct memory *ret);
 void archive_add_event(struct archive *archive, const struct log_entry *entry);
 void archive_add_history(struct archive *archive, const struct history_row *row);
 void archive_add_recording(struct archive *archive, const json_t *recording);
+
+/* It is not shown, unless the next start finds that no recording has replaced it. */
+void archive_add_draft(struct archive *archive, const json_t *recording);
 
 /* Commits if that is due. memory may be NULL. */
 void archive_settle(struct archive *archive, const struct kept *kept, const struct memory *memory,

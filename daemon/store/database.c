@@ -30,6 +30,7 @@ static const char schema[] =
 	" cell_max_mv INTEGER, temp_min_mdegc INTEGER, temp_max_mdegc INTEGER, soc_permille INTEGER);"
 	"CREATE TABLE recordings (id INTEGER PRIMARY KEY AUTOINCREMENT, at_ms INTEGER NOT NULL, faults TEXT NOT NULL,"
 	" body TEXT NOT NULL);"
+	"CREATE TABLE drafts (at_ms INTEGER NOT NULL, faults TEXT NOT NULL, body TEXT NOT NULL);"
 	"CREATE VIEW calendar AS SELECT first_ms, offset_ms, first_ms + offset_ms >= " CLOCK_SET_MS
 	" AS clock_set,"
 	" lead(first_ms, 1, 1 << 62) OVER (ORDER BY first_ms) - 1 AS last_ms FROM boots;"
@@ -153,9 +154,8 @@ static int join_timeline(struct database *database, struct clocks clocks)
 		" UNION SELECT max(at_ms) FROM recordings UNION SELECT max(first_ms) FROM boots)",
 		NULL, &end_ms);
 
-	/* A further hour, for what happened in this boot before the store could be opened. */
 	int64_t first_ms = (end_ms / MS_PER_HOUR + 1) * MS_PER_HOUR;
-	database->shift_ms = first_ms + MS_PER_HOUR - clocks.monotonic_ms;
+	database->shift_ms = first_ms;
 	if (result != SQLITE_OK)
 		return result;
 	return database_run(database, NULL, "INSERT INTO boots VALUES (?, ?, ?, 0)", "isi", first_ms,
@@ -197,7 +197,7 @@ int database_open(struct database *database, const char *folder, int64_t max_byt
 	if (result == SQLITE_OK)
 		result = check(database);
 	if (result == SQLITE_OK)
-		result = begin(database, format == 0);
+		result = begin(database, database->is_new = format == 0);
 	if (result == SQLITE_OK)
 		result = join_timeline(database, clocks);
 	if (result == SQLITE_OK)

@@ -32,6 +32,7 @@ struct database {
 	int64_t shift_ms;  /* from the monotonic clock to the timeline */
 	int64_t offset_ms; /* from the timeline to the calendar, as stored */
 	int64_t max_bytes;
+	bool is_new;
 };
 
 MUST_CHECK int database_open(struct database *database, const char *folder, int64_t max_bytes,

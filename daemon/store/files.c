@@ -4,6 +4,7 @@
 #include <libgen.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 
 #include "lib/base/system.h"
@@ -35,8 +36,8 @@ static int write_over(const char *path, const char *text)
 	size_t length = strlen(text);
 	struct stat about;
 
-	/* It may be the very file that was set aside as corrupt. */
-	if (stat(path, &about) == 0 && about.st_nlink > 1)
+	/* It may be the very file that was set aside as corrupt, or one that a bmsd run by root has left. */
+	if (stat(path, &about) == 0 && (about.st_nlink > 1 || about.st_uid != geteuid()))
 		unlink(path);
 
 	CLEANUP(fd_close) int fd = open(path, O_WRONLY | O_CREAT | O_CLOEXEC | O_NONBLOCK, 0644);
@@ -59,7 +60,7 @@ int file_save(const char *path, const char *text)
 {
 	struct store_path spare = { "" };
 
-	text_append(spare.text, sizeof(spare.text), "%s.spare", path);
+	text_append(spare.text, sizeof(spare.text), "%s" FILE_SPARE, path);
 	int result = write_over(spare.text, text);
 	if (result < 0)
 		return result;
@@ -73,6 +74,16 @@ int file_save(const char *path, const char *text)
 			unlink(spare.text);
 	}
 	return sync_folder_of(path);
+}
+
+int folder_claim(const char *path)
+{
+	mkdir(path, 0755);
+
+	CLEANUP(fd_close) int fd = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+	if (fd < 0)
+		return -errno;
+	return flock(fd, LOCK_EX | LOCK_NB) < 0 ? -EBUSY : fd_take(&fd);
 }
 
 struct store_path file_aside_name(const char *path)

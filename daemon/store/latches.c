@@ -28,9 +28,11 @@ static struct seal seal_of(const char *text, size_t length)
 	return seal;
 }
 
-void latches_format(const struct kept *kept, char text[LATCHES_TEXT_MAX])
+void latches_format(const struct latches *latches, char text[LATCHES_TEXT_MAX])
 {
-	snprintf(text, LATCHES_TEXT_MAX, HEADING " %d\n", FORMAT);
+	const struct kept *kept = &latches->kept;
+
+	snprintf(text, LATCHES_TEXT_MAX, HEADING " %d\nserial %" PRIu64 "\n", FORMAT, latches->serial);
 	for (enum fault fault = 0; fault < FAULT_COUNT; fault++)
 		if (kept->latches[fault].latched)
 			text_append(text, LATCHES_TEXT_MAX, "latch %s %d %d\n", fault_defs[fault].name,
@@ -38,8 +40,10 @@ void latches_format(const struct kept *kept, char text[LATCHES_TEXT_MAX])
 	for (enum path path = 0; path < PATH_COUNT; path++)
 		if (kept->held & BIT(path))
 			text_append(text, LATCHES_TEXT_MAX, "hold %s\n", path_names[path]);
-	if (kept->unopened)
-		text_append(text, LATCHES_TEXT_MAX, "unopened\n");
+	if (kept->barred)
+		text_append(text, LATCHES_TEXT_MAX, "barred\n");
+	if (kept->awaits_recharge)
+		text_append(text, LATCHES_TEXT_MAX, "empty\n");
 	if (kept->shipped)
 		text_append(text, LATCHES_TEXT_MAX, "shipped\n");
 	text_append(text, LATCHES_TEXT_MAX, "%s", seal_of(text, strlen(text)).text);
@@ -55,8 +59,23 @@ static bool parse_number(const char *text, int64_t min, int64_t max, int32_t *re
 	return true;
 }
 
-static bool parse_line(char *line, struct kept *kept)
+static bool parse_flag(const char *word, struct kept *kept)
 {
+	if (strcmp(word, "barred") == 0)
+		kept->barred = PATHS_DISCHARGE;
+	else if (strcmp(word, "empty") == 0)
+		kept->awaits_recharge = true;
+	else if (strcmp(word, "shipped") == 0)
+		kept->shipped = true;
+	else
+		return false;
+	return true;
+}
+
+static bool parse_line(char *line, struct latches *latches)
+{
+	struct kept *kept = &latches->kept;
+	int64_t serial;
 	const char *words[WORDS_MAX + 1] = { "", "", "", "", "" };
 	size_t count = 0;
 	int32_t format;
@@ -74,23 +93,22 @@ static bool parse_line(char *line, struct kept *kept)
 		kept->held |= BIT(path);
 		return true;
 	}
-	if (count == 1 && strcmp(words[0], "unopened") == 0) {
-		kept->unopened = PATHS_DISCHARGE;
+	if (count == 2 && strcmp(words[0], "serial") == 0 && text_to_fixed(words[1], 0, &serial) >= 0 &&
+	    serial >= 0) {
+		latches->serial = (uint64_t)serial;
 		return true;
 	}
-	if (count == 1 && strcmp(words[0], "shipped") == 0) {
-		kept->shipped = true;
-		return true;
-	}
+	if (count == 1)
+		return parse_flag(words[0], kept);
 	return count == 2 && strcmp(words[0], HEADING) == 0 &&
 	       parse_number(words[1], FORMAT, FORMAT, &format);
 }
 
-int latches_parse(const char *text, struct kept *ret)
+int latches_parse(const char *text, struct latches *ret)
 {
 	size_t length = strlen(text), seal_length = sizeof(struct seal) - 1;
 	char body[LATCHES_TEXT_MAX], *rest;
-	struct kept kept = { 0 };
+	struct latches latches = { 0 };
 
 	if (length <= seal_length || length >= sizeof(body) ||
 	    strcmp(text + length - seal_length, seal_of(text, length - seal_length).text) != 0)
@@ -100,45 +118,63 @@ int latches_parse(const char *text, struct kept *ret)
 	/* It is as it was written, so a line that is not understood is a later version's, and may be a latch.
 	 */
 	for (char *line = strtok_r(body, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest))
-		if (!parse_line(line, &kept))
+		if (!parse_line(line, &latches))
 			return -ENOTSUP;
-	*ret = kept;
+	*ret = latches;
 	return 0;
 }
 
-static int load_from(const char *folder, struct kept *ret)
+static int load(struct store_path path, struct latches *ret)
 {
 	char text[LATCHES_TEXT_MAX];
-	int result = folder ? file_load(store_path(folder, LATCHES_FILE).text, text, sizeof(text)) : -ENOENT;
+	int result = file_load(path.text, text, sizeof(text));
 
 	return result < 0 ? result : latches_parse(text, ret);
 }
 
-enum latches_file latches_load(const char *folder, struct kept *ret)
+int latches_load_copy(const char *folder, struct latches *ret)
+{
+	return folder ? load(store_path(folder, LATCHES_FILE), ret) : -ENOENT;
+}
+
+/* The very first save writes the spare before there is any file, and may have been cut short. */
+static bool has_used_spare(const char *folder)
+{
+	struct latches spare;
+
+	return load(store_path(folder, LATCHES_FILE FILE_SPARE), &spare) >= 0 && spare.serial > 1;
+}
+
+enum latches_file latches_load(const char *folder, const char *runtime, struct latches *ret)
 {
 	char text[LATCHES_TEXT_MAX];
+	struct latches copy;
 
-	*ret = (struct kept){ 0 };
-	int result = load_from(folder, ret);
+	*ret = (struct latches){ 0 };
+	int result = latches_load_copy(folder, ret);
 	enum latches_file file = result >= 0                               ? LATCHES_SOUND
 	                         : result == -ENOENT || result == -ENOTDIR ? LATCHES_MISSING
 	                         : result == -ENOTSUP                      ? LATCHES_NEWER
 	                                                                   : LATCHES_CORRUPT;
 
-	if (load_from(getenv("RUNTIME_DIRECTORY"), ret) >= 0 || file == LATCHES_SOUND)
+	bool has_copy = latches_load_copy(runtime, &copy) >= 0;
+	if (has_copy && copy.serial >= ret->serial)
+		*ret = copy;
+	if (has_copy || file == LATCHES_SOUND)
 		return file;
 
 	result = file == LATCHES_NEWER ? -ENOTSUP : database_peek(folder, STATE_LATCHES, text, sizeof(text));
-	if (result == -ENOENT && file == LATCHES_MISSING)
+	if (result == -ENOENT && file == LATCHES_MISSING && !has_used_spare(folder))
 		return LATCHES_SOUND;
 	if (result < 0 || latches_parse(text, ret) < 0)
-		ret->latches[FAULT_LATCHES_LOST].latched = true;
+		ret->kept.latches[FAULT_LATCHES_LOST].latched = true;
 	return file;
 }
 
-static int save_in_store(const char *folder, const char *text, enum latches_file *file)
+int latches_save(const char *folder, const struct latches *latches, enum latches_file *file)
 {
 	struct store_path path = store_path(folder, LATCHES_FILE);
+	char text[LATCHES_TEXT_MAX];
 
 	if (*file == LATCHES_NEWER)
 		return -ENOTSUP;
@@ -148,17 +184,15 @@ static int save_in_store(const char *folder, const char *text, enum latches_file
 	    errno != ENOENT && rename(path.text, file_aside_name(path.text).text) < 0)
 		return -errno;
 	*file = LATCHES_SOUND;
+	latches_format(latches, text);
 	return file_save(path.text, text);
 }
 
-int latches_save(const char *folder, const struct kept *kept, enum latches_file *file)
+void latches_leave_copy(const char *runtime, const struct latches *latches)
 {
-	const char *runtime = getenv("RUNTIME_DIRECTORY");
 	char text[LATCHES_TEXT_MAX];
 
-	latches_format(kept, text);
-	int result = save_in_store(folder, text, file);
-	if (runtime && (result >= 0 || file_save(store_path(runtime, LATCHES_FILE).text, text) < 0))
+	latches_format(latches, text);
+	if (runtime && file_save(store_path(runtime, LATCHES_FILE).text, text) < 0)
 		unlink(store_path(runtime, LATCHES_FILE).text);
-	return result;
 }

@@ -3,23 +3,40 @@
 
 #include <sys/eventfd.h>
 
+#include "daemon/in-use.h"
 #include "lib/base/system.h"
 
 /* The unit gives the whole ending 5 s. */
-#define STOP_WITHIN_S 2
+#define STOP_WITHIN_US (2 * US_PER_S)
 
-int store_start(struct store *store, const struct recorder *recorder, const struct kept *kept,
-                enum latches_file file)
+/* What is barred changes with every fault, and matters only until the next start. It is not worth a write. */
+static struct kept for_the_disk(struct kept kept)
+{
+	kept.barred = 0;
+	return kept;
+}
+
+static void leave_copy(struct store *store, const struct kept *kept)
+{
+	store->copied = *kept;
+	latches_leave_copy(store->runtime,
+	                   &(struct latches){ *kept, store->blind ? 0 : store->latches.serial });
+}
+
+int store_start(struct store *store, const struct recorder *recorder, const struct store_findings *found)
 {
 	pthread_condattr_t attributes;
 
 	memset(store, 0, sizeof(*store));
 	store->recorder = *recorder;
-	store->kept = *kept;
-	store->version = 1;
-	store->latches_file = file;
+	store->runtime = runtime_folder(recorder->config.path);
+	store->latches = (struct latches){ for_the_disk(found->latches.kept), found->latches.serial + 1 };
+	store->latches_file = found->file;
+	store->had_latches = found->latches.serial > 0;
+	store->blind = found->folder_fd < 0 && !store->had_latches;
+	store->folder_fd = found->folder_fd;
 	store->news.busy_since_us = NEVER;
-	store->folder_fd = -1;
+	leave_copy(store, &found->latches.kept);
 	store->news_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
 	if (store->news_fd < 0)
 		return -errno;
@@ -41,33 +58,43 @@ static void unlock_and_call(struct store *store)
 
 bool store_stop(struct store *store)
 {
-	struct timespec deadline;
+	struct timespec deadline = timespec_of_us(monotonic_us() + STOP_WITHIN_US);
 
 	pthread_mutex_lock(&store->lock);
-	store->ending = true;
-	unlock_and_call(store);
+	store->ending = store->called = true;
+	pthread_cond_signal(&store->work);
+	while (!store->ended && pthread_cond_timedwait(&store->work, &store->lock, &deadline) == 0)
+		continue;
+	bool ended = store->ended;
+	pthread_mutex_unlock(&store->lock);
 
-	clock_gettime(CLOCK_REALTIME, &deadline);
-	deadline.tv_sec += STOP_WITHIN_S;
-	if (pthread_timedjoin_np(store->thread, NULL, &deadline) != 0) {
+	if (!ended) {
 		pthread_detach(store->thread);
 		return false;
 	}
+	pthread_join(store->thread, NULL);
 	fd_close(&store->news_fd);
 	return true;
 }
 
+/* Only this thread writes the latches, so it may read them without the lock. */
+bool store_has(const struct store *store, const struct kept *kept)
+{
+	struct kept stored = for_the_disk(*kept);
+
+	return kept_equals(&stored, &store->latches.kept);
+}
+
 uint64_t store_keep(struct store *store, const struct kept *kept)
 {
-	/* Only this thread writes these two. */
-	if (kept_equals(kept, &store->kept))
-		return store->version;
-
-	pthread_mutex_lock(&store->lock);
-	store->kept = *kept;
-	store->version++;
-	unlock_and_call(store);
-	return store->version;
+	if (!store_has(store, kept)) {
+		pthread_mutex_lock(&store->lock);
+		store->latches = (struct latches){ for_the_disk(*kept), store->latches.serial + 1 };
+		unlock_and_call(store);
+	}
+	if (!kept_equals(kept, &store->copied))
+		leave_copy(store, kept);
+	return store->latches.serial;
 }
 
 void store_remember(struct store *store, const struct snapshot *snapshot)

@@ -22,7 +22,7 @@ struct store_query {
 
 /* What the thread has to tell. */
 struct store_news {
-	uint64_t tried, saved; /* versions of what is kept: the last that it tried to save, and did */
+	uint64_t tried, saved; /* serials of the latches: the last that it tried to save, and did */
 	struct report trouble;
 	struct report replacement; /* that a corrupt file was set aside */
 	uint64_t busy_since_us;    /* NEVER while it waits for work */
@@ -35,11 +35,15 @@ struct store {
 	pthread_mutex_t lock;
 	pthread_cond_t work;
 
+	/* The main thread's */
+	const char *runtime;
+	struct kept copied; /* to that folder */
+	bool blind;         /* no copy was read, so ours must not outrank one that turns up */
+
 	/* Under the lock */
-	struct kept kept;
-	uint64_t version; /* of that, from 1 */
+	struct latches latches;
 	struct memory memory;
-	bool has_memory, ending, called;
+	bool has_memory, ending, ended, called;
 	struct log_entry events[STORE_EVENTS_MAX];
 	struct history_row rows[STORE_ROWS_MAX];
 	size_t event_count, row_count;
@@ -54,18 +58,26 @@ struct store {
 	struct archive archive;
 	enum latches_file latches_file;
 	int folder_fd;
-	bool config_copied;
+	bool had_latches, config_copied;
 };
 
-/* recorder: its tape, configuration and front end. kept and file: as latches_load() gave them. */
-MUST_CHECK int store_start(struct store *store, const struct recorder *recorder, const struct kept *kept,
-                           enum latches_file file);
+/* What was found before any path closed. */
+struct store_findings {
+	int folder_fd; /* as folder_claim() gave it */
+	struct latches latches;
+	enum latches_file file;
+};
+
+/* recorder: its tape, configuration and front end. */
+MUST_CHECK int store_start(struct store *store, const struct recorder *recorder,
+                           const struct store_findings *found);
 
 /* Saves what is left, but gives up on a disk that hangs. False then, and the store must stay where it is. */
 bool store_stop(struct store *store);
 
-/* None of these waits. store_keep() returns the version that has this. */
+/* None of these waits. store_keep() returns the serial that has this. */
 uint64_t store_keep(struct store *store, const struct kept *kept);
+bool store_has(const struct store *store, const struct kept *kept); /* under its latest serial */
 void store_remember(struct store *store, const struct snapshot *snapshot);
 void store_add_event(void *context, const struct log_entry *entry);
 void store_add_history(struct store *store, const struct history_row *row);

@@ -1,8 +1,5 @@
 /* The store's own side. In each round the latches come first, and at most one question last. */
-#include <fcntl.h>
 #include <sys/eventfd.h>
-#include <sys/file.h>
-#include <sys/stat.h>
 #include <systemd/sd-id128.h>
 
 #include "daemon/in-use.h"
@@ -13,8 +10,7 @@
 
 /* What one round works on, copied out so that the lock can be let go. */
 struct round {
-	struct kept kept;
-	uint64_t version;
+	struct latches latches;
 	struct memory memory;
 	bool has_memory, ending;
 	struct store_news news;
@@ -41,7 +37,7 @@ static struct store_query *next_query(struct store *store, struct round *round)
 
 static void wait_for_round(struct store *store, struct round *round)
 {
-	struct timespec deadline = timespec_of_us(monotonic_us() + (round->version ? ROUND_US : 0));
+	struct timespec deadline = timespec_of_us(monotonic_us() + (round->latches.serial ? ROUND_US : 0));
 
 	pthread_mutex_lock(&store->lock);
 	while (!(round->query = next_query(store, round)) && !store->called &&
@@ -49,28 +45,31 @@ static void wait_for_round(struct store *store, struct round *round)
 		continue;
 	store->called = false;
 	store->news.busy_since_us = monotonic_us();
-	round->kept = store->kept;
-	round->version = store->version;
+	round->latches = store->latches;
 	round->memory = store->memory;
 	round->has_memory = store->has_memory;
 	round->ending = store->ending;
 	pthread_mutex_unlock(&store->lock);
 }
 
-/* The lock on the folder keeps a second bmsd from saving its latches over ours. */
+/* For a folder that could not be used at the start. Latches that have turned up in it are not in force. */
 static struct report claim_folder(struct store *store)
 {
 	const char *folder = store->archive.folder;
+	struct latches found;
 
 	if (store->folder_fd >= 0)
 		return (struct report){ 0 };
 
-	mkdir(folder, 0755);
-	CLEANUP(fd_close) int fd = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+	CLEANUP(fd_close) int fd = folder_claim(folder);
 	if (fd < 0)
-		return (struct report){ "cannot use the store's folder", folder, -errno };
-	if (flock(fd, LOCK_EX | LOCK_NB) < 0)
-		return (struct report){ "another bmsd has the store's folder", folder, 0 };
+		return (struct report){ "cannot use the store's folder", folder, fd };
+	latches_load(folder, NULL, &found);
+	if (kept_blocked(&found.kept))
+		return (struct report){
+			"the store has come late, with latches or holds that take a restart of bmsd", folder,
+			0
+		};
 	store->folder_fd = fd_take(&fd);
 	return (struct report){ 0 };
 }
@@ -79,7 +78,7 @@ static struct report save_latches(struct store *store, struct round *round)
 {
 	const char *folder = store->archive.folder;
 
-	if (round->news.saved == round->version)
+	if (round->news.saved == round->latches.serial)
 		return (struct report){ 0 };
 	if (store->latches_file == LATCHES_CORRUPT)
 		round->news.replacement =
@@ -88,14 +87,19 @@ static struct report save_latches(struct store *store, struct round *round)
 	if (store->latches_file == LATCHES_MISSING)
 		round->news.replacement = (struct report){ "the file of latches was missing", folder, 0 };
 
-	int result = latches_save(folder, &round->kept, &store->latches_file);
+	int result = latches_save(folder, &round->latches, &store->latches_file);
+	if (result == -ENOENT) {
+		/* The folder has been removed. The next round makes another. */
+		fd_close(&store->folder_fd);
+		archive_close(&store->archive);
+	}
 	if (result == -ENOTSUP)
 		return (struct report){
 			"the latches are from a later version of bmsd, and are left untouched", folder, 0
 		};
 	if (result < 0)
 		return (struct report){ "cannot save the latches and holds", folder, result };
-	round->news.saved = round->version;
+	round->news.saved = round->latches.serial;
 	return (struct report){ 0 };
 }
 
@@ -124,20 +128,27 @@ static void tend_archive(struct store *store, struct round *round)
 {
 	struct archive *archive = &store->archive;
 
-	if (archive_open(archive, read_clocks(round))) {
+	if (store->folder_fd >= 0 && archive_open(archive, read_clocks(round))) {
 		round->news.recalled = round->news.recalled || archive_recall(archive, &store->recalled);
 		move_queued(store);
 	}
 	for (json_t *recording; (recording = recorder_poll(&store->recorder, round->ending));
 	     json_decref(recording))
 		archive_add_recording(archive, recording);
-	archive_settle(archive, &round->kept, round->has_memory ? &round->memory : NULL, read_clocks(round),
-	               round->ending);
+
+	json_auto_t *draft = recorder_draft(&store->recorder);
+	if (draft)
+		archive_add_draft(archive, draft);
+	archive_settle(archive, &round->latches.kept, round->has_memory ? &round->memory : NULL,
+	               read_clocks(round), round->ending);
 
 	if (archive->replaced)
 		round->news.replacement =
 			(struct report){ "the database was corrupt, and has been moved aside",
 			                 archive->folder, 0 };
+	else if (archive->database.is_new && store->had_latches)
+		round->news.replacement =
+			(struct report){ "the database was missing or empty", archive->folder, 0 };
 	if (!round->news.trouble.what)
 		round->news.trouble = archive->trouble;
 }
@@ -146,7 +157,7 @@ static void tell(struct store *store, struct round *round)
 {
 	char *json = round->query ? archive_answer(&store->archive, round->query->query) : NULL;
 
-	round->news.tried = round->version;
+	round->news.tried = round->latches.serial;
 	round->news.busy_since_us = NEVER;
 
 	pthread_mutex_lock(&store->lock);
@@ -181,9 +192,9 @@ void *store_run(void *context)
 		round.news.trouble = claim_folder(store);
 		if (store->folder_fd >= 0) {
 			round.news.trouble = save_latches(store, &round);
-			if (!store->config_copied)
+			if (!store->config_copied && round.news.saved)
 				in_use_save_for_good(config);
-			store->config_copied = true;
+			store->config_copied = round.news.saved;
 			tend_archive(store, &round);
 		}
 		tell(store, &round);
@@ -191,5 +202,10 @@ void *store_run(void *context)
 
 	archive_close(&store->archive);
 	fd_close(&store->folder_fd);
+
+	pthread_mutex_lock(&store->lock);
+	store->ended = true;
+	pthread_cond_signal(&store->work);
+	pthread_mutex_unlock(&store->lock);
 	return NULL;
 }

@@ -41,17 +41,40 @@ static void check_window(struct checker checker, enum fault lower, enum fault up
 	need_below(checker, &levels[lower].warn, &levels[upper].warn);
 }
 
+static void check_chemistry(struct checker checker)
+{
+	const struct config *config = checker.config;
+	enum chemistry chemistry = (enum chemistry)config->pack.chemistry;
+	const struct {
+		enum fault fault;
+		int32_t bound, scale;
+	} bounds[] = {
+		{ FAULT_CELL_OVERVOLTAGE, chemistry_ceiling_mv(chemistry), 1 },
+		{ FAULT_CELL_UNDERVOLTAGE, chemistry_floor_mv(chemistry), 1 },
+		{ FAULT_CHARGE_UNDERTEMPERATURE, CHEMISTRY_CHARGE_MIN_C, 1000 },
+		{ FAULT_CHARGE_OVERTEMPERATURE, CHEMISTRY_CHARGE_MAX_C, 1000 },
+		{ FAULT_DISCHARGE_OVERTEMPERATURE, CHEMISTRY_DISCHARGE_MAX_C, 1000 },
+	};
+
+	for (size_t i = 0; i < ARRAY_LEN(bounds); i++) {
+		const int32_t *trip = &config->core.levels[bounds[i].fault].trip;
+		bool upper = fault_defs[bounds[i].fault].trigger == TRIGGER_ABOVE;
+		int32_t bound = bounds[i].bound * bounds[i].scale;
+
+		if (upper ? *trip > bound : *trip < bound)
+			config_complain(config, trip, checker.complaints, "is unsafe with %s. Use %d or %s.",
+			                config_mention(config, &config->pack.chemistry).text, bounds[i].bound,
+			                upper ? "less" : "more");
+	}
+}
+
 static void check_voltages(struct checker checker)
 {
 	const struct config *config = checker.config;
 	const struct level *levels = config->core.levels;
 	const struct path_rating *ratings = config->core.ratings;
-	int32_t ceiling_mv = chemistry_ceiling_mv((enum chemistry)config->pack.chemistry);
 
-	if (levels[FAULT_CELL_OVERVOLTAGE].trip > ceiling_mv)
-		config_complain(config, &levels[FAULT_CELL_OVERVOLTAGE].trip, checker.complaints,
-		                "is unsafe with %s. Use %d or less.",
-		                config_mention(config, &config->pack.chemistry).text, ceiling_mv);
+	check_chemistry(checker);
 	check_window(checker, FAULT_CELL_UNDERVOLTAGE, FAULT_CELL_OVERVOLTAGE);
 	need_below(checker, &levels[FAULT_CELL_DEAD].trip, &levels[FAULT_CELL_UNDERVOLTAGE].trip);
 	need_below(checker, &ratings[PATH_CHARGE].cell_mv, &levels[FAULT_CELL_OVERVOLTAGE].trip);

@@ -1,5 +1,7 @@
 /* Reading and writing the INI file. */
+#include <ctype.h>
 #include <dirent.h>
+#include <fnmatch.h>
 #include <ini.h>
 #include <limits.h>
 #include <string.h>
@@ -41,6 +43,13 @@ static void complain_unknown(const char *section, const char *key, const char *v
 		         option_section_exists(section) ? "key" : "section", cure);
 }
 
+static bool is_ascii(const char *text)
+{
+	while (*text && isascii((unsigned char)*text))
+		text++;
+	return !*text;
+}
+
 bool config_set(struct config *config, const char *section, const char *key, const char *value,
                 struct origin origin, struct complaints *complaints)
 {
@@ -54,7 +63,10 @@ bool config_set(struct config *config, const char *section, const char *key, con
 	config->origins[def - option_defs] = origin;
 	config->parsed[def - option_defs] = option_parse(def, value, config, why, sizeof(why));
 	if (!config->parsed[def - option_defs]) {
-		complain(complaints, origin, "[%s] %s = %s %s", def->section, def->key, value, why);
+		complain(complaints, origin, "[%s] %s = %s %s%s", def->section, def->key, value, why,
+		         def->type != OPTION_TEXT && !is_ascii(value)
+		                 ? " It is not plain ASCII: retype its quotes or minus sign."
+		                 : "");
 		return false;
 	}
 	return true;
@@ -186,9 +198,14 @@ static const char *kept_name(const char *folder, const char *name)
 	return fresh->text;
 }
 
+static bool is_named(const char *name, const char *pattern)
+{
+	return fnmatch(pattern, name, FNM_PERIOD | FNM_CASEFOLD) == 0;
+}
+
 static int is_drop_in(const struct dirent *entry)
 {
-	return entry->d_name[0] != '.' && text_ends_with(entry->d_name, ".conf");
+	return is_named(entry->d_name, "*.conf") || is_named(entry->d_name, "*.conf.txt");
 }
 
 static void parse_drop_ins(struct config *config, struct complaints *complaints)
@@ -208,7 +225,10 @@ static void parse_drop_ins(struct config *config, struct complaints *complaints)
 	for (int i = 0; i < count; free(entries[i++])) {
 		const char *path = count <= DROP_INS_MAX ? kept_name(folder, entries[i]->d_name) : NULL;
 
-		if (path)
+		if (path && is_named(entries[i]->d_name, "*.txt"))
+			complain(complaints, (struct origin){ path, 0 },
+			         "a drop-in's name ends in .conf. Rename it, or move it away.");
+		else if (path)
 			parse_file(path, config, complaints);
 		else if (count <= DROP_INS_MAX)
 			complain(complaints, origin, "%s.", strerror(ENOMEM));

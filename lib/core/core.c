@@ -114,9 +114,7 @@ static void take_over(struct core *core, const struct moment *now)
 /* A FET that is on only because it could not be reached must not pass for one that was left on by choice. */
 static void note_unopened(struct core *core, const struct sample *sample)
 {
-	if (!core->settings.keeps_discharge)
-		core->unopened = 0;
-	else if (sample->closed_unconfirmed || sample->afe == AFE_SILENT)
+	if (sample->closed_unconfirmed || sample->afe == AFE_SILENT)
 		core->unopened |= sample->closed & ~switching_closed(core->switching) & PATHS_DISCHARGE;
 	else
 		core->unopened &= sample->closed & ~switching_closed(core->switching);

@@ -3,7 +3,10 @@
 struct kept kept_of(const struct core *core)
 {
 	struct kept kept = { .held = core->held,
-		             .unopened = core->unopened,
+		             .barred = core->settings.keeps_discharge
+		                               ? (core->unopened | core_faulted(core)) & PATHS_DISCHARGE
+		                               : 0,
+		             .awaits_recharge = recovery_awaits_recharge(&core->recovery, core->trips),
 		             .shipped = core->ship.stage != SHIP_NONE };
 
 	for (enum fault fault = 0; fault < FAULT_COUNT; fault++) {
@@ -21,7 +24,9 @@ struct kept kept_of(const struct core *core)
 void kept_restore(struct core *core, const struct kept *kept)
 {
 	core->held = kept->held;
-	core->unopened = kept->unopened;
+	core->unopened = kept->barred;
+	if (kept->awaits_recharge)
+		recovery_resume(&core->recovery, core->trips, core->stepped_us);
 	core->ship.stage = kept->shipped ? SHIP_ASLEEP : SHIP_NONE;
 
 	for (enum fault fault = 0; fault < FAULT_COUNT; fault++) {
@@ -43,7 +48,9 @@ void kept_restore(struct core *core, const struct kept *kept)
 
 unsigned kept_blocked(const struct kept *kept)
 {
-	unsigned paths = kept->shipped ? PATHS_ALL : kept->held | kept->unopened;
+	unsigned paths = kept->shipped
+	                         ? PATHS_ALL
+	                         : kept->held | kept->barred | (kept->awaits_recharge ? PATHS_DISCHARGE : 0);
 
 	for (enum fault fault = 0; fault < FAULT_COUNT; fault++)
 		if (kept->latches[fault].latched)

@@ -9,8 +9,9 @@ struct kept {
 		int32_t latched;
 		int32_t channel, value; /* of its cause, if that was a reading */
 	} latches[FAULT_COUNT];
-	unsigned held, unopened;
-	int32_t shipped;
+	unsigned held;
+	unsigned barred; /* paths that the next bmsd must not find closed and take for being in service */
+	int32_t shipped, awaits_recharge;
 };
 
 struct kept kept_of(const struct core *core);

@@ -115,7 +115,7 @@ bool recovery_awaits_recharge(const struct recovery *recovery, const struct trip
 	                                                 trip->tripped_us < recovery->loaded_until_us));
 }
 
-void recovery_resume(struct recovery *recovery, struct trip *trips, int64_t recharged_nc, uint64_t now_us)
+void recovery_resume(struct recovery *recovery, struct trip *trips, uint64_t now_us)
 {
 	trips[FAULT_CELL_UNDERVOLTAGE] = (struct trip){
 		.active = true,
@@ -125,5 +125,4 @@ void recovery_resume(struct recovery *recovery, struct trip *trips, int64_t rech
 	};
 	recovery->loaded_until_us = now_us + 1;
 	recovery->under_load = true;
-	recovery->recharged_nc = recharged_nc;
 }

@@ -25,4 +25,4 @@ enum wait recovery_wait(const struct recovery *recovery, const struct moment *no
 /* Whether undervoltage waits for a recharge; and, before the first step, to go on with an earlier run's wait.
  */
 bool recovery_awaits_recharge(const struct recovery *recovery, const struct trip *trips);
-void recovery_resume(struct recovery *recovery, struct trip *trips, int64_t recharged_nc, uint64_t now_us);
+void recovery_resume(struct recovery *recovery, struct trip *trips, uint64_t now_us);

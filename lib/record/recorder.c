@@ -75,7 +75,7 @@ static json_t *step_to_json(struct recorder *recorder, size_t place, struct entr
 	return step;
 }
 
-static json_t *finish(struct recorder *recorder)
+static json_t *so_far(struct recorder *recorder)
 {
 	static const struct field tripped_field[] = {
 		{ "tripped", FIELD_ALONE(struct recorder, tripped), IS_FAULTS }, { 0 }
@@ -97,8 +97,24 @@ static json_t *finish(struct recorder *recorder)
 	fields_to_json(layout_for(front_end_fields, &settings), &recorder->front_end, front_end);
 	json_object_set_new(recording, "front_end", front_end);
 	json_object_set_new(recording, "steps", steps);
-	recorder->tripped = 0;
 	return recording;
+}
+
+static json_t *finish(struct recorder *recorder)
+{
+	json_t *recording = so_far(recorder);
+
+	recorder->tripped = 0;
+	recorder->drafted = false;
+	return recording;
+}
+
+json_t *recorder_draft(struct recorder *recorder)
+{
+	if (!recorder->tripped || recorder->drafted)
+		return NULL;
+	recorder->drafted = true;
+	return so_far(recorder);
 }
 
 static uint64_t trips_in(const struct recorder *recorder, struct entry entry)

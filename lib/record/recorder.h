@@ -12,6 +12,7 @@ struct recorder {
 
 	uint64_t tripped; /* the faults of the recording that is being made; 0 if none is */
 	uint64_t trip_us, end_us;
+	bool drafted;
 };
 
 /*
@@ -19,3 +20,7 @@ struct recorder {
  * give what there is of one that is unfinished.
  */
 json_t *recorder_poll(struct recorder *recorder, bool ending);
+
+/* Call after that. Once for each recording, what there is of it so far, in case bmsd does not live to end it.
+ */
+json_t *recorder_draft(struct recorder *recorder);

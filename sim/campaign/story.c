@@ -189,7 +189,7 @@ static void give_a_command(struct story *story)
 
 static void restart(struct story *story)
 {
-	say(story, "restart");
+	say(story, "%s", PICK_WORD("restart", "kill"));
 }
 
 static void make_trouble(struct story *story)

@@ -27,8 +27,9 @@ static enum outcome set(struct action *action)
 
 static enum outcome restart(struct action *action)
 {
-	return rig_restart(action->rig) < 0 ? action_fail(action, OUTCOME_MALFORMED, "out of memory")
-	                                    : OUTCOME_HELD;
+	int result = (strcasecmp(action->words[0], "kill") == 0 ? rig_kill : rig_restart)(action->rig);
+
+	return result < 0 ? action_fail(action, OUTCOME_MALFORMED, "out of memory") : OUTCOME_HELD;
 }
 
 static enum outcome hold_or_release(struct action *action)
@@ -106,6 +107,7 @@ enum outcome action_do(struct action *action)
 		{ "expect", action_expect, 3, 4, "expect KEY VALUE [TOLERANCE]" },
 		{ "await", action_expect, 3, 4, "await KEY VALUE [TOLERANCE]" },
 		{ "restart", restart, 1, 1, "restart" },
+		{ "kill", restart, 1, 1, "kill" },
 		{ "charge", hold_or_release, 2, 2, "charge on|off" },
 		{ "discharge", hold_or_release, 2, 2, "discharge on|off" },
 		{ "clear", clear, 2, 2, "clear FAULT|latched" },
@@ -123,6 +125,6 @@ enum outcome action_do(struct action *action)
 	}
 	return action_fail(
 		action, OUTCOME_MALFORMED,
-		"after the time comes one of: set, expect, await, restart, charge, discharge, clear, "
+		"after the time comes one of: set, expect, await, restart, kill, charge, discharge, clear, "
 		"reload, ship, wake");
 }

@@ -5,6 +5,8 @@
 #include "daemon/publish/compose.h"
 #include "lib/base/numbers.h"
 
+#define RECALL_AFTER_CYCLES 3
+
 static void observe(void *monitor)
 {
 	monitor_check(monitor);
@@ -65,11 +67,12 @@ void rig_free(struct rig *rig)
 	free(rig);
 }
 
-static void save(struct rig *rig)
+static void save(struct rig *rig, bool killed)
 {
 	hand_over_recordings(rig, true);
 	rig->kept = kept_of(&rig->cycle.state.core);
-	memory_of(&rig->cycle.state, &rig->memory);
+	if (rig->cycle.state.recalled && !killed)
+		memory_of(&rig->cycle.state, &rig->memory);
 }
 
 static int start(struct rig *rig)
@@ -79,27 +82,37 @@ static int start(struct rig *rig)
 	monitor_note_restart(&rig->monitor);
 
 	int result = cycle_init(&rig->cycle, &rig->config, &rig->hal.hal, HAL_EXCLUSIVE, &rig->kept);
-	if (result >= 0 && rig->take_recording)
-		result = load_tape(rig);
-	if (result >= 0)
-		cycle_request(&rig->cycle,
-		              (struct request){ .kind = REQUEST_RECALL, .memory = &rig->memory });
-	return result;
+	return result >= 0 && rig->take_recording ? load_tape(rig) : result;
 }
 
-int rig_restart(struct rig *rig)
+static int end_and_start(struct rig *rig, bool killed)
 {
-	save(rig);
+	save(rig, killed);
 	monitor_note_restart(&rig->monitor);
 
 	/* Nothing is published from here until the new start. */
 	rig->cycle.state.core.switching = (struct switching){ 0 };
 	rig->cycle.state.core.standby.stage = STANDBY_AWAKE;
-	if (rig->down)
+	if (rig->down || killed)
 		rig->cycle.afe->ops->free(rig->cycle.afe);
-	else
+
+	/* After a kill comes 'bmsd --safe-state', which knows only what was kept. */
+	int result = killed && !rig->down
+	                     ? cycle_init(&rig->cycle, &rig->config, &rig->hal.hal, HAL_SHARED, &rig->kept)
+	                     : 0;
+	if (result >= 0 && !rig->down)
 		cycle_finish(&rig->cycle);
-	return start(rig);
+	return result < 0 ? result : start(rig);
+}
+
+int rig_restart(struct rig *rig)
+{
+	return end_and_start(rig, false);
+}
+
+int rig_kill(struct rig *rig)
+{
+	return end_and_start(rig, true);
 }
 
 /* What bmsd's main thread and systemd do. A board that still has its supply afterwards boots again at once.
@@ -121,7 +134,7 @@ static void follow_shipping(struct rig *rig)
 		return;
 	}
 
-	save(rig);
+	save(rig, false);
 	cycle_finish_shipped(&rig->cycle);
 	if (start(rig) < 0)
 		abort(); /* for want of the memory that has just been freed */
@@ -150,6 +163,11 @@ static void run_cycle(struct rig *rig)
 {
 	cycle_run(&rig->cycle, rig->world.now_us);
 	hand_over_recordings(rig, false);
+
+	/* The store is on a thread of its own, and so comes too late for the first cycles. */
+	if (!rig->cycle.state.recalled && rig->cycle.state.cycles >= RECALL_AFTER_CYCLES)
+		cycle_request(&rig->cycle,
+		              (struct request){ .kind = REQUEST_RECALL, .memory = &rig->memory });
 	follow_shipping(rig);
 	monitor_check(&rig->monitor);
 	if (rig->down)

@@ -38,8 +38,9 @@ MUST_CHECK int rig_record(struct rig *rig, void (*take)(void *context, const jso
 /* A cycle that has begun is finished, so time may end a little past until_us. Stops early on a breach. */
 void rig_run_until(struct rig *rig, uint64_t until_us);
 
-/* As SIGTERM and a new start would. */
+/* As SIGTERM or SIGKILL would under systemd, but with no wait before the new start. */
 MUST_CHECK int rig_restart(struct rig *rig);
+MUST_CHECK int rig_kill(struct rig *rig);
 
 /* Runs a cycle, as a client's request does. */
 enum request_result rig_request(struct rig *rig, struct request request);

@@ -7,12 +7,13 @@
 static void try(const char *text)
 {
 	char written[LATCHES_TEXT_MAX];
-	struct kept kept, again;
+	struct latches latches, again;
 
-	if (latches_parse(text, &kept) < 0)
+	if (latches_parse(text, &latches) < 0)
 		return;
-	latches_format(&kept, written);
-	assert(latches_parse(written, &again) == 0 && kept_equals(&kept, &again));
+	latches_format(&latches, written);
+	assert(latches_parse(written, &again) == 0 && kept_equals(&latches.kept, &again.kept) &&
+	       latches.serial == again.serial);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

@@ -21,7 +21,7 @@ def recordings(folder):
 SEEDS = {
     "config": lambda _: [path.read_text().encode(encoding) for path in PROFILES.glob("*.conf")
                          for encoding in ["utf-8", "utf-16"]],
-    "latches": lambda _: [b"bmsd-latches 1\nlatch cell-dead 3 1000\nhold charge\nshipped\n"],
+    "latches": lambda _: [b"bmsd-latches 1\nserial 2\nlatch cell-dead 3 1000\nhold charge\nempty\n"],
     "modbus": lambda _: [bytes.fromhex(text) for text in ["010403e8000d", "011000000001020000"]],
     "recording": recordings,
     "scenario": lambda _: [path.read_text().split("\nprofile ")[-1].split("\n", 1)[1].encode()

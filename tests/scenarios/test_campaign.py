@@ -11,7 +11,7 @@ def test_no_rule_breaks_and_the_pack_returns(build, seed, hours):
                timeout=900)
     assert done.returncode == 0, done.stderr
     for words in [f"profile {path.stem}\n" for path in PROFILES.glob("*.conf")] + [
-            "restart", "afe.event", "afe.link", "temp.", "current_ma -", " off"]:
+            "restart", "kill", "afe.event", "afe.link", "temp.", "current_ma -", " off"]:
         assert words in done.stdout
 
 

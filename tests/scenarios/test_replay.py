@@ -57,6 +57,14 @@ def test_a_changed_reading_changes_the_decisions(replay, recording):
     assert code == 1 and any(line.endswith("- discharge-overtemperature trips") for line in lines)
 
 
+def test_a_glitch_is_ridden_through_by_the_replays_own_switches(replay, recording):
+    """With the looser limit the charge FET has stayed closed, though the recorded one is open."""
+    edited = json.loads(recording)
+    del edited["steps"][-10]["cells_mv"], edited["steps"][-9]["cells_mv"]
+    _, lines = replay(json.dumps(edited), profile_with("tida-010030", cell_overvoltage__trip_mv=4240))
+    assert [line for line in lines if "charge opens" in line] == ["0.000 charge opens -"]
+
+
 @pytest.mark.parametrize("change, words", [
     (lambda text: text[:5000], "Save a recording with"),
     (lambda text: "[]", "it is not a recording"),

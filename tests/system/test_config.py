@@ -29,6 +29,11 @@ def test_each_profile_is_valid_and_so_is_what_is_printed_of_it(check, path):
     ("cell_overvoltage__trip_mv", "4200 mV", "no unit or comma"),
     ("cell_overvoltage__trip_mv", "99999999999999999999999", "1500 to 4500"),
     ("cell_overvoltage__trip_mv", 4400, "Use 4350 or less"),
+    ("cell_undervoltage__trip_mv", 2299, "Use 2300 or more"),
+    ("charge_undertemperature__trip_c", -20.5, "Use -20 or more"),
+    ("charge_overtemperature__trip_c", 66, "Use 65 or less"),
+    ("discharge_overtemperature__trip_c", 81, "Use 80 or less"),
+    ("discharge_undertemperature__trip_c", "\u221220", "not plain ASCII"),
     ("cell_overvoltage__release_mv", 4200, "is not below [cell-overvoltage] trip_mv = 4200 (line"),
     ("cell_overvoltage__warn_mv", 4300, "is not below"),
     ("cell_overvoltage__backstop_delay_ms", 999, "Use 1000 to 8000"),
@@ -152,7 +157,7 @@ def drop_in(tmp_path, name, content):
 
 def test_drop_ins_apply_in_the_order_of_their_names(check, tmp_path):
     expected = check(profile_with("tida-010030", pack__name="last", retry__tries=1)).stdout
-    drop_in(tmp_path, "20-name.conf", "[Pack]\r\nname = last".encode("utf-16"))
+    drop_in(tmp_path, "20-name.CONF", "[Pack]\r\nname = last".encode("utf-16"))
     drop_in(tmp_path, "10-both.conf", b"[pack]\nname = first\n[retry]\ntries = 1\n")
     for ignored in ["30-old.conf~", ".30-hidden.conf", "README"]:
         drop_in(tmp_path, ignored, b"not a setting")
@@ -168,6 +173,11 @@ def test_a_wrong_drop_in_is_named(check, tmp_path, content, words):
     drop_in(tmp_path, "a.conf", content)
     done = check(CLEAN)
     assert done.returncode == 2 and words in done.stderr
+
+
+def test_a_drop_in_that_an_editor_has_renamed_is_not_passed_over(check, tmp_path):
+    drop_in(tmp_path, "a.conf.txt", b"[retry]\ntries = 1\n")
+    assert "a.conf.txt: a drop-in's name ends in .conf" in check(CLEAN).stderr
 
 
 def test_there_is_a_limit_to_drop_ins(check, tmp_path):

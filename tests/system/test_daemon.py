@@ -222,10 +222,12 @@ def test_systemd_is_not_told_that_unreachable_fets_are_off(start_demo, tmp_path)
             assert paths(demo) == (True, True)
 
 
-def test_safe_state_goes_by_what_bmsd_ran_with_if_the_file_is_past_reading(start_demo):
+@pytest.mark.parametrize("harm", [lambda text: "\0" * 100, lambda text: edited(text, "afe", "address", "0x18")])
+def test_safe_state_goes_by_what_bmsd_ran_with_if_the_file_is_of_no_use(start_demo, harm):
     demo = start_demo("--headless", "--profile", "tida-00449")
     demo.end_bmsd(signal.SIGKILL)
-    Path(demo.env["BMSD_CONFIG"]).write_bytes(bytes(100))
+    path = Path(demo.env["BMSD_CONFIG"])
+    path.write_text(harm(path.read_text()))
     assert paths(demo) == (True, True)
     done = demo.run("bmsd", "--config", demo.env["BMSD_CONFIG"], "--safe-state")
     assert done.returncode == 0 and "last ran with" in done.stderr
@@ -243,6 +245,8 @@ def test_keep_discharge_keeps_the_load_but_not_against_a_hold(start_demo, tmp_pa
 
     with demo.start_again():
         demo.status_once(lambda status: status["charge_on"])
+        demo.run("bmsd", "--config", demo.env["BMSD_CONFIG"], "--safe-state")
+        wait_for(lambda: demo.truth()["charge_on"], "the running bmsd to carry on")
     assert (paths(demo), demo.truth()["discharge_closings"]) == ((False, True), 1)
 
     # Under a charger the held FET is closed, to spare its diode.

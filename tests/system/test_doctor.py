@@ -21,6 +21,7 @@ def test_it_disturbs_no_running_pack_and_needs_none(start_demo):
     demo.configure("pack", "cells", 14)
     done = demo.run("bmsctl", "doctor", "--json")
     assert done.returncode == 1 and [check for check, _ in problems(done)] == ["cells"]
+    assert "does not answer" in done.stdout
 
 
 def test_each_missing_device_is_named(tmp_path):
@@ -29,7 +30,8 @@ def test_each_missing_device_is_named(tmp_path):
         "tida-00255", afe__device=f"{absent}-i2c", afe__alert_line=f"{absent}-gpio:0", afe__wake_line=None,
         modbus_rtu__device=f"{absent}-tty", can__interface="absent-can", store__directory=f"{absent}-store",
         temperature_1__file=f"{absent}-sensor"))
-    done = run(program("bmsctl"), "doctor", "--config", tmp_path / "pack.conf", "--json")
+    done = run(program("bmsctl"), "doctor", "--config", tmp_path / "pack.conf", "--json",
+               env={"DBUS_SYSTEM_BUS_ADDRESS": f"unix:path={absent}-bus"})
     found = {check: message for check, message in problems(done) if check != "permissions"}
     assert done.returncode == 1
     for check, device in [("i2c", "i2c"), ("gpio", "gpio"), ("serial", "tty"), ("can", "can"),

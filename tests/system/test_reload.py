@@ -48,3 +48,19 @@ def test_a_bad_file_leaves_the_old_one_in_force_and_says_why(demo):
     assert "No such file" in demo.log()
     assert demo.status()["discharge_limit_ma"] == 30000
     assert closings(demo) == (1, 1, True, True)
+
+
+def test_a_file_that_never_comes_holds_up_nothing(demo):
+    path = Path(demo.env["BMSD_CONFIG"])
+    text = edited(path.read_text(), "discharge", "limit_ma", 20000)
+    path.unlink()
+    os.mkfifo(path)
+    done = demo.run("bmsctl", "reload")
+    assert done.returncode == 1 and "the disk does not answer" in done.stderr
+    assert demo.run("bmsctl", "charge", "off").returncode == 0
+
+    path.write_text(text.replace("= 20000", "= 10000"))  # too late
+    path.unlink()
+    path.write_text(text)
+    wait_for(lambda: demo.run("bmsctl", "reload").returncode == 0, "a reload")
+    assert demo.status()["discharge_limit_ma"] == 20000 and "is now 10000" not in demo.log()

@@ -4,6 +4,7 @@ import concurrent.futures
 import contextlib
 import os
 import random
+import shutil
 import signal
 import sqlite3
 import time
@@ -91,6 +92,74 @@ def test_200_kills_lose_nothing_that_was_acknowledged(start_demo):
     assert not list(demo.store.glob("*corrupt*"))
 
 
+def test_a_second_bmsd_takes_the_latches_as_the_first_leaves_them(demo):
+    with demo.start_again():
+        wait_for(lambda: "another bmsd" in (demo.folder / "again.log").read_text(), "the second to wait")
+        assert demo.run("bmsctl", "charge", "off").returncode == 0
+        demo.end_bmsd()
+        status = demo.status_once(lambda status: status["discharge_on"] and status["lifetime_starts"] == 2)
+        assert (status["charge_held"], demo.truth()["charge_on"]) == (True, False)
+
+
+def test_a_store_that_comes_late_keeps_its_holds(demo, tmp_path):
+    assert demo.run("bmsctl", "charge", "off").returncode == 0
+    demo.end_bmsd()
+    store = demo.store
+    demo.configure("store", "directory", tmp_path / "late/store")
+    with demo.start_again():
+        demo.status_once(lambda status: status["warnings"])
+        (tmp_path / "late").symlink_to(store.parent)
+        demo.status_once(lambda status: "take a restart" in status["warnings"][0]["message"])
+    with demo.start_again():
+        assert demo.status_once(lambda status: True)["charge_held"]
+
+
+def test_a_store_that_was_used_and_is_out_of_reach_is_not_taken_for_new(demo):
+    latch_a_dead_cell(demo)
+    demo.end_bmsd()
+    before = (demo.store / "latches").read_text()
+    away = demo.store.rename(demo.store.with_name("away"))
+    demo.store.touch()
+    with demo.start_again():
+        assert fault_names(demo.status_once(settled)) == ["latches-lost"]
+        demo.store.unlink()
+        demo.store.symlink_to(away)
+        demo.status_once(lambda status: "take a restart" in status["warnings"][0]["message"])
+    assert (demo.store / "latches").read_text() == before
+
+
+def test_what_is_deleted_is_named_and_made_again(demo):
+    demo.end_bmsd()
+    (demo.store / "bmsd.db").unlink()
+    with demo.start_again():
+        assert "missing" in demo.status_once(lambda status: status["warnings"])["warnings"][0]["message"]
+        shutil.rmtree(demo.store)
+        demo.run("bmsctl", "charge", "off")
+        demo.status_once(lambda status: status["saved"])
+    assert "hold charge" in (demo.store / "latches").read_text()
+
+
+def test_a_kill_just_after_a_trip_leaves_its_recording_and_a_trace(demo, tmp_path):
+    def drafts():
+        with contextlib.closing(sqlite3.connect(f"file:{demo.store}/bmsd.db?mode=ro", uri=True)) as database:
+            return database.execute("SELECT count(*) FROM drafts").fetchone()[0]
+
+    demo.set("current_ma", -900000)
+    wait_for(drafts, "the draft")
+    assert demo.json("bmsctl", "recording", "--json") == []
+    demo.end_bmsd(signal.SIGKILL)
+    demo.set("current_ma", 0)
+    with demo.start_again():
+        demo.status_once(in_service)
+        (tmp_path / "trip.json").write_text(demo.run("bmsctl", "recording", "1", "--json").stdout)
+        assert "short-circuit trips" in demo.run("bms-sim", "replay", tmp_path / "trip.json").stdout
+        assert demo.run("bmsctl", "events").stdout.count("was killed") == 1
+    with demo.start_again():
+        demo.status_once(lambda status: status["lifetime_starts"])
+        assert demo.run("bmsctl", "events").stdout.count("was killed") == 1
+        assert len(demo.json("bmsctl", "recording", "--json")) == 1
+
+
 def test_with_no_copy_of_the_latches_the_paths_wait_for_a_person(demo):
     demo.end_bmsd()
     for name in ["latches", "bmsd.db"]:
@@ -120,6 +189,7 @@ def test_a_later_versions_database_is_left_untouched(demo):
         status = demo.status_once(in_service)
         assert "later version" in status["warnings"][0]["message"]
         assert demo.run("bmsctl", "events").returncode == 1
+        assert "later version" in " ".join(demo.run("bmsctl", "doctor").stdout.split())
         assert demo.run("bmsctl", "charge", "off").returncode == 0
     assert (demo.store / "bmsd.db").read_bytes() == before
 

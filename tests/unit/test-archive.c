@@ -17,7 +17,7 @@ static struct history_row row;
 static void boot(const char *id, int64_t calendar_ms, int64_t max_bytes)
 {
 	archive_close(&archive);
-	clocks = (struct clocks){ id, 5000, calendar_ms };
+	clocks = (struct clocks){ id, MS_PER_HOUR, calendar_ms };
 	row = (struct history_row){ .first_ms = clocks.monotonic_ms, .last_ms = clocks.monotonic_ms };
 	archive_init(&archive, folder, max_bytes, clocks.monotonic_ms);
 	archive_open(&archive, clocks);
@@ -80,6 +80,8 @@ static void record(size_t bytes)
 	json_auto_t *recording = json_pack("{sI s[s] ss}", "trip_us", (json_int_t)clocks.monotonic_ms * 1000,
 	                                   "tripped", "cell-dead", "steps", memset(filling, 'x', bytes));
 
+	archive_add_draft(&archive, recording);
+	archive_settle(&archive, &kept, &memory, clocks, false);
 	archive_add_recording(&archive, recording);
 }
 
@@ -216,6 +218,16 @@ static void a_power_cut_loses_at_most_a_quarter_of_an_hour_and_no_event(void **s
 	assert_true(archive_open(&archive, clocks) && archive_recall(&archive, &recalled));
 	assert_int_equal(recalled.charge.remaining_nc, 300 * NC_PER_MAH);
 	assert_int_equal(recalled.bled_nc[14], 7);
+	assert_int_equal(json_array_size(ASK_ALL(QUERY_EVENTS, 9)),
+	                 2); /* with the one that tells of the cut */
+}
+
+static void an_event_is_written_at_once(void **state)
+{
+	begin(TODAY_MS, 32 * MB);
+	note("kept");
+	pass(10000);
+	boot("second", TODAY_MS, 32 * MB);
 	assert_int_equal(json_array_size(ASK_ALL(QUERY_EVENTS, 9)), 1);
 }
 
@@ -248,7 +260,27 @@ static void no_day_writes_20_mb(void **state)
 
 	CLEANUP(memory_free)
 	char *events = archive_answer(&archive, (struct query){ QUERY_EVENTS, 0, 2 * TODAY_MS, 10000 });
-	assert_contains(events, "events were not stored, to spare the disk");
+	assert_contains(events, "events or recordings were not stored");
+}
+
+static void what_a_failed_commit_takes_with_it_is_owned_up_to(void **state)
+{
+	begin(TODAY_MS, 32 * MB);
+	record(10);
+	note("lost");
+	assert_int_equal(
+		sqlite3_exec(archive.database.sqlite, "ALTER TABLE history RENAME TO gone", NULL, NULL, NULL),
+		0);
+	pass(10000);
+	record(10);
+	assert_non_null(archive.trouble.what);
+
+	assert_true(archive_open(&archive, clocks));
+	note("kept");
+	CLEANUP(memory_free)
+	char *events = archive_answer(&archive, (struct query){ QUERY_EVENTS, 0, 2 * TODAY_MS, 9 });
+	assert_contains(events, "\"3 events or recordings were not stored");
+	assert_contains(events, "kept");
 }
 
 static void the_cap_holds_and_the_oldest_go_first(void **state)
@@ -311,7 +343,9 @@ int main(void)
 		cmocka_unit_test(setting_the_clock_dates_the_whole_boot),
 		cmocka_unit_test(boots_that_all_begin_in_1970_neither_mix_nor_age_history),
 		cmocka_unit_test(a_power_cut_loses_at_most_a_quarter_of_an_hour_and_no_event),
+		cmocka_unit_test(an_event_is_written_at_once),
 		cmocka_unit_test(no_day_writes_20_mb),
+		cmocka_unit_test(what_a_failed_commit_takes_with_it_is_owned_up_to),
 		cmocka_unit_test(the_cap_holds_and_the_oldest_go_first),
 		cmocka_unit_test(a_cap_that_is_lowered_is_reached),
 		cmocka_unit_test(a_corrupt_database_is_moved_aside),

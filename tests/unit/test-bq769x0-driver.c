@@ -1,6 +1,7 @@
 /* The driver with every part, and with a chip that someone else has had their hands on. */
 #include <errno.h>
 
+#include "afe/bq769x0/registers.h"
 #include "afe/coulomb.h"
 #include "tests/unit/support.h"
 
@@ -320,6 +321,20 @@ static void a_stalled_cycle_publishes_no_readings_and_no_current(void **state)
 	assert_int_equal(rig->status.paths[PATH_DISCHARGE].limit_ma, 0);
 }
 
+static void a_chip_that_is_taken_over_gets_the_new_trips(void **state)
+{
+	struct rig *rig = rig_started(PROFILE("tida-00255", "switches.on_exit=keep-discharge",
+	                                      "switches.separate_charge_port=yes", NULL));
+	uint8_t before = rig_peek(rig, OV_TRIP);
+
+	rig->config.afe.backstop_margin_mv -= 20;
+	assert_int_equal(rig_kill(rig), 0);
+	rig_run_ms(rig, 4000);
+	assert_in_range(before - rig_peek(rig, OV_TRIP), 3, 4);
+	assert_int_equal(rig->world.enabled, PATHS_ALL);
+	assert_int_equal(rig->world.closings[PATH_DISCHARGE], 1);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -342,6 +357,7 @@ int main(void)
 		cmocka_unit_test(a_line_that_does_not_read_back_is_a_fault),
 		cmocka_unit_test(an_edge_is_quicker_than_the_timer),
 		cmocka_unit_test(a_stalled_cycle_publishes_no_readings_and_no_current),
+		cmocka_unit_test(a_chip_that_is_taken_over_gets_the_new_trips),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -6,17 +6,22 @@
 
 /* Format 1, as users have it on their disks. */
 #define STORED                                                                                               \
-	"bmsd-latches 1\nlatch cell-dead 3 1000\nlatch switch-stuck 0 0\nhold charge\nshipped\nend 5565bd95\n"
+	"bmsd-latches 1\nserial 7\nlatch cell-dead 3 1000\nlatch switch-stuck 0 0\n"                         \
+	"hold charge\nbarred\nempty\nshipped\nend 9d522d9f\n"
 
 static const struct kept some = {
 	.latches = { [FAULT_CELL_DEAD] = { true, 3, 1000 }, [FAULT_SWITCH_STUCK] = { true, 0, 0 } },
 	.held = PATHS_CHARGE,
+	.barred = PATHS_DISCHARGE,
 	.shipped = true,
+	.awaits_recharge = true,
 };
 
 static void save(const struct kept *kept)
 {
-	assert_int_equal(latches_save(folder, kept, &(enum latches_file){ LATCHES_SOUND }), 0);
+	assert_int_equal(
+		latches_save(folder, &(struct latches){ *kept, 7 }, &(enum latches_file){ LATCHES_SOUND }),
+		0);
 }
 
 static void copy_to_database(const struct kept *kept)
@@ -32,10 +37,10 @@ static void copy_to_database(const struct kept *kept)
 
 static void expect_loaded(enum latches_file file, const struct kept *expected)
 {
-	struct kept kept;
+	struct latches latches;
 
-	assert_int_equal(latches_load(folder, &kept), file);
-	assert_memory_equal(&kept, expected, sizeof(kept));
+	assert_int_equal(latches_load(folder, IN_FOLDER("run"), &latches), file);
+	assert_memory_equal(&latches.kept, expected, sizeof(*expected));
 }
 
 static const struct kept nothing, lost = { .latches[FAULT_LATCHES_LOST].latched = true };
@@ -44,7 +49,7 @@ static void the_format_stays_as_it_is(void **state)
 {
 	char text[LATCHES_TEXT_MAX];
 
-	latches_format(&some, text);
+	latches_format(&(struct latches){ some, 7 }, text);
 	assert_string_equal(text, STORED);
 	new_folder();
 	overwrite(IN_FOLDER(LATCHES_FILE), 0, STORED);
@@ -53,14 +58,14 @@ static void the_format_stays_as_it_is(void **state)
 
 static void no_flipped_bit_or_lost_end_goes_unseen(void **state)
 {
-	struct kept kept;
+	struct latches latches;
 
 	for (size_t i = 0; i < strlen(STORED); i++) {
 		for (int bit = 0; bit <= 8; bit++) {
 			char text[] = STORED;
 
 			text[i] = (char)(bit == 8 ? 0 : text[i] ^ 1 << bit);
-			assert_int_equal(latches_parse(text, &kept), -EBADMSG);
+			assert_int_equal(latches_parse(text, &latches), -EBADMSG);
 		}
 	}
 }
@@ -82,6 +87,19 @@ static void the_databases_copy_stands_in(void **state)
 	expect_loaded(LATCHES_MISSING, &some);
 }
 
+static void the_later_of_the_file_and_the_copy_under_run_counts(void **state)
+{
+	new_folder();
+	mkdir(IN_FOLDER("run"), 0755);
+	save(&nothing);
+	for (uint64_t serial = 6; serial <= 8; serial++) {
+		latches_leave_copy(IN_FOLDER("run"), &(struct latches){ some, serial });
+		expect_loaded(LATCHES_SOUND, serial < 7 ? &nothing : &some);
+	}
+	overwrite(IN_FOLDER(LATCHES_FILE), 0, "");
+	expect_loaded(LATCHES_CORRUPT, &some);
+}
+
 static void with_no_copy_to_read_a_person_must_look(void **state)
 {
 	new_folder();
@@ -93,6 +111,8 @@ static void with_no_copy_to_read_a_person_must_look(void **state)
 	expect_loaded(LATCHES_CORRUPT, &lost);
 	unlink(IN_FOLDER(LATCHES_FILE));
 	expect_loaded(LATCHES_MISSING, &lost);
+	unlink(IN_FOLDER(DATABASE_FILE));
+	expect_loaded(LATCHES_MISSING, &lost);
 }
 
 static void a_corrupt_file_is_kept_through_later_saves(void **state)
@@ -102,7 +122,9 @@ static void a_corrupt_file_is_kept_through_later_saves(void **state)
 	new_folder();
 	save(&nothing);
 	overwrite(IN_FOLDER(LATCHES_FILE), 0, "evidence");
-	assert_int_equal(latches_save(folder, &lost, &(enum latches_file){ LATCHES_CORRUPT }), 0);
+	assert_int_equal(
+		latches_save(folder, &(struct latches){ lost, 1 }, &(enum latches_file){ LATCHES_CORRUPT }),
+		0);
 	save(&nothing);
 	save(&some);
 	assert_int_equal(file_load(IN_FOLDER(LATCHES_FILE ".corrupt-1"), text, sizeof(text)), 0);
@@ -120,7 +142,8 @@ static void a_later_versions_file_is_left_alone(void **state)
 		copy_to_database(&nothing);
 		overwrite(IN_FOLDER(LATCHES_FILE), 0, texts[i]);
 		expect_loaded(LATCHES_NEWER, &lost);
-		assert_int_equal(latches_save(folder, &nothing, &(enum latches_file){ LATCHES_NEWER }),
+		assert_int_equal(latches_save(folder, &(struct latches){ nothing, 1 },
+		                              &(enum latches_file){ LATCHES_NEWER }),
 		                 -ENOTSUP);
 		assert_int_equal(size_of(IN_FOLDER(LATCHES_FILE)), strlen(texts[i]));
 	}
@@ -133,6 +156,7 @@ int main(void)
 		cmocka_unit_test(no_flipped_bit_or_lost_end_goes_unseen),
 		cmocka_unit_test(a_new_store_has_no_latches),
 		cmocka_unit_test(the_databases_copy_stands_in),
+		cmocka_unit_test(the_later_of_the_file_and_the_copy_under_run_counts),
 		cmocka_unit_test(with_no_copy_to_read_a_person_must_look),
 		cmocka_unit_test(a_corrupt_file_is_kept_through_later_saves),
 		cmocka_unit_test(a_later_versions_file_is_left_alone),

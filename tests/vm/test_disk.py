@@ -121,6 +121,13 @@ def test_a_disk_that_hangs_delays_no_cycle(board):
     assert board.unit("NRestarts") == "0"
 
 
+def test_a_hold_outlasts_a_restart_though_the_disk_never_took_it(board):
+    board.run(f"fsfreeze -f {STORE}; bmsctl charge off; systemctl kill -s KILL bmsd; fsfreeze -u {STORE}")
+    status = board.status_once(lambda status: board.unit("NRestarts") == "1" and status["saved"])
+    assert status["charge_held"]
+    board.run("bmsctl charge on")
+
+
 def test_on_a_read_only_disk_a_hold_still_outlasts_a_restart(board):
     board.run(f"systemctl stop bmsd && mount -o remount,ro {STORE} && systemctl start bmsd")
     status = board.status_once(lambda status: status["discharge_on"] and status["warnings"])
