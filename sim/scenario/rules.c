@@ -176,8 +176,11 @@ static void rule_2_limits_open_in_time(struct monitor *monitor, unsigned closing
 			       fixed_rounded((int64_t)(monitor->world->now_us - watch->past_trip_us), 6, 3)
 			               .text,
 			       fault_defs[watch->fault].name);
+		/* It must latch only if the cells could be read to the end of the delay. */
 		monitor->dead_cell |= watch->fault == FAULT_CELL_DEAD &&
 		                      monitor->disturbed_us < watch->past_trip_us &&
+		                      monitor->valid_us[QUANTITY_CELL_MV] + CYCLE_US >=
+		                              watch->past_trip_us + watch->allowance_us &&
 		                      monitor->started_us < watch->past_trip_us;
 	}
 }

@@ -65,7 +65,7 @@ def test_each_missing_device_is_named(demo, tmp_path):
         can__interface="absent-can", switches__pump_line=None, precharge__line=None,
         terminal__enable_line=None, terminal__file=f"{absent}-adc", board__comms_line=None,
         board__present_line=f"{absent}-gpio:3", temperature_1__file=f"{absent}-hwmon",
-        temperature_1__role="ambient"))
+        temperature_1__role="ambient", store__directory=tmp_path / "store"))
 
     with demo.background("bmsd", "--config", tmp_path / "real.conf", output=tmp_path / "real.log"):
         status = demo.status_once(lambda status: len(status["faults"] + status["warnings"]) == 9)
@@ -222,7 +222,8 @@ def test_systemd_is_not_told_that_unreachable_fets_are_off(start_demo, tmp_path)
             assert paths(demo) == (True, True)
 
 
-@pytest.mark.parametrize("harm", [lambda text: "\0" * 100, lambda text: edited(text, "afe", "address", "0x18")])
+@pytest.mark.parametrize("harm", [lambda text: "\0" * 100,
+                                  lambda text: edited(text, "afe", "address", "0x18")])
 def test_safe_state_goes_by_what_bmsd_ran_with_if_the_file_is_of_no_use(start_demo, harm):
     demo = start_demo("--headless", "--profile", "tida-00449")
     demo.end_bmsd(signal.SIGKILL)

@@ -118,7 +118,8 @@ def test_the_counter_and_a_latched_fault_can_be_cleared(start_host):
 def test_a_host_that_leaves_the_clear_bit_set_gets_one_try(start_host):
     host, demo = start_host("yes")
     demo.set("load.ohm", 0.01)
-    demo.status_once(lambda status: fault_names(status) == ["short-circuit"])
+    tripped = demo.status_once(lambda status: fault_names(status) == ["short-circuit"])
+    demo.status_once(lambda status: status["uptime_s"] > tripped["uptime_s"])  # the trip's own cycle refuses
     for _ in range(12):
         host.send(frame(mode=AUTO, commands=CLEAR_FAULTS))
         host.fresh_frame()

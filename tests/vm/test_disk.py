@@ -125,6 +125,7 @@ def test_a_hold_outlasts_a_restart_though_the_disk_never_took_it(board):
     board.run(f"fsfreeze -f {STORE}; bmsctl charge off; systemctl kill -s KILL bmsd; fsfreeze -u {STORE}")
     status = board.status_once(lambda status: board.unit("NRestarts") == "1" and status["saved"])
     assert status["charge_held"]
+    board.status_once(lambda status: status["discharge_on"])
     board.run("bmsctl charge on")
 
 

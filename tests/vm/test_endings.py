@@ -70,10 +70,8 @@ def test_systemd_starts_it_again(board):
 
 
 def test_the_early_unit_opens_what_a_reset_left_closed(board):
-    def began(unit):
-        return int(board.run(f"systemctl show --value -p InactiveExitTimestampMonotonic {unit}").stdout)
-
-    assert 0 < began("bmsd-safe-state") < began("sysinit.target")
+    unit = board.run("systemctl show -p ActiveState -p After bmsd-safe-state").stdout
+    assert "ActiveState=active" in unit and "sysinit.target" not in unit and "local-fs" not in unit
 
     # As after a reset: nothing has run since, and /run is empty. The file is broken too.
     board.override("Restart=no\\nExecStopPost=")
