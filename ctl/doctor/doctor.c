@@ -60,8 +60,11 @@ static void check_daemon(struct ctl *ctl, struct findings *findings)
 			"It does not answer, so it may not be guarding the pack, and the store's files are not checked.");
 		return;
 	}
-	findings_add(findings, FINDING_OK, "bmsd", "It runs, and has %u faults and %u warnings.",
-	             ctl->status.faults.count, ctl->status.warnings.count);
+	if (ctl->status.faults.count + ctl->status.warnings.count)
+		findings_add(findings, FINDING_NOTE, "bmsd",
+		             "It runs, and 'bmsctl faults' has something to say.");
+	else
+		findings_add(findings, FINDING_OK, "bmsd", "It runs, with no fault or warning.");
 	for (size_t i = 0; i < ARRAY_LEN(of_the_store); i++) {
 		const struct fault_def *def = &fault_defs[of_the_store[i]];
 		const struct status_fault *fault = status_find_fault(

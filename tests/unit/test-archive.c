@@ -76,9 +76,10 @@ static void note(const char *message)
 
 static void record(size_t bytes)
 {
-	CLEANUP(memory_free) char *filling = calloc(1, bytes + 1);
-	json_auto_t *recording = json_pack("{sI s[s] ss}", "trip_us", (json_int_t)clocks.monotonic_ms * 1000,
-	                                   "tripped", "cell-dead", "steps", memset(filling, 'x', bytes));
+	static char filling[150000];
+	json_auto_t *recording =
+		json_pack("{sI s[s] ss%}", "trip_us", (json_int_t)clocks.monotonic_ms * 1000, "tripped",
+	                  "cell-dead", "steps", memset(filling, 'x', bytes), bytes);
 
 	archive_add_draft(&archive, recording);
 	archive_settle(&archive, &kept, &memory, clocks, false);
