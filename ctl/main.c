@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "ctl/ctl.h"
+#include "ctl/cell/verbs.h"
 
 static const char usage[] =
 	"Usage: bmsctl [OPTION...] [VERB]\n"
@@ -20,7 +20,8 @@ static const char usage[] =
 	"  events             what has happened, and who commanded what\n"
 	"  history            charge, voltage, current and temperature over time\n"
 	"  recording [N|last] list the recorded trips, or show the samples around one\n"
-	"  doctor             check the board against its configuration; needs no bmsd\n\n"
+	"  doctor             check the board against its configuration; needs no bmsd\n"
+	"  cell fit|replay    fit a cell model to logs, or try one; see 'cell --help'\n\n"
 	"  --json             print JSON; with any verb that only shows\n"
 	"  --csv              print CSV; with events, history and recording\n"
 	"  --since WHEN       with events and history: 90m, 7d or '2026-03-01 14:30'\n"
@@ -116,12 +117,23 @@ static enum exit_code run(struct ctl *ctl, int argument_count, const char *const
 	return code == EXIT_OK && ctl->check && !in_service(&ctl->status) ? EXIT_REFUSED : code;
 }
 
+static int once_written(enum exit_code code)
+{
+	if (fflush(stdout) != 0 || ferror(stdout)) {
+		perror("bmsctl: cannot write");
+		return EXIT_REFUSED;
+	}
+	return (int)code;
+}
+
 int main(int argc, char **argv)
 {
 	static struct ctl ctl;
 	const char *given[CHAR_MAX] = { 0 };
 	int option;
 
+	if (argc > 1 && strcmp(argv[1], "cell") == 0)
+		return once_written(verb_cell(argc - 1, argv + 1));
 	while ((option = getopt_long(argc, argv, "h", options, NULL)) != -1) {
 		if (option == 'h')
 			return fputs(usage, stdout) < 0;
@@ -145,9 +157,5 @@ int main(int argc, char **argv)
 
 	enum exit_code code = run(&ctl, argc - optind, given);
 	sd_bus_flush_close_unref(ctl.bus);
-	if (fflush(stdout) != 0 || ferror(stdout)) {
-		perror("bmsctl: cannot write");
-		return EXIT_REFUSED;
-	}
-	return (int)code;
+	return once_written(code);
 }

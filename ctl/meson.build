@@ -1,6 +1,28 @@
+# Apart, for the tests.
+cell_logs = declare_dependency(
+  link_with: static_library(
+    'cell-logs',
+    files(
+      'cell/csv.c',
+      'cell/evidence.c',
+      'cell/fitting.c',
+      'cell/log.c',
+      'cell/squares.c',
+    ),
+    c_args: strict,
+    include_directories: root,
+    dependencies: [gauge],
+  ),
+  include_directories: root,
+  dependencies: [gauge],
+)
+
 executable(
   'bmsctl',
   files(
+    'cell/fit.c',
+    'cell/replay.c',
+    'cell/verbs.c',
     'cells.c',
     'clear.c',
     'client.c',
@@ -20,6 +42,6 @@ executable(
     'table.c',
   ),
   c_args: strict,
-  dependencies: [afe],
+  dependencies: [afe, cell_logs],
   install: true,
 )

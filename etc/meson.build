@@ -1,1 +1,2 @@
 install_subdir('profiles', install_dir: get_option('datadir') / 'bmsd')
+install_subdir('models', install_dir: get_option('datadir') / 'bmsd')

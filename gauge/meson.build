@@ -1,15 +1,31 @@
+# The shipped models, as C strings.
+models = {}
+foreach name : ['lfp', 'nca', 'nmc']
+  json = import('fs').read(meson.project_source_root() / 'etc/models' / name + '.json')
+  models += {name: json.replace('\\', '\\\\').replace('"', '\\"').replace('\n', '')}
+endforeach
+built_in = configure_file(input: 'model/built-in.c.in', output: 'built-in.c', configuration: models)
+
 gauge = declare_dependency(
   link_with: static_library(
     'gauge',
     files(
       'bq34z100.c',
+      'estimator.c',
+      'guess.c',
+      'guesses.c',
+      'kalman.c',
       'lifetime.c',
+      'model/file.c',
+      'model/model.c',
+      'model/parameters.c',
       'soc.c',
     ),
+    built_in,
     c_args: strict,
     include_directories: root,
-    dependencies: [lib],
+    dependencies: [lib, math],
   ),
   include_directories: root,
-  dependencies: [lib],
+  dependencies: [lib, math],
 )

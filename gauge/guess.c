@@ -1,0 +1,142 @@
+#include "gauge/guess.h"
+
+#define S_PER_MONTH (30 * 24 * S_PER_H)
+
+/* What builds up unseen, each as a deviation */
+#define COUNT_ERROR_PER_CYCLE 0.003
+#define AGEING_PER_CYCLE 0.001
+#define SELF_DISCHARGE_PER_MONTH 0.02
+#define OFFSET_DRIFT_PER_MONTH 0.3 /* of the sensor's error */
+
+#define CURVE_ERROR_TRAVEL 0.3
+#define PASSING_ERROR_S 25.0
+
+/* Deviations of the model from the cell, by whether it is borrowed. */
+static const struct likeness {
+	double fast_scale, slow_scale, hysteresis_scale;
+	double scale_travel; /* over which those three change */
+	double curve_v, curve_shift;
+} likenesses[] = {
+	[false] = { 0.15, 0.03, 0.01, 1, 0.0005, 0.007 },
+	[true] = { 0.5, 0.5, 0.5, 30, 0.008, 0.015 },
+};
+
+_Static_assert(UNKNOWN_COUNT <= KALMAN_MAX, "raise KALMAN_MAX");
+
+static double curve_doubt_v(const struct trust *trust)
+{
+	return hypot(likenesses[trust->borrowed_model].curve_v, trust->voltage_error_v);
+}
+
+static void fade_errors(struct kalman filter, const struct trust *trust, double travel, double seconds)
+{
+	const struct likeness *likeness = &likenesses[trust->borrowed_model];
+	double scale_kept = exp(-travel / likeness->scale_travel);
+	double curve_kept = exp(-travel / CURVE_ERROR_TRAVEL);
+
+	kalman_fade(filter, UNKNOWN_FAST_SCALE, scale_kept, likeness->fast_scale);
+	kalman_fade(filter, UNKNOWN_SLOW_SCALE, scale_kept, likeness->slow_scale);
+	kalman_fade(filter, UNKNOWN_HYSTERESIS_SCALE, scale_kept, likeness->hysteresis_scale);
+	kalman_fade(filter, UNKNOWN_CURVE_V, curve_kept, curve_doubt_v(trust));
+	kalman_fade(filter, UNKNOWN_CURVE_SHIFT, curve_kept, 1);
+	kalman_fade(filter, UNKNOWN_PASSING_ERROR, exp(-seconds / PASSING_ERROR_S), 1);
+}
+
+void guess_init(struct guess *guess, const struct trust *trust)
+{
+	struct kalman filter = guess_filter(guess);
+
+	*guess = (struct guess){ 0 };
+	kalman_reset(filter, UNKNOWN_OFFSET, 0, 0.7 * trust->current_error);
+	kalman_reset(filter, UNKNOWN_SHRINKAGE, 0, trust->capacity_doubt);
+	fade_errors(filter, trust, INFINITY, INFINITY);
+}
+
+void guess_predict(struct guess *guess, const struct trust *trust, const struct stretch *stretch)
+{
+	struct kalman filter = guess_filter(guess);
+	double hours = stretch->seconds / S_PER_H, months = stretch->seconds / S_PER_MONTH;
+	double cycles = stretch->gross_rate * hours;
+
+	guess->values[UNKNOWN_SOC] += stretch->rate * hours;
+	kalman_accumulate(filter, UNKNOWN_SOC, UNKNOWN_SHRINKAGE, stretch->rate * hours);
+	kalman_accumulate(filter, UNKNOWN_SOC, UNKNOWN_OFFSET, -hours);
+	*kalman_variance(filter, UNKNOWN_SOC) +=
+		square(COUNT_ERROR_PER_CYCLE) * cycles + square(SELF_DISCHARGE_PER_MONTH) * months;
+	*kalman_variance(filter, UNKNOWN_SHRINKAGE) += square(AGEING_PER_CYCLE) * cycles;
+	*kalman_variance(filter, UNKNOWN_OFFSET) +=
+		square(OFFSET_DRIFT_PER_MONTH * trust->current_error) * months;
+
+	kalman_fade(filter, UNKNOWN_RATE_250_S, exp(-stretch->seconds / branch_seconds[BRANCH_250_S]), 0);
+	kalman_fade(filter, UNKNOWN_RATE_1000_S, exp(-stretch->seconds / branch_seconds[BRANCH_1000_S]), 0);
+	kalman_fade(filter, UNKNOWN_HYSTERESIS, hysteresis_kept(stretch->travel), 0);
+	fade_errors(filter, trust, stretch->travel, stretch->seconds);
+}
+
+/* No circuit follows a cell that is about to give out. */
+static double faltering(const struct stretch *stretch)
+{
+	return 1 + 8 * stretch->emptiness;
+}
+
+static double slow_drop_v(const struct stretch *stretch)
+{
+	return stretch->slow_v + stretch->diffusion_v;
+}
+
+double stretch_unsure_v(const struct stretch *stretch)
+{
+	return (fabs(stretch->fast_v) + fabs(slow_drop_v(stretch))) * faltering(stretch);
+}
+
+/* The factors here are the sizes of the model's errors on laboratory runs: './run bench soc' tries them. */
+static void size_errors(const struct trust *trust, const struct stretch *stretch, double slope_v,
+                        struct kalman_measurement *voltage)
+{
+	double cold = fmax(0, stretch->coldness), slow_v = fabs(slow_drop_v(stretch));
+	double noise = square(0.015) + square(0.2 * stretch->fast_v * faltering(stretch)) +
+	               square(0.01 * stretch->rate_step);
+
+	voltage->slopes[UNKNOWN_CURVE_SHIFT] = slope_v * likenesses[trust->borrowed_model].curve_shift *
+	                                       (1 + 5 * cold) * (1 + faltering(stretch)) / 2;
+	voltage->slopes[UNKNOWN_PASSING_ERROR] =
+		0.005 * exp(3 * cold) + (0.4 + 0.005 * stretch->unfitted_k) * slow_v * faltering(stretch);
+	voltage->variance += noise / clamp(stretch->seconds, 1, 60) + square(stretch->unseen_v);
+	voltage->lasting_error = hypot(0.0035 * exp(8 * cold), curve_doubt_v(trust) / 2) +
+	                         (0.1 + 0.02 * stretch->unfitted_k) * slow_v;
+}
+
+void guess_correct(struct guess *guess, const struct circuit *circuit, const struct trust *trust,
+                   const struct stretch *stretch)
+{
+	const struct cell_voltage *model = &stretch->model;
+	const double *values = guess->values;
+	double surface_soc = values[UNKNOWN_SOC] + stretch->surface_lead +
+	                     model->diffusion[BRANCH_250_S] * values[UNKNOWN_RATE_250_S] +
+	                     model->diffusion[BRANCH_1000_S] * values[UNKNOWN_RATE_1000_S];
+	struct curve_fit curve = circuit_rest_near(circuit, surface_soc, guess_variance(guess, UNKNOWN_SOC));
+	struct kalman_measurement voltage = {
+		.slopes = { [UNKNOWN_FAST_SCALE] = stretch->fast_v,
+		            [UNKNOWN_SLOW_SCALE] = slow_drop_v(stretch),
+		            [UNKNOWN_HYSTERESIS_SCALE] = model->hysteresis_v * stretch->hysteresis,
+		            [UNKNOWN_RATE_250_S] = model->branch_v[BRANCH_250_S],
+		            [UNKNOWN_RATE_1000_S] = model->branch_v[BRANCH_1000_S],
+		            [UNKNOWN_HYSTERESIS] = model->hysteresis_v,
+		            [UNKNOWN_CURVE_V] = 1 },
+		.surprise = stretch->rest_v - curve.rest_v,
+		.variance = curve.variance,
+	};
+
+	size_errors(trust, stretch, curve.slope_v, &voltage);
+	for (enum unknown unknown = 0; unknown < UNKNOWN_COUNT; unknown++)
+		voltage.surprise -= voltage.slopes[unknown] * values[unknown];
+
+	/* What these do by way of the curve is in the prediction already. */
+	voltage.slopes[UNKNOWN_SOC] = curve.slope_v;
+	voltage.slopes[UNKNOWN_RATE_250_S] += curve.slope_v * model->diffusion[BRANCH_250_S];
+	voltage.slopes[UNKNOWN_RATE_1000_S] += curve.slope_v * model->diffusion[BRANCH_1000_S];
+
+	guess->log_weight += kalman_correct(guess_filter(guess), &voltage);
+	guess->values[UNKNOWN_SOC] = clamp(values[UNKNOWN_SOC], -0.02, 1.02);
+	guess->values[UNKNOWN_SHRINKAGE] = clamp(values[UNKNOWN_SHRINKAGE], -0.5, 2);
+}

@@ -1,0 +1,81 @@
+/* One Kalman filter of a cell's state of charge. The estimator weighs several against each other. */
+#pragma once
+
+#include "gauge/kalman.h"
+#include "gauge/model/model.h"
+
+enum unknown {
+	/* These outlast a restart */
+	UNKNOWN_SOC,
+	UNKNOWN_OFFSET,     /* of the current sensor, as a rate */
+	UNKNOWN_SHRINKAGE,  /* rated over true capacity, less 1; the sensor's gain is part of it */
+	UNKNOWN_FAST_SCALE, /* by what share these three are greater than the model has them */
+	UNKNOWN_SLOW_SCALE,
+	UNKNOWN_HYSTERESIS_SCALE,
+
+	/* What is left of a past that nobody saw */
+	UNKNOWN_RATE_250_S,
+	UNKNOWN_RATE_1000_S,
+	UNKNOWN_HYSTERESIS,
+
+	/* The model's errors, which take a while to change */
+	UNKNOWN_CURVE_V,
+	UNKNOWN_CURVE_SHIFT, /* along the curve; this and the next are in deviations */
+	UNKNOWN_PASSING_ERROR,
+	UNKNOWN_COUNT,
+};
+
+#define UNKNOWNS_LASTING UNKNOWN_RATE_250_S
+
+/* How well the sensors and the model can be trusted. */
+struct trust {
+	double current_error;   /* the most that the sensor may read at rest, as a rate */
+	double voltage_error_v; /* typical */
+	double capacity_doubt;  /* as a share */
+	bool borrowed_model;    /* it was fitted to another make of cell */
+};
+
+/* The means of some seconds of readings, and of what the model made of them. */
+struct stretch {
+	double seconds;
+	double rate, gross_rate;
+	double rate_step; /* from one reading to the next */
+	double travel;    /* the charge that passed, without pulses that undid each other */
+	double rest_v;    /* the voltage, less all that the model adds to its curve */
+	double fast_v, slow_v;
+	double surface_lead;
+
+	/* As of its end */
+	struct cell_voltage model;
+	double hysteresis, coldness;
+	double diffusion_v; /* what the surface's lead is worth */
+	double emptiness;   /* 0, and up to 2 where a cell is about to give out */
+	double unfitted_k;  /* how far the temperature is outside the model's runs */
+	double unseen_v;    /* the doubt about the quicker branches, just after a start under load */
+};
+
+struct guess {
+	double log_weight;
+	double values[UNKNOWN_COUNT], skew[UNKNOWN_COUNT];
+	double covariance[UNKNOWN_COUNT * UNKNOWN_COUNT];
+};
+
+static inline struct kalman guess_filter(struct guess *guess)
+{
+	return (struct kalman){ UNKNOWN_COUNT, guess->values, guess->covariance, guess->skew };
+}
+
+static inline double guess_variance(const struct guess *guess, enum unknown unknown)
+{
+	return guess->covariance[unknown * UNKNOWN_COUNT + unknown];
+}
+
+/* Knows nothing yet. The state of charge and the unseen past are left for the caller to set. */
+void guess_init(struct guess *guess, const struct trust *trust);
+
+void guess_predict(struct guess *guess, const struct trust *trust, const struct stretch *stretch);
+void guess_correct(struct guess *guess, const struct circuit *circuit, const struct trust *trust,
+                   const struct stretch *stretch);
+
+/* How far the drop under load may be from the model's, now. */
+double stretch_unsure_v(const struct stretch *stretch);
