@@ -20,9 +20,11 @@ static void print_charge_left(const struct status *status)
 	if (minutes != STATUS_UNKNOWN)
 		text_append(time, sizeof(time), "; %s in %d h %02d min", emptying ? "empty" : "full",
 		            minutes / 60, minutes % 60);
-	print_row("Charge left", "%s, %s of %s (%s)%s", in_percent(status->soc_permille).text,
-	          in_ampere_hours(status->remaining_mah).text, in_ampere_hours(status->full_mah).text,
-	          word_of(soc_source_names, status->soc_source), time);
+	print_row("Charge left", "%s ± %d (%s), %s of %s, %s Wh%s", in_percent(status->soc_permille).text,
+	          (int)divide_up(status->soc_bound_permille, 10),
+	          word_of(soc_source_names, status->soc_source), in_ampere_hours(status->remaining_mah).text,
+	          in_ampere_hours(status->full_mah).text, fixed_rounded(status->remaining_mwh, 3, 0).text,
+	          time);
 }
 
 static void print_readings(const struct status *status)
@@ -49,6 +51,8 @@ static void print_readings(const struct status *status)
 	print_row("Temperature", "%s", temps);
 	if (status->health_percent != STATUS_UNKNOWN)
 		print_row("Health", "%d %%, after %d cycles", status->health_percent, status->cycles);
+	else if (status->cycles > 0)
+		print_row("Health", "not learned yet, after %d cycles", status->cycles);
 }
 
 static void print_balancing(const struct status *status)

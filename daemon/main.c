@@ -5,6 +5,7 @@
 
 #include "daemon/changes.h"
 #include "daemon/control/cycle.h"
+#include "daemon/control/model.h"
 #include "daemon/in-use.h"
 #include "daemon/log.h"
 #include "daemon/publish/words.h"
@@ -136,6 +137,19 @@ static bool find_way_to_switches(const char *path, struct config *ret)
 	return config_reaches_switches(ret);
 }
 
+static int finish_check(const struct config *config)
+{
+	struct complaints complaints = { 0 };
+
+	model_check(config, &complaints);
+	log_complaints(&complaints);
+	if (complaints.count)
+		return EXIT_BAD_INPUT;
+	printf("# %s is valid. With the defaults filled in, it says:\n", config->path);
+	config_write(config, stdout);
+	return EXIT_SUCCESS;
+}
+
 static int run(enum mode mode, const char *path)
 {
 	static struct config config;
@@ -149,11 +163,8 @@ static int run(enum mode mode, const char *path)
 			               : "Mend the file, and try it with 'bmsd --check-config'.");
 		return EXIT_BAD_INPUT;
 	}
-	if (mode == MODE_CHECK_CONFIG) {
-		printf("# %s is valid. With the defaults filled in, it says:\n", path);
-		config_write(&config, stdout);
-		return EXIT_SUCCESS;
-	}
+	if (mode == MODE_CHECK_CONFIG)
+		return finish_check(&config);
 
 	struct hal hal = config.simulator.socket[0] ? hal_link(config.simulator.socket) : hal_kernel();
 	if (mode == MODE_SHIP)

@@ -7,6 +7,7 @@
 
 #define BQ34Z100_ADDRESS 0x55
 #define GAUGE_NO_TIME (-1)
+#define GAUGE_FLAG_FULL 0x0200
 
 struct gauge_values {
 	bool known; /* false: none of the rest holds */

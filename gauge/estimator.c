@@ -1,48 +1,51 @@
 #include "gauge/estimator.h"
 
+#include <string.h>
+
 #define STRETCH_S 10.0
 #define EAGER_S 30.0 /* after a start, each reading is a stretch */
+#define FRESH_S 600.0
 
 #define LOAD_RATE 0.02
 #define REST_S 120.0
 #define RULED_OUT_S 30.0
 
 #define BOUND_DEVIATIONS 2.0
-#define LEAST_DOUBT 0.003
+
+static void know_nothing(struct estimator *estimator)
+{
+	guess_init(&estimator->knowledge.guess, &estimator->model->circuit, &estimator->trust);
+	guesses_spread(&estimator->guesses, &estimator->knowledge.guess);
+	guesses_sum_up(&estimator->guesses, &estimator->knowledge.guess);
+}
 
 static void believe(struct estimator *estimator)
 {
 	guesses_thin(&estimator->guesses);
-	for (enum unknown unknown = 0; unknown < UNKNOWNS_LASTING; unknown++)
-		estimator->knowledge.beliefs[unknown] = guesses_believe(&estimator->guesses, unknown);
+	guesses_sum_up(&estimator->guesses, &estimator->knowledge.guess);
+
+	/* A damaged store or an absurd model must not leave it without numbers for good. */
+	double sum = 0;
+	for (enum unknown unknown = 0; unknown < UNKNOWN_COUNT; unknown++)
+		sum += estimator_belief(estimator, unknown).doubt +
+		       fabs(estimator_belief(estimator, unknown).value);
+	if (!(sum < 1000))
+		know_nothing(estimator);
 }
 
 void estimator_init(struct estimator *estimator, const struct cell_model *model, struct trust trust)
 {
-	struct guess first;
-
-	*estimator = (struct estimator){ .model = model, .trust = trust, .start.hysteresis_kept = 1 };
-	guess_init(&first, &trust);
-	guesses_spread(&estimator->guesses, first);
-	believe(estimator);
-}
-
-/* One guess that has all that was learned. */
-static struct guess guess_from(const struct estimator *estimator, const struct knowledge *knowledge)
-{
-	struct guess guess;
-
-	guess_init(&guess, &estimator->trust);
-	for (enum unknown unknown = 0; unknown < UNKNOWNS_LASTING; unknown++)
-		kalman_reset(guess_filter(&guess), unknown, knowledge->beliefs[unknown].value,
-		             knowledge->beliefs[unknown].doubt);
-	return guess;
+	memset(estimator, 0, sizeof(*estimator));
+	estimator->model = model;
+	estimator->trust = trust;
+	estimator->start.hysteresis_kept = 1;
+	know_nothing(estimator);
 }
 
 void estimator_resume(struct estimator *estimator, const struct knowledge *knowledge)
 {
 	estimator->guesses.count = 1;
-	estimator->guesses.each[0] = guess_from(estimator, knowledge);
+	estimator->guesses.each[0] = knowledge->guess;
 	estimator->knowledge = *knowledge;
 	estimator->past.hysteresis = knowledge->hysteresis;
 	estimator->sums = (struct stretch){ 0 };
@@ -58,7 +61,7 @@ static void doubt_the_past(struct estimator *estimator, bool under_load)
 
 		kalman_reset(filter, UNKNOWN_RATE_250_S, 0, under_load ? 0.3 : 0.1);
 		kalman_reset(filter, UNKNOWN_RATE_1000_S, 0, 0.1);
-		kalman_reset(filter, UNKNOWN_HYSTERESIS, 0, under_load ? 0.2 : 0.7);
+		kalman_reset(filter, UNKNOWN_HYSTERESIS, 0, under_load ? 0.25 : 0.7);
 	}
 }
 
@@ -74,7 +77,8 @@ static struct cell_past past_with_the_unseen(const struct estimator *estimator)
 	for (enum branch branch = BRANCH_2_S; branch < BRANCH_COUNT; branch++)
 		past.rates[branch] += mean_rate * exp(-start->seconds / branch_seconds[branch]) *
 		                      (branch == BRANCH_1000_S ? 0.7 : 1);
-	past.hysteresis += start->hysteresis_kept * clamp(mean_rate / LOAD_RATE, -1, 1);
+	/* A charger pushes steadily. A current that goes both ways is a load that gives some back. */
+	past.hysteresis += start->hysteresis_kept * (start->charge_s > 0.9 * start->gross_s ? 1 : -1);
 	return past;
 }
 
@@ -82,16 +86,17 @@ static struct cell_past past_with_the_unseen(const struct estimator *estimator)
 static void gather(struct estimator *estimator, struct cell_reading reading)
 {
 	struct stretch *sums = &estimator->sums;
-	struct belief *beliefs = estimator->knowledge.beliefs;
-	double rate = reading.rate - beliefs[UNKNOWN_OFFSET].value, seconds = reading.seconds;
+	double *values = estimator->knowledge.guess.values;
+	double rate = reading.rate - values[UNKNOWN_OFFSET], seconds = reading.seconds;
 
 	sums->rate_step += seconds * fabs(rate - estimator->past.rates[BRANCH_INSTANT]);
 	cell_past_step(&estimator->past, seconds, rate, reading.celsius);
-	beliefs[UNKNOWN_SOC].value += rate * (1 + beliefs[UNKNOWN_SHRINKAGE].value) * seconds / S_PER_H;
+	values[UNKNOWN_SOC] += rate * (1 + values[UNKNOWN_SHRINKAGE]) * seconds / S_PER_H;
 
 	double travel = fabs(estimator->past.rates[BRANCH_250_S]) * seconds / S_PER_H;
 	estimator->start.seconds += seconds;
 	estimator->start.charge_s += reading.rate * seconds;
+	estimator->start.gross_s += fabs(reading.rate) * seconds;
 	if (estimator->start.under_load)
 		estimator->start.hysteresis_kept *= hysteresis_kept(travel);
 
@@ -100,7 +105,8 @@ static void gather(struct estimator *estimator, struct cell_reading reading)
 	sums->model = circuit_voltage(&estimator->model->circuit, &past, soc);
 	sums->hysteresis = estimator->knowledge.hysteresis = clamp(past.hysteresis, -1, 1);
 	sums->coldness = past.coldness;
-	estimator->knowledge.recent_rate = fabs(past.rates[BRANCH_250_S]) + fabs(past.rates[BRANCH_1000_S]);
+	sums->recent_rate = estimator->knowledge.recent_rate =
+		fabs(past.rates[BRANCH_250_S]) + fabs(past.rates[BRANCH_1000_S]);
 
 	sums->seconds += seconds;
 	sums->travel += travel;
@@ -128,6 +134,10 @@ static struct stretch end_stretch(struct estimator *estimator, double celsius)
 		circuit_rest_v(&model->circuit, surface_soc) - circuit_rest_v(&model->circuit, soc);
 	stretch.emptiness = clamp((0.3 - surface_soc) / 0.15, 0, 2);
 	stretch.unfitted_k = fabs(celsius - clamp(celsius, model->coldest_c, model->warmest_c));
+	stretch.freshness = exp(-estimator->start.seconds / FRESH_S);
+	stretch.slope_v =
+		circuit_rest_near(&model->circuit, circuit_soc_at(&model->circuit, stretch.rest_v), 0)
+			.slope_v;
 	if (estimator->start.under_load)
 		stretch.unseen_v = 5 * stretch.model.branch_v[BRANCH_50_S] *
 		                   exp(-estimator->start.seconds / branch_seconds[BRANCH_50_S]);
@@ -142,7 +152,10 @@ static bool rules_out(const struct estimator *estimator, const struct stretch *s
 	const struct cell_voltage *model = &stretch->model;
 	const struct start *start = &estimator->start;
 	double unseen_rate = start->unseen_rate * exp(-start->seconds / branch_seconds[BRANCH_1000_S]);
-	double slack_v = 0.01 + 2 * estimator->trust.voltage_error_v + 3 * stretch_unsure_v(stretch);
+	double slack_v =
+		0.01 +
+		2 * hypot(estimator->trust.voltage_error_v, curve_doubt_v(circuit, &estimator->trust)) +
+		3 * stretch_unsure_v(stretch);
 	double reach =
 		estimator_bound(estimator) + 0.02 + 0.1 * fmax(0, stretch->coldness) / coldness_at(-10);
 
@@ -159,7 +172,7 @@ static bool rules_out(const struct estimator *estimator, const struct stretch *s
 
 static void start_afresh(struct estimator *estimator)
 {
-	guesses_spread(&estimator->guesses, guess_from(estimator, &estimator->knowledge));
+	guesses_spread(&estimator->guesses, &estimator->knowledge.guess);
 	believe(estimator);
 	estimator->start.under_load = false;
 	estimator->start.seconds = estimator->past.hysteresis = estimator->doubted_s = 0;
@@ -184,7 +197,7 @@ static void learn_offset_at_rest(struct estimator *estimator)
 
 static void watch_for_rest(struct estimator *estimator, struct cell_reading reading)
 {
-	bool resting = fabs(reading.rate) < 1.5 * estimator->trust.current_error;
+	bool resting = !reading.trickling && fabs(reading.rate) < 1.5 * estimator->trust.current_error;
 
 	estimator->rest.seconds = resting ? estimator->rest.seconds + reading.seconds : 0;
 	estimator->rest.charge_s = resting ? estimator->rest.charge_s + reading.rate * reading.seconds : 0;
@@ -201,7 +214,7 @@ static bool correct(struct estimator *estimator, double celsius)
 	estimator->stretches++;
 	estimator->doubted_s = rules_out(estimator, stretch) ? estimator->doubted_s + stretch->seconds : 0;
 	for (unsigned i = 0; i < guesses->count; i++) {
-		guess_predict(&guesses->each[i], &estimator->trust, stretch);
+		guess_predict(&guesses->each[i], &estimator->model->circuit, &estimator->trust, stretch);
 		if (estimator->doubted_s == 0)
 			guess_correct(&guesses->each[i], &estimator->model->circuit, &estimator->trust,
 			              stretch);
@@ -243,20 +256,26 @@ void estimator_skip(struct estimator *estimator, double seconds, struct belief c
 	struct stretch unread = { .seconds = sums->seconds + fmax(seconds, 1e-3),
 		                  .travel = sums->travel + fabs(charge.value) };
 	unread.rate = (sums->rate + charge.value * S_PER_H +
-	               estimator->knowledge.beliefs[UNKNOWN_OFFSET].value * seconds) /
+	               estimator_belief(estimator, UNKNOWN_OFFSET).value * seconds) /
 	              unread.seconds;
 	*sums = (struct stretch){ 0 };
 
 	for (unsigned i = 0; i < estimator->guesses.count; i++) {
 		struct guess *guess = &estimator->guesses.each[i];
 
-		guess_predict(guess, &estimator->trust, &unread);
+		guess_predict(guess, &estimator->model->circuit, &estimator->trust, &unread);
 		*kalman_variance(guess_filter(guess), UNKNOWN_SOC) += square(charge.doubt);
 	}
 	cell_past_step(&estimator->past, seconds, rate, 25);
 	estimator->start.seconds += seconds;
 	estimator->start.charge_s += rate * seconds;
 	believe(estimator);
+}
+
+void estimator_drain(struct estimator *estimator, double charge)
+{
+	for (unsigned i = 0; i < estimator->guesses.count; i++)
+		estimator->guesses.each[i].values[UNKNOWN_SOC] -= charge;
 }
 
 void estimator_hear(struct estimator *estimator, struct belief soc)
@@ -279,7 +298,7 @@ void estimator_hear(struct estimator *estimator, struct belief soc)
 double estimator_bound(const struct estimator *estimator)
 {
 	double soc = estimator_soc(estimator), widest = fmax(soc, 1 - soc);
-	double doubt = hypot(estimator->knowledge.beliefs[UNKNOWN_SOC].doubt, LEAST_DOUBT);
+	double doubt = hypot(estimator_belief(estimator, UNKNOWN_SOC).doubt, least_doubt(&estimator->trust));
 
 	return fmin(BOUND_DEVIATIONS * doubt, widest);
 }

@@ -9,11 +9,11 @@ struct cell_reading {
 	double rate;
 	double volts;
 	double celsius;
+	bool trickling; /* there is reason to expect a small current */
 };
 
-/* All that is worth having after a restart. */
 struct knowledge {
-	struct belief beliefs[UNKNOWNS_LASTING];
+	struct guess guess; /* that stands for all of them */
 	double hysteresis;
 	double recent_rate; /* an amount; the voltage may still show it */
 };
@@ -32,7 +32,7 @@ struct estimator {
 
 	struct start {
 		bool read, on_trust, under_load;
-		double seconds, charge_s; /* since then */
+		double seconds, charge_s, gross_s; /* since then */
 		double hysteresis_kept;
 		double unseen_rate;
 	} start;
@@ -54,12 +54,20 @@ void estimator_step(struct estimator *estimator, struct cell_reading reading);
 /* For a time without readings, in which about this much charge passed. */
 void estimator_skip(struct estimator *estimator, double seconds, struct belief charge);
 
+/* Charge that the cell has lost past the current sensor. */
+void estimator_drain(struct estimator *estimator, double charge);
+
 /* What another witness says of the state of charge. */
 void estimator_hear(struct estimator *estimator, struct belief soc);
 
+static inline struct belief estimator_belief(const struct estimator *estimator, enum unknown unknown)
+{
+	return guess_belief(&estimator->knowledge.guess, unknown);
+}
+
 static inline double estimator_soc(const struct estimator *estimator)
 {
-	return clamp(estimator->knowledge.beliefs[UNKNOWN_SOC].value, 0, 1);
+	return clamp(estimator->knowledge.guess.values[UNKNOWN_SOC], 0, 1);
 }
 
 /* The truth is within this of it, at least 19 times in 20. */

@@ -1,58 +1,74 @@
 #include "gauge/guess.h"
 
-#define S_PER_MONTH (30 * 24 * S_PER_H)
-
 /* What builds up unseen, each as a deviation */
 #define COUNT_ERROR_PER_CYCLE 0.003
 #define AGEING_PER_CYCLE 0.001
 #define SELF_DISCHARGE_PER_MONTH 0.02
 #define OFFSET_DRIFT_PER_MONTH 0.3 /* of the sensor's error */
 
-#define CURVE_ERROR_TRAVEL 0.3
+#define CURVE_ERROR_MONTHS 1.0
 #define PASSING_ERROR_S 25.0
+#define NEWS_TRAVEL 0.0001
 
-/* Deviations of the model from the cell, by whether it is borrowed. */
-static const struct likeness {
+/* Deviations of the model from the cell. */
+static const struct deviations {
 	double fast_scale, slow_scale, hysteresis_scale;
-	double scale_travel; /* over which those three change */
-	double curve_v, curve_shift;
+	double scale_travel;         /* over which those three change */
+	double curve_v, curve_share; /* the second is of the curve's rise */
+	double curve_shift, shift_travel;
+	double flat_slope_v;
+	double least_doubt;
 } likenesses[] = {
-	[false] = { 0.15, 0.03, 0.01, 1, 0.0005, 0.007 },
-	[true] = { 0.5, 0.5, 0.5, 30, 0.008, 0.015 },
+	[LIKENESS_CELL] = { 0.15, 0.03, 0.01, 1, 0.001, 0, 0.007, 0.3, 0, 0.003 },
+	[LIKENESS_MAKE] = { 0.3, 0.3, 0.2, 30, 0.003, 0.006, 0.007, 0.1, 0.2, 0.005 },
+	[LIKENESS_CHEMISTRY] = { 0.5, 0.5, 0.5, 30, 0.006, 0.025, 0.01, 0.03, 0.35, 0.01 },
 };
 
 _Static_assert(UNKNOWN_COUNT <= KALMAN_MAX, "raise KALMAN_MAX");
 
-static double curve_doubt_v(const struct trust *trust)
+double curve_doubt_v(const struct circuit *circuit, const struct trust *trust)
 {
-	return hypot(likenesses[trust->borrowed_model].curve_v, trust->voltage_error_v);
+	const struct deviations *likeness = &likenesses[trust->likeness];
+	double rise_v = circuit_rest_v(circuit, 0.9) - circuit_rest_v(circuit, 0.1);
+
+	return hypot(likeness->curve_v, likeness->curve_share * rise_v);
 }
 
-static void fade_errors(struct kalman filter, const struct trust *trust, double travel, double seconds)
+double least_doubt(const struct trust *trust)
 {
-	const struct likeness *likeness = &likenesses[trust->borrowed_model];
+	return likenesses[trust->likeness].least_doubt;
+}
+
+static void fade_errors(struct kalman filter, const struct circuit *circuit, const struct trust *trust,
+                        double travel, double seconds)
+{
+	const struct deviations *likeness = &likenesses[trust->likeness];
 	double scale_kept = exp(-travel / likeness->scale_travel);
-	double curve_kept = exp(-travel / CURVE_ERROR_TRAVEL);
+	double curve_kept = exp(-seconds / S_PER_MONTH / CURVE_ERROR_MONTHS),
+	       curve_v = curve_doubt_v(circuit, trust);
 
 	kalman_fade(filter, UNKNOWN_FAST_SCALE, scale_kept, likeness->fast_scale);
 	kalman_fade(filter, UNKNOWN_SLOW_SCALE, scale_kept, likeness->slow_scale);
 	kalman_fade(filter, UNKNOWN_HYSTERESIS_SCALE, scale_kept, likeness->hysteresis_scale);
-	kalman_fade(filter, UNKNOWN_CURVE_V, curve_kept, curve_doubt_v(trust));
-	kalman_fade(filter, UNKNOWN_CURVE_SHIFT, curve_kept, 1);
+	kalman_fade(filter, UNKNOWN_READING_V, curve_kept, trust->voltage_error_v);
+	for (unsigned i = 0; i < CURVE_ERRORS; i++)
+		kalman_fade(filter, UNKNOWN_CURVE_V + i, curve_kept, curve_v);
+	kalman_fade(filter, UNKNOWN_CURVE_SHIFT, exp(-travel / likeness->shift_travel), 1);
 	kalman_fade(filter, UNKNOWN_PASSING_ERROR, exp(-seconds / PASSING_ERROR_S), 1);
 }
 
-void guess_init(struct guess *guess, const struct trust *trust)
+void guess_init(struct guess *guess, const struct circuit *circuit, const struct trust *trust)
 {
 	struct kalman filter = guess_filter(guess);
 
 	*guess = (struct guess){ 0 };
 	kalman_reset(filter, UNKNOWN_OFFSET, 0, 0.7 * trust->current_error);
 	kalman_reset(filter, UNKNOWN_SHRINKAGE, 0, trust->capacity_doubt);
-	fade_errors(filter, trust, INFINITY, INFINITY);
+	fade_errors(filter, circuit, trust, INFINITY, INFINITY);
 }
 
-void guess_predict(struct guess *guess, const struct trust *trust, const struct stretch *stretch)
+void guess_predict(struct guess *guess, const struct circuit *circuit, const struct trust *trust,
+                   const struct stretch *stretch)
 {
 	struct kalman filter = guess_filter(guess);
 	double hours = stretch->seconds / S_PER_H, months = stretch->seconds / S_PER_MONTH;
@@ -70,7 +86,7 @@ void guess_predict(struct guess *guess, const struct trust *trust, const struct 
 	kalman_fade(filter, UNKNOWN_RATE_250_S, exp(-stretch->seconds / branch_seconds[BRANCH_250_S]), 0);
 	kalman_fade(filter, UNKNOWN_RATE_1000_S, exp(-stretch->seconds / branch_seconds[BRANCH_1000_S]), 0);
 	kalman_fade(filter, UNKNOWN_HYSTERESIS, hysteresis_kept(stretch->travel), 0);
-	fade_errors(filter, trust, stretch->travel, stretch->seconds);
+	fade_errors(filter, circuit, trust, stretch->travel, stretch->seconds);
 }
 
 /* No circuit follows a cell that is about to give out. */
@@ -97,13 +113,32 @@ static void size_errors(const struct trust *trust, const struct stretch *stretch
 	double noise = square(0.015) + square(0.2 * stretch->fast_v * faltering(stretch)) +
 	               square(0.01 * stretch->rate_step);
 
-	voltage->slopes[UNKNOWN_CURVE_SHIFT] = slope_v * likenesses[trust->borrowed_model].curve_shift *
-	                                       (1 + 5 * cold) * (1 + faltering(stretch)) / 2;
+	voltage->slopes[UNKNOWN_CURVE_SHIFT] =
+		slope_v * likenesses[trust->likeness].curve_shift * (1 + 5 * cold) *
+		(1 + 4 * stretch->emptiness * fmin(1, stretch->recent_rate / 0.5));
 	voltage->slopes[UNKNOWN_PASSING_ERROR] =
 		0.005 * exp(3 * cold) + (0.4 + 0.005 * stretch->unfitted_k) * slow_v * faltering(stretch);
-	voltage->variance += noise / clamp(stretch->seconds, 1, 60) + square(stretch->unseen_v);
-	voltage->lasting_error = hypot(0.0035 * exp(8 * cold), curve_doubt_v(trust) / 2) +
-	                         (0.1 + 0.02 * stretch->unfitted_k) * slow_v;
+	noise = noise / clamp(stretch->seconds, 1, 60) + square(stretch->unseen_v);
+	voltage->variance += noise;
+	voltage->usual_variance = 1.5 * (noise + square(voltage->slopes[UNKNOWN_PASSING_ERROR]));
+	voltage->lasting_error = 0.0035 * exp(8 * cold) + (0.1 + 0.02 * stretch->unfitted_k) * slow_v;
+}
+
+static void share_out_curve_error(double soc, struct kalman_measurement *voltage)
+{
+	double place = clamp(soc, 0, 1) * (CURVE_ERRORS - 1);
+
+	for (unsigned i = 0; i < CURVE_ERRORS; i++)
+		voltage->slopes[UNKNOWN_CURVE_V + i] = fmax(0, 1 - fabs(place - i));
+}
+
+/* A flat curve may slope the other way in this cell. To follow it, cycle after cycle, would teach a wrong
+ * capacity. */
+static double heed(const struct trust *trust, double slope_v)
+{
+	double flat_v = likenesses[trust->likeness].flat_slope_v;
+
+	return flat_v > 0 ? clamp(slope_v / flat_v - 1, 0, 1) : 1;
 }
 
 void guess_correct(struct guess *guess, const struct circuit *circuit, const struct trust *trust,
@@ -116,17 +151,18 @@ void guess_correct(struct guess *guess, const struct circuit *circuit, const str
 	                     model->diffusion[BRANCH_1000_S] * values[UNKNOWN_RATE_1000_S];
 	struct curve_fit curve = circuit_rest_near(circuit, surface_soc, guess_variance(guess, UNKNOWN_SOC));
 	struct kalman_measurement voltage = {
-		.slopes = { [UNKNOWN_FAST_SCALE] = stretch->fast_v,
+		.slopes = { [UNKNOWN_FAST_SCALE] = stretch->fast_v * (1 + stretch->unfitted_k / 15),
 		            [UNKNOWN_SLOW_SCALE] = slow_drop_v(stretch),
 		            [UNKNOWN_HYSTERESIS_SCALE] = model->hysteresis_v * stretch->hysteresis,
 		            [UNKNOWN_RATE_250_S] = model->branch_v[BRANCH_250_S],
 		            [UNKNOWN_RATE_1000_S] = model->branch_v[BRANCH_1000_S],
 		            [UNKNOWN_HYSTERESIS] = model->hysteresis_v,
-		            [UNKNOWN_CURVE_V] = 1 },
+		            [UNKNOWN_READING_V] = 1 },
 		.surprise = stretch->rest_v - curve.rest_v,
 		.variance = curve.variance,
 	};
 
+	share_out_curve_error(values[UNKNOWN_SOC], &voltage);
 	size_errors(trust, stretch, curve.slope_v, &voltage);
 	for (enum unknown unknown = 0; unknown < UNKNOWN_COUNT; unknown++)
 		voltage.surprise -= voltage.slopes[unknown] * values[unknown];
@@ -136,7 +172,13 @@ void guess_correct(struct guess *guess, const struct circuit *circuit, const str
 	voltage.slopes[UNKNOWN_RATE_250_S] += curve.slope_v * model->diffusion[BRANCH_250_S];
 	voltage.slopes[UNKNOWN_RATE_1000_S] += curve.slope_v * model->diffusion[BRANCH_1000_S];
 
-	guess->log_weight += kalman_correct(guess_filter(guess), &voltage);
+	double heeded = heed(trust, fmax(curve.slope_v, stretch->slope_v));
+	voltage.deafness[UNKNOWN_SOC] = voltage.deafness[UNKNOWN_OFFSET] =
+		voltage.deafness[UNKNOWN_SHRINKAGE] = 1 - heeded;
+
+	/* The same errors come back at every reading, so only a start or a moving charge brings news. */
+	double news = fmin(1, stretch->freshness + heeded * stretch->travel / NEWS_TRAVEL);
+	guess->log_weight += news * kalman_correct(guess_filter(guess), &voltage);
 	guess->values[UNKNOWN_SOC] = clamp(values[UNKNOWN_SOC], -0.02, 1.02);
-	guess->values[UNKNOWN_SHRINKAGE] = clamp(values[UNKNOWN_SHRINKAGE], -0.5, 2);
+	guess->values[UNKNOWN_SHRINKAGE] = clamp(values[UNKNOWN_SHRINKAGE], SHRINKAGE_MIN, SHRINKAGE_MAX);
 }

@@ -4,35 +4,49 @@
 #include "gauge/kalman.h"
 #include "gauge/model/model.h"
 
+#define CURVE_ERRORS 11
+
 enum unknown {
-	/* These outlast a restart */
+	/* These outlast a restart, and are stored in this order */
 	UNKNOWN_SOC,
 	UNKNOWN_OFFSET,     /* of the current sensor, as a rate */
 	UNKNOWN_SHRINKAGE,  /* rated over true capacity, less 1; the sensor's gain is part of it */
 	UNKNOWN_FAST_SCALE, /* by what share these three are greater than the model has them */
 	UNKNOWN_SLOW_SCALE,
 	UNKNOWN_HYSTERESIS_SCALE,
+	UNKNOWN_READING_V, /* the error of the voltage's reading */
+	UNKNOWN_CURVE_V,   /* the first of the curve's errors, which are spread evenly from empty to full */
 
 	/* What is left of a past that nobody saw */
-	UNKNOWN_RATE_250_S,
+	UNKNOWN_RATE_250_S = UNKNOWN_CURVE_V + CURVE_ERRORS,
 	UNKNOWN_RATE_1000_S,
 	UNKNOWN_HYSTERESIS,
 
-	/* The model's errors, which take a while to change */
-	UNKNOWN_CURVE_V,
-	UNKNOWN_CURVE_SHIFT, /* along the curve; this and the next are in deviations */
+	/* The model's other errors, in deviations */
+	UNKNOWN_CURVE_SHIFT, /* along the curve */
 	UNKNOWN_PASSING_ERROR,
 	UNKNOWN_COUNT,
 };
 
 #define UNKNOWNS_LASTING UNKNOWN_RATE_250_S
+#define SHRINKAGE_MIN (-0.5)
+#define SHRINKAGE_MAX 2.0
+
+/* What the cell has in common with the one that the model was fitted to. */
+enum likeness {
+	LIKENESS_CELL,
+	LIKENESS_MAKE,
+	LIKENESS_CHEMISTRY,
+};
+
+#define RATED_CAPACITY_DOUBT 0.05
 
 /* How well the sensors and the model can be trusted. */
 struct trust {
 	double current_error;   /* the most that the sensor may read at rest, as a rate */
 	double voltage_error_v; /* typical */
 	double capacity_doubt;  /* as a share */
-	bool borrowed_model;    /* it was fitted to another make of cell */
+	enum likeness likeness;
 };
 
 /* The means of some seconds of readings, and of what the model made of them. */
@@ -48,10 +62,17 @@ struct stretch {
 	/* As of its end */
 	struct cell_voltage model;
 	double hysteresis, coldness;
+	double recent_rate; /* an amount */
 	double diffusion_v; /* what the surface's lead is worth */
 	double emptiness;   /* 0, and up to 2 where a cell is about to give out */
 	double unfitted_k;  /* how far the temperature is outside the model's runs */
+	double slope_v;     /* of the curve, where it has this voltage */
+	double freshness;   /* 1 at a start, and then fading */
 	double unseen_v;    /* the doubt about the quicker branches, just after a start under load */
+};
+
+struct belief {
+	double value, doubt; /* a deviation */
 };
 
 struct guess {
@@ -70,12 +91,25 @@ static inline double guess_variance(const struct guess *guess, enum unknown unkn
 	return guess->covariance[unknown * UNKNOWN_COUNT + unknown];
 }
 
-/* Knows nothing yet. The state of charge and the unseen past are left for the caller to set. */
-void guess_init(struct guess *guess, const struct trust *trust);
+static inline struct belief guess_belief(const struct guess *guess, enum unknown unknown)
+{
+	return (struct belief){ guess->values[unknown],
+		                sqrt(fabs(guess_variance(guess, unknown)) + square(guess->skew[unknown])) };
+}
 
-void guess_predict(struct guess *guess, const struct trust *trust, const struct stretch *stretch);
+/* Knows nothing yet. The state of charge and the unseen past are left for the caller to set. */
+void guess_init(struct guess *guess, const struct circuit *circuit, const struct trust *trust);
+
+void guess_predict(struct guess *guess, const struct circuit *circuit, const struct trust *trust,
+                   const struct stretch *stretch);
 void guess_correct(struct guess *guess, const struct circuit *circuit, const struct trust *trust,
                    const struct stretch *stretch);
+
+/* How far the curve may be from the cell's at any one point. */
+double curve_doubt_v(const struct circuit *circuit, const struct trust *trust);
+
+/* Of the state of charge, for all that the filter cannot know that it does not know. */
+double least_doubt(const struct trust *trust);
 
 /* How far the drop under load may be from the model's, now. */
 double stretch_unsure_v(const struct stretch *stretch);

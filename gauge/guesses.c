@@ -4,12 +4,12 @@
 #define RULED_OUT_LOG_WEIGHT (-30.0)
 #define MET_DEVIATIONS 0.2
 
-void guesses_spread(struct guesses *guesses, struct guess like)
+void guesses_spread(struct guesses *guesses, const struct guess *like)
 {
 	guesses->count = GUESSES_MAX;
-	like.log_weight = 0;
 	for (unsigned i = 0; i < GUESSES_MAX; i++) {
-		guesses->each[i] = like;
+		guesses->each[i] = *like;
+		guesses->each[i].log_weight = 0;
 		kalman_reset(guess_filter(&guesses->each[i]), UNKNOWN_SOC, i / (GUESSES_MAX - 1.0),
 		             FIRST_DOUBT);
 	}
@@ -59,17 +59,9 @@ void guesses_thin(struct guesses *guesses)
 	}
 }
 
-struct belief guesses_believe(const struct guesses *guesses, enum unknown unknown)
+void guesses_sum_up(struct guesses *guesses, struct guess *ret)
 {
-	double total = 0, sum = 0, squares = 0;
-
-	for (const struct guess *guess = guesses->each; guess < guesses->each + guesses->count; guess++) {
-		double weight = exp(guess->log_weight), value = guess->values[unknown];
-
-		total += weight;
-		sum += weight * value;
-		squares += weight *
-		           (square(value) + guess_variance(guess, unknown) + square(guess->skew[unknown]));
-	}
-	return (struct belief){ sum / total, sqrt(fmax(0, squares / total - square(sum / total))) };
+	*ret = guesses->each[0];
+	for (unsigned i = 1; i < guesses->count; i++)
+		join(ret, &guesses->each[i]);
 }

@@ -8,19 +8,16 @@
 
 #define GUESSES_MAX 26
 
-struct belief {
-	double value, doubt; /* a deviation */
-};
-
 struct guesses {
 	unsigned count;
 	struct guess each[GUESSES_MAX];
 };
 
 /* Replaces them with copies of like, from empty to full. */
-void guesses_spread(struct guesses *guesses, struct guess like);
+void guesses_spread(struct guesses *guesses, const struct guess *like);
 
 /* Drops those that are ruled out, and joins those that have met. One is always left. */
 void guesses_thin(struct guesses *guesses);
 
-struct belief guesses_believe(const struct guesses *guesses, enum unknown unknown);
+/* The one guess that stands for them all. */
+void guesses_sum_up(struct guesses *guesses, struct guess *ret);

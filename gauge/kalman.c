@@ -60,15 +60,21 @@ double kalman_correct(struct kalman filter, const struct kalman_measurement *mea
 	}
 
 	double oddness = measurement->surprise * measurement->surprise / variance / FREEDOM;
-	double log_likelihood = -((FREEDOM + 1) * log1p(oddness) + log(variance)) / 2;
+	double width =
+		measurement->usual_variance > 0 ? fmax(1, variance / measurement->usual_variance) : variance;
+	double log_likelihood = -((FREEDOM + 1) * log1p(oddness) + log(width)) / 2;
+	const double *deafness = measurement->deafness;
 	double weight = 1 / (variance * fmax(1, oddness));
 
 	for (unsigned row = 0; row < filter.size; row++) {
-		filter.values[row] += weight * shared[row] * measurement->surprise;
+		double gain = weight * shared[row] * (1 - deafness[row]);
+
+		filter.values[row] += gain * measurement->surprise;
 		if (filter.skew)
-			filter.skew[row] += weight * shared[row] * lasting_error;
+			filter.skew[row] += gain * lasting_error;
 		for (unsigned column = 0; column < filter.size; column++)
-			*at(filter, row, column) -= weight * (shared[row] * shared[column]);
+			*at(filter, row, column) -= weight * (shared[row] * shared[column]) *
+			                            (1 - deafness[row] * deafness[column]);
 	}
 	return log_likelihood;
 }

@@ -1,7 +1,7 @@
 /* The steps of a Kalman filter, on arrays that the caller owns. */
 #pragma once
 
-#define KALMAN_MAX 12
+#define KALMAN_MAX 24
 
 struct kalman {
 	unsigned size;
@@ -19,7 +19,9 @@ struct kalman_measurement {
 	double slopes[KALMAN_MAX]; /* by each value */
 	double surprise;           /* measured, less predicted */
 	double variance;
-	double lasting_error; /* for the skew */
+	double usual_variance;       /* of the surprise; up to this, a small surprise costs no likelihood */
+	double deafness[KALMAN_MAX]; /* the share of its correction that each value goes without */
+	double lasting_error;        /* for the skew */
 };
 
 static inline double *kalman_variance(struct kalman filter, unsigned index)

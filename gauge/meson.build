@@ -10,6 +10,7 @@ gauge = declare_dependency(
   link_with: static_library(
     'gauge',
     files(
+      'ailing.c',
       'bq34z100.c',
       'estimator.c',
       'guess.c',
@@ -19,7 +20,14 @@ gauge = declare_dependency(
       'model/file.c',
       'model/model.c',
       'model/parameters.c',
+      'outlook.c',
+      'resistance.c',
+      'second.c',
+      'shown.c',
       'soc.c',
+      'spread.c',
+      'stored.c',
+      'survey.c',
     ),
     built_in,
     c_args: strict,

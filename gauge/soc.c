@@ -1,86 +1,224 @@
 #include "gauge/soc.h"
 
-#include "lib/base/numbers.h"
+#include <string.h>
+
+#include "gauge/shown.h"
+
+#define WAIT_FOR_STORE_US (5 * US_PER_S)
+#define FIRST_GUESSES_US (10 * US_PER_S)
+#define HEALTH_KNOWN_DOUBT 0.025
 
 #define NEARLY_FULL_PERMILLE 960
+#define FULL_DOUBT 0.01
+#define FULL_CREDIBLE_ABOVE 0.8
 
-/* For a cell's hysteresis and relaxation, or its resistance; and for the curve being only typical. */
-#define RESTED_SLACK_MV 30
-#define LOADED_SLACK_MV 200
-#define SLACK_PERMILLE 50
+/* The shown value leaves the estimate when less than this share of it lies before the cut-off. */
+#define CUT_OFF_SHARE (1 / 3.0)
 
-static void set_permille(struct soc *soc, enum soc_source source, int32_t full_mah, int32_t permille)
+#define GAUGE_LEARNED_PERCENT 5
+#define GAUGE_DOUBT 0.01
+#define GAUGE_SLACK 0.05
+#define DISAGREE_US (10 * US_PER_MIN)
+
+#define PAUSE_US (30 * US_PER_S) /* a shorter one leaves the times standing */
+
+static int32_t permille_of(double share)
 {
-	soc->source = source;
-	soc->full_mah = full_mah;
-	soc->remaining_nc = full_mah * (NC_PER_MAH / 1000) * permille;
+	return (int32_t)lround(1000 * clamp(share, 0, 1));
+}
+
+void soc_init(struct soc *soc, const struct config *config, const struct cell_model *model,
+              enum likeness likeness)
+{
+	memset(soc, 0, sizeof(*soc));
+	soc->config = config;
+	survey_init(&soc->survey, model, likeness, (unsigned)config->core.cell_count);
 }
 
 /* An owner may keep the voltage low, for the cells' sake. Such a charge ends well short of full. */
-static bool charges_to_full(const struct core_settings *settings)
+static int32_t charged_permille(const struct core_settings *settings)
 {
-	return chemistry_guess_permille(settings->chemistry, settings->ratings[PATH_CHARGE].cell_mv) >=
-	       NEARLY_FULL_PERMILLE;
+	return chemistry_guess_permille(settings->chemistry, settings->ratings[PATH_CHARGE].cell_mv);
 }
 
-/* The pack may have been charged or drained while bmsd was away, so the stored value must suit the voltage.
- */
-static void begin(struct soc *soc, const struct core *core)
+static bool is_full(const struct core *core)
 {
-	enum chemistry chemistry = core->settings.chemistry;
-	int32_t mean_mv = (int32_t)divide_nearest(core->readings.stack_mv, core->readings.cell_count);
-	int32_t slack_mv = core->readings.flow == FLOW_NONE ? RESTED_SLACK_MV : LOADED_SLACK_MV;
-
-	soc->source = SOC_COUNTED;
-	soc->full_mah = soc->stored.full_mah ? soc->stored.full_mah : core->settings.capacity_mah;
-	soc->remaining_nc = min_i64(soc->stored.remaining_nc, soc->full_mah * NC_PER_MAH);
-	if (!soc->stored.full_mah ||
-	    soc_permille(soc) < chemistry_guess_permille(chemistry, mean_mv - slack_mv) - SLACK_PERMILLE ||
-	    soc_permille(soc) > chemistry_guess_permille(chemistry, mean_mv + slack_mv) + SLACK_PERMILLE)
-		set_permille(soc, SOC_COUNTED, soc->full_mah, chemistry_guess_permille(chemistry, mean_mv));
+	return core->charging.full && charged_permille(&core->settings) >= NEARLY_FULL_PERMILLE;
 }
 
-void soc_step(struct soc *soc, const struct core *core, const struct gauge_values *gauge, int64_t counted_nc)
+void soc_recall(struct soc *soc, const struct core *core, const struct stored_charge *stored,
+                struct soc_report *report)
 {
-	const struct readings *readings = &core->readings;
-	int64_t passed_nc = counted_nc - soc->counted_nc;
-
-	soc->counted_nc = counted_nc;
-	if (gauge->known) {
-		set_permille(soc, SOC_GAUGE, gauge->full_mah, gauge->soc_percent * 10);
-	} else if (soc->source != SOC_UNKNOWN && core->charging.full && !soc->full &&
-	           charges_to_full(&core->settings)) {
-		set_permille(soc, SOC_COUNTED, soc->full_mah, 1000);
-	} else if (soc->source != SOC_UNKNOWN) {
-		soc->source = SOC_COUNTED;
-		soc->remaining_nc = clamp_i64(soc->remaining_nc + passed_nc, 0, soc->full_mah * NC_PER_MAH);
-	} else if (readings->cell_count > 0 && readings_all_live(readings)) {
-		begin(soc, core);
-	}
-	soc->full = core->charging.full;
-}
-
-int32_t soc_permille(const struct soc *soc)
-{
-	return (int32_t)divide_nearest(soc->remaining_nc, soc->full_mah * (NC_PER_MAH / 1000));
-}
-
-int32_t soc_remaining_mah(const struct soc *soc)
-{
-	return (int32_t)divide_nearest(soc->remaining_nc, NC_PER_MAH);
-}
-
-struct stored_charge soc_to_store(const struct soc *soc)
-{
-	return soc->source == SOC_UNKNOWN ? soc->stored
-	                                  : (struct stored_charge){ soc->full_mah, soc->remaining_nc };
-}
-
-void soc_recall(struct soc *soc, struct stored_charge stored)
-{
-	if (!stored.full_mah || soc->source == SOC_GAUGE)
+	soc->recalled = true;
+	soc->was_full = is_full(core);
+	memcpy(soc->survey.bled_nc, core->balance.bled_nc, sizeof(soc->survey.bled_nc));
+	if (!stored || !stored->full_mah || stored->covariance[0] <= 0)
 		return;
-	soc->stored =
-		(struct stored_charge){ stored.full_mah, max_i64(0, stored.remaining_nc + soc->counted_nc) };
-	soc->source = SOC_UNKNOWN;
+	report->stored = *stored;
+	soc->resuming = true;
+	soc->begun = false;
+}
+
+static void judge_cells(const struct soc *soc, struct soc_report *report)
+{
+	const struct pack_survey *survey = &soc->survey;
+	bool learned = estimator_belief(&survey->median, UNKNOWN_SHRINKAGE).doubt < HEALTH_KNOWN_DOUBT;
+
+	ailments_step(&report->ailments, &report->stored, soc->config);
+	report->health_percent = learned ? (int32_t)lround(100 * fmin(survey->charge.least_capacity, 1)) : -1;
+	report->mean_cell_mv = (int32_t)lround(1000 * outlook_mean_v(&survey->median, survey->charge.left));
+	report->to_full_min = GAUGE_NO_TIME; /* to be reckoned anew */
+}
+
+static void begin(struct soc *soc, const struct core *core, int64_t counted_nc, struct soc_report *report)
+{
+	const struct stored_charge *stored = &report->stored;
+
+	survey_begin(&soc->survey, core, counted_nc, soc->resuming, &report->stored);
+	judge_cells(soc, report);
+	soc->fresh_starts = soc->survey.median.fresh_starts;
+	if (soc->resuming && !soc->fresh_starts) {
+		soc->shown = clamp((double)(stored->remaining_nc + counted_nc) /
+		                           (double)(stored->full_mah * NC_PER_MAH),
+		                   0, 1);
+	} else {
+		soc->shown = fmin(survey_soc(&soc->survey), SHOWN_NOT_QUITE_FULL);
+		soc->unsmoothed_until_us = core->stepped_us + FIRST_GUESSES_US;
+	}
+	soc->begun = true;
+	soc->began_us = soc->agreed_us = soc->stepped_us = core->stepped_us;
+	soc->counted_nc = counted_nc;
+}
+
+static enum soc_source choose_source(struct soc *soc, const struct gauge_values *gauge, uint64_t now_us,
+                                     const struct soc_report *report)
+{
+	struct pack_survey *survey = &soc->survey;
+	bool usable = gauge->known && gauge->max_error_percent <= GAUGE_LEARNED_PERCENT;
+	double slack = survey->charge.bound + (report->gauge_disagrees ? GAUGE_SLACK / 2 : GAUGE_SLACK);
+
+	/* The estimator works alone so that it can check the gauge, and learns from it only when that fails.
+	 */
+	if (!usable && report->source == SOC_GAUGE && soc->agreed_us == soc->stepped_us)
+		survey_hear(survey, (struct belief){ estimator_soc(&survey->median) + soc->gauge_soc.value -
+		                                             survey_soc(survey),
+		                                     soc->gauge_soc.doubt });
+	if (usable)
+		soc->gauge_soc = (struct belief){ gauge->soc_percent / 100.0,
+			                          hypot(GAUGE_DOUBT, gauge->max_error_percent / 200.0) };
+	if (!usable || fabs(soc->gauge_soc.value - survey_soc(survey)) <= slack)
+		soc->agreed_us = now_us;
+
+	/* The gauge may be a moment late, and a first guess must not then hold it down. */
+	if (usable && report->source != SOC_GAUGE && now_us < soc->began_us + FIRST_GUESSES_US)
+		soc->shown = fmin(soc->gauge_soc.value, fmax(soc->shown, SHOWN_NOT_QUITE_FULL));
+	return usable ? SOC_GAUGE : SOC_ESTIMATOR;
+}
+
+static struct shown_step aim(const struct soc *soc, const struct core *core, const struct gauge_values *gauge,
+                             int64_t passed_nc, enum soc_source source)
+{
+	const struct pack_survey *survey = &soc->survey;
+	double span = survey->charge.left + survey->charge.room;
+	struct shown_step step = {
+		.seconds = (double)(core->stepped_us - soc->stepped_us) / US_PER_S,
+		.charge = in_capacities(core, passed_nc) / span,
+		.target = fmin(survey_soc(survey), survey->before_cut_off / CUT_OFF_SHARE),
+		.flow = core->readings.flow,
+		.at_once = core->stepped_us < soc->unsmoothed_until_us,
+		.full = is_full(core) && survey_soc(survey) > FULL_CREDIBLE_ABOVE,
+		.cut_off = core->trips[FAULT_CELL_UNDERVOLTAGE].active,
+	};
+
+	if (source == SOC_GAUGE) {
+		step.target = soc->gauge_soc.value;
+		step.at_once = true;
+		step.full |= (gauge->flags & GAUGE_FLAG_FULL) != 0;
+	} else if (step.full) {
+		step.target = 1 - in_capacities(core, core->charging.discharged_nc) / span;
+		step.at_once |= !soc->was_full;
+	}
+	return step;
+}
+
+static int32_t in_minutes(double hours)
+{
+	return (int32_t)lround(fmin(60 * hours, INT32_MAX));
+}
+
+static void tell_times(const struct pack_survey *survey, const struct core *core, struct soc_report *report)
+{
+	double rate = survey->mean_rate, left = (double)report->remaining_mah / core->settings.capacity_mah;
+	bool loaded = readings_rest_us(&core->readings, core->stepped_us) < PAUSE_US &&
+	              survey->second.whole && fabs(rate) > survey->median.trust.current_error;
+
+	report->to_empty_min = loaded && rate < 0 ? in_minutes(left / -rate) : GAUGE_NO_TIME;
+	if (!loaded || rate < 0 || core->charging.phase == PHASE_FLOAT)
+		report->to_full_min = GAUGE_NO_TIME;
+	else if (report->to_full_min == GAUGE_NO_TIME)
+		report->to_full_min =
+			in_minutes(outlook_hours_to_full(&survey->median, survey->charge, &core->settings,
+		                                         rate, survey->second.median_mv / 1000.0));
+}
+
+static void tell(const struct soc *soc, const struct core *core, const struct gauge_values *gauge,
+                 double shown, struct soc_report *report)
+{
+	struct pack_charge charge = soc->survey.charge;
+	double estimate = survey_soc(&soc->survey);
+	bool by_gauge = report->source == SOC_GAUGE;
+
+	report->permille = permille_of(shown);
+	report->estimate_permille = permille_of(estimate);
+	report->estimate_bound_permille = permille_of(charge.bound);
+	report->bound_permille =
+		permille_of(by_gauge ? fabs(shown - soc->gauge_soc.value) + 2 * soc->gauge_soc.doubt
+	                             : fabs(shown - estimate) + charge.bound);
+	report->full_mah =
+		by_gauge ? gauge->full_mah
+			 : (int32_t)lround((charge.left + charge.room) * core->settings.capacity_mah);
+	report->remaining_mah = by_gauge && report->permille == 10 * gauge->soc_percent
+	                                ? gauge->remaining_mah
+	                                : (int32_t)lround(shown * report->full_mah);
+	report->gauge_disagrees = core->stepped_us >= soc->agreed_us + DISAGREE_US;
+	report->stored.full_mah = report->full_mah;
+	report->stored.remaining_nc = llround(soc->shown * report->full_mah * (double)NC_PER_MAH);
+	tell_times(&soc->survey, core, report);
+}
+
+/* Returns whether there is anything to tell yet. */
+static bool follow_pack(struct soc *soc, const struct core *core, int64_t counted_nc,
+                        struct soc_report *report)
+{
+	if (!soc->stepped_us)
+		soc->stepped_us = core->stepped_us;
+	if (soc->begun && survey_step(&soc->survey, core, counted_nc, &report->stored))
+		judge_cells(soc, report);
+	if (!soc->begun && readings_all_live(&core->readings) &&
+	    (soc->recalled || core->stepped_us >= soc->stepped_us + WAIT_FOR_STORE_US))
+		begin(soc, core, counted_nc, report);
+
+	if (soc->fresh_starts != soc->survey.median.fresh_starts)
+		soc->unsmoothed_until_us = core->stepped_us + FIRST_GUESSES_US;
+	soc->fresh_starts = soc->survey.median.fresh_starts;
+	return soc->begun;
+}
+
+void soc_step(struct soc *soc, const struct core *core, const struct gauge_values *gauge, int64_t counted_nc,
+              struct soc_report *report)
+{
+	if (!soc->config || !follow_pack(soc, core, counted_nc, report))
+		return;
+	if (is_full(core) && !soc->was_full)
+		survey_hear(&soc->survey,
+		            (struct belief){ charged_permille(&core->settings) / 1000.0, FULL_DOUBT });
+	report->source = choose_source(soc, gauge, core->stepped_us, report);
+
+	struct shown_step step = aim(soc, core, gauge, counted_nc - soc->counted_nc, report->source);
+	soc->shown = shown_next(soc->shown, step);
+	tell(soc, core, gauge, shown_is_hidden(step) ? 0 : soc->shown, report);
+
+	soc->was_full = is_full(core);
+	soc->counted_nc = counted_nc;
+	soc->stepped_us = core->stepped_us;
 }

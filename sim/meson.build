@@ -58,6 +58,7 @@ sim = declare_dependency(
       'world/knob-table.c',
       'world/knobs.c',
       'world/lines.c',
+      'world/onlooker.c',
       'world/pack.c',
       'world/sysfs.c',
       'world/terminals.c',

@@ -10,7 +10,7 @@
 #define SLOW_WEIGHT 0.02
 #define OUTLIER_DEVIATIONS 2.0
 
-#define MISCOUNT_DOUBT 0.03
+#define MISCOUNT_DOUBT 0.02
 #define SHAPE_ANCHOR 7     /* the point at which both shapes are 1 */
 #define SHAPE_LOW_POINTS 5 /* below these a cell's resistance may climb fast */
 #define LEAST_RISE_V 1e-4

@@ -40,24 +40,29 @@ static void begin(struct replay *replay)
 {
 	const struct cell_options *options = replay->options;
 	struct estimator *estimator = &replay->estimator;
-	bool borrowed = fabs(1000 * replay->capacity_ah / replay->model.capacity_mah - 1) > 0.01;
+	bool resized = fabs(1000 * replay->capacity_ah / replay->model.capacity_mah - 1) > 0.01;
+	enum likeness likeness = options->likeness >= 0 ? (enum likeness)options->likeness
+	                         : resized              ? LIKENESS_CHEMISTRY
+	                                                : LIKENESS_CELL;
 	double error_a = isnan(options->current_error_ma) ? replay->capacity_ah / 100
 	                                                  : options->current_error_ma / 1000;
 
+	if (likeness == LIKENESS_CHEMISTRY)
+		model_lend(&replay->model);
 	estimator_init(estimator, &replay->model,
 	               (struct trust){
 			       .current_error = error_a / replay->capacity_ah,
 			       .voltage_error_v = isnan(options->voltage_error_mv)
 	                                                  ? 0
 	                                                  : options->voltage_error_mv / 1000,
-			       .capacity_doubt = borrowed ? 0.03 : 0.01,
-			       .borrowed_model = borrowed,
+			       .capacity_doubt = likeness == LIKENESS_CELL ? 0.01 : RATED_CAPACITY_DOUBT,
+			       .likeness = likeness,
 		       });
 	if (isnan(options->soc_percent))
 		return;
 
 	struct knowledge given = estimator->knowledge;
-	given.beliefs[UNKNOWN_SOC] = (struct belief){ options->soc_percent / 100, GIVEN_SOC_DOUBT };
+	kalman_reset(guess_filter(&given.guess), UNKNOWN_SOC, options->soc_percent / 100, GIVEN_SOC_DOUBT);
 	given.recent_rate = UNSEEN_RATE;
 	estimator_resume(estimator, &given);
 }
@@ -94,7 +99,7 @@ static void estimate(struct replay *replay, const struct log_row *row)
 		bridge_gap(replay, row, rate);
 	estimator_step(estimator,
 	               (struct cell_reading){ row->after_gap ? replay->log.usual_step_s : row->seconds, rate,
-	                                      row->voltage_v, row->temperature_c });
+	                                      row->voltage_v, row->temperature_c, false });
 	replay->square_rate +=
 		(square(rate) - replay->square_rate) * -expm1(-row->seconds / branch_seconds[BRANCH_250_S]);
 

@@ -4,6 +4,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "gauge/guess.h"
+
 #define TRY_HELP " Try 'bmsctl cell --help'."
 
 static const char usage[] =
@@ -15,6 +17,9 @@ static const char usage[] =
 	"  --model MODEL         a file, or one that is built in: nmc, nca or lfp\n"
 	"  --soc PERCENT         the state of charge at the first row; else it is unknown\n"
 	"  --capacity MAH        for another cell than the model's\n"
+	"  --same cell|make|chemistry\n"
+	"                        what this cell has in common with the model's: 'cell' by\n"
+	"                        default, and 'chemistry' with --capacity\n"
 	"  --current-error MA    the most that the log may read at rest; 1 % of the\n"
 	"                        capacity an hour by default\n"
 	"  --voltage-error MV    how far its voltage is typically off; 0 by default\n"
@@ -28,11 +33,16 @@ static const struct option options[] = {
 	{ "model", required_argument, NULL, 'm' },
 	{ "soc", required_argument, NULL, 's' },
 	{ "capacity", required_argument, NULL, 'q' },
+	{ "same", required_argument, NULL, 'l' },
 	{ "current-error", required_argument, NULL, 'i' },
 	{ "voltage-error", required_argument, NULL, 'v' },
 	{ "reverse-current", no_argument, NULL, 'r' },
 	{ "help", no_argument, NULL, 'h' },
 	{ 0 },
+};
+
+static const char *const likenesses[] = {
+	[LIKENESS_CELL] = "cell", [LIKENESS_MAKE] = "make", [LIKENESS_CHEMISTRY] = "chemistry", NULL
 };
 
 enum exit_code cell_refuse(const char *format, ...)
@@ -70,6 +80,11 @@ static bool take_option(const struct option *option, struct cell_options *given)
 		return take_number(option, 0.01, 1e6, &given->current_error_ma);
 	case 'v':
 		return take_number(option, 0, 100, &given->voltage_error_mv);
+	case 'l':
+		given->likeness = text_find(likenesses, optarg);
+		if (given->likeness < 0)
+			cell_refuse("--same takes cell, make or chemistry, and not '%s'.", optarg);
+		return given->likeness >= 0;
 	case 'r':
 		return given->reversed = true;
 	default:
@@ -82,9 +97,11 @@ static bool take_option(const struct option *option, struct cell_options *given)
 
 enum exit_code verb_cell(int argc, char **argv)
 {
-	struct cell_options given = {
-		.soc_percent = NAN, .capacity_mah = NAN, .current_error_ma = NAN, .voltage_error_mv = NAN
-	};
+	struct cell_options given = { .soc_percent = NAN,
+		                      .capacity_mah = NAN,
+		                      .current_error_ma = NAN,
+		                      .voltage_error_mv = NAN,
+		                      .likeness = -1 };
 	bool fits = argc > 1 && strcmp(argv[1], "fit") == 0,
 	     replays = argc > 1 && strcmp(argv[1], "replay") == 0;
 	static char name[] = "bmsctl cell"; /* for getopt's own messages */
@@ -99,7 +116,7 @@ enum exit_code verb_cell(int argc, char **argv)
 			return fputs(usage, stdout) < 0 ? EXIT_REFUSED : EXIT_OK;
 		if (!option->name)
 			return cell_refuse("that option is wrong." TRY_HELP);
-		if ((fits || replays) && !strchr(fits ? "owr" : "msqivr", letter))
+		if ((fits || replays) && !strchr(fits ? "owr" : "msqlivr", letter))
 			return cell_refuse("'cell %s' takes no --%s." TRY_HELP, fits ? "fit" : "replay",
 			                   option->name);
 		if (!take_option(option, &given))

@@ -3,10 +3,11 @@
 
 #include "ctl/ctl.h"
 
-/* NAN or NULL where it was not given. */
+/* NAN, NULL or -1 where it was not given. */
 struct cell_options {
 	const char *input, *output, *model, *credit;
 	double soc_percent, capacity_mah, current_error_ma, voltage_error_mv;
+	int likeness;
 	bool reversed;
 };
 

@@ -3,6 +3,7 @@
 #include <errno.h>
 
 #include "daemon/control/memory.h"
+#include "daemon/control/model.h"
 #include "lib/base/numbers.h"
 
 /* How often PACK+ is read while nothing depends on it. */
@@ -38,6 +39,11 @@ int cycle_init(struct cycle *cycle, struct config *config, struct hal *hal, enum
 	board_init(&cycle->board, config, hal);
 	bq34z100_init(&cycle->gauge, config, hal);
 	return 0;
+}
+
+void cycle_load_model(struct cycle *cycle)
+{
+	model_load(&cycle->soc, cycle->config, &cycle->state.model_error);
 }
 
 static bool is_asleep(const struct cycle *cycle)
@@ -117,7 +123,7 @@ enum request_result cycle_request(struct cycle *cycle, struct request request)
 	if (request.kind == REQUEST_SLEEP && core->ship.stage == SHIP_PENDING)
 		cycle->afe->ops->ship(cycle->afe);
 	if (request.kind == REQUEST_RECALL)
-		memory_recall(&cycle->state, request.memory);
+		memory_recall(&cycle->state, &cycle->soc, request.memory);
 
 	uint64_t now_us = hal_now_us(cycle->hal);
 	if (cycle->tape && (request.kind == REQUEST_LIMITS || request.kind == REQUEST_RECALL))
@@ -196,7 +202,7 @@ static void protect(struct cycle *cycle, uint64_t now_us)
 		tape_after_step(cycle->tape, &state->core, sample, now_us);
 
 	state->gauge = cycle->gauge.values;
-	soc_step(&state->soc, &state->core, &state->gauge, cycle->afe->facts.charge_nc);
+	soc_step(&cycle->soc, &state->core, &state->gauge, cycle->afe->facts.charge_nc, &state->soc);
 	lifetime_step(&state->lifetime, &state->core, cycle->afe->facts.charge_nc);
 	state->taken_us = now_us;
 }
@@ -210,7 +216,7 @@ void cycle_run(struct cycle *cycle, uint64_t now_us)
 		doze(cycle, now_us);
 	else
 		protect(cycle, now_us);
-	board_step(&cycle->board, state->soc.source == SOC_UNKNOWN ? -1 : soc_permille(&state->soc), now_us);
+	board_step(&cycle->board, state->soc.source == SOC_UNKNOWN ? -1 : state->soc.permille, now_us);
 
 	state->closed = switches_closed(&cycle->switches);
 	state->confirmed = cycle->switches.confirmed;

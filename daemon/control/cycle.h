@@ -20,6 +20,7 @@ struct cycle {
 	struct thermometers thermometers;
 	struct board board;
 	struct bq34z100 gauge;
+	struct soc soc;
 	struct tape *tape; /* may be set before the first run */
 	struct sample sample;
 	struct snapshot state;
@@ -34,6 +35,9 @@ MUST_CHECK bool cycle_check_config(const struct config *config, struct complaint
  */
 MUST_CHECK int cycle_init(struct cycle *cycle, struct config *config, struct hal *hal, enum hal_claim claim,
                           const struct kept *kept);
+
+/* Before the first run. Without it there is no state of charge, which the safe state has no need of. */
+void cycle_load_model(struct cycle *cycle);
 
 /* Leaves the pack in the safe state, and frees everything. */
 struct safe_state cycle_finish(struct cycle *cycle);

@@ -8,7 +8,6 @@ struct memory {
 	int32_t cell_count, capacity_mah; /* as configured; another pack's charge is of no use */
 	struct stored_charge charge;
 	struct charging charging;
-
 	int64_t recharged_nc;
 	struct lifetime lifetime;
 	int64_t bled_nc[CELLS_MAX];
@@ -19,4 +18,4 @@ extern const struct field memory_fields[];
 void memory_of(const struct snapshot *state, struct memory *ret);
 
 /* Once, whenever the store has been read. What has been counted since the start is kept too. */
-void memory_recall(struct snapshot *state, const struct memory *memory);
+void memory_recall(struct snapshot *state, struct soc *soc, const struct memory *memory);

@@ -3,6 +3,7 @@
 
 #include "afe/afe.h"
 #include "gauge/lifetime.h"
+#include "gauge/model/file.h"
 #include "gauge/soc.h"
 #include "lib/core/core.h"
 
@@ -18,7 +19,8 @@ struct snapshot {
 	bool comms_enabled;
 	struct afe_facts afe;
 	struct gauge_values gauge;
-	struct soc soc;
+	struct soc_report soc;
+	struct model_error model_error; /* why the configured one is not in use */
 	struct lifetime lifetime;
 	bool recalled; /* what earlier runs had counted is in here */
 };

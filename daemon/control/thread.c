@@ -79,6 +79,7 @@ int control_start(struct control *control, const struct config *config, struct h
 	if (result < 0)
 		return result;
 	control->cycle.tape = tape;
+	cycle_load_model(&control->cycle);
 	snapshot_box_init(&control->snapshots, &control->cycle.state);
 
 	result = start_thread(control);

@@ -14,7 +14,10 @@ static const struct {
 	       { 1000, 1 + CELLS_MAX },
 	       { 2000, 1 + TEMPS_MAX },
 	       { 3000, 1 + CELLS_MAX },
-	       { 4000, 1 + CELLS_MAX } };
+	       { 4000, 1 + CELLS_MAX },
+	       { 5000, 1 + CELLS_MAX },
+	       { 6000, 1 + CELLS_MAX },
+	       { 7000, 1 + CELLS_MAX } };
 
 /* The part of the map that a request asks for. */
 struct window {

@@ -2,17 +2,13 @@
 
 #include <stdio.h>
 
+#include "daemon/publish/charge.h"
 #include "daemon/publish/words.h"
 #include "lib/base/numbers.h"
 
 #define TEMP_STEP_MDEGC 100
 
 _Static_assert(FAULT_COUNT <= STATUS_FAULTS_MAX, "raise STATUS_FAULTS_MAX");
-
-static int32_t known_if(bool known, int64_t value)
-{
-	return known ? (int32_t)clamp_i64(value, -INT32_MAX, INT32_MAX) : STATUS_UNKNOWN;
-}
 
 static void list_readings(const struct readings *readings, const struct reading *channels, unsigned count,
                           int32_t step, uint64_t now_us, struct status_list *ret)
@@ -125,6 +121,7 @@ static void compose_faults(const struct snapshot *snapshot, const struct report 
 		else if (outside && outside[fault].what)
 			add_fault(snapshot, fault, &(struct trip){ .cause.report = outside[fault] }, status);
 	}
+	compose_charge_warnings(snapshot, &status->warnings);
 }
 
 static void compose_path(const struct snapshot *snapshot, enum path path, bool stalled,
@@ -163,28 +160,6 @@ static void compose_board(const struct snapshot *snapshot, bool stalled, struct 
 	status->present = !core->absent;
 	status->comms_enabled = snapshot->comms_enabled;
 	status->manual = core->balance.by_hand;
-}
-
-static void compose_charge(const struct snapshot *snapshot, struct status *status)
-{
-	const struct gauge_values *gauge = &snapshot->gauge;
-	const struct soc *soc = &snapshot->soc;
-	bool known = soc->source != SOC_UNKNOWN;
-
-	status->soc_source = (int32_t)soc->source;
-	status->soc_permille = known ? soc_permille(soc) : STATUS_UNKNOWN;
-	status->remaining_mah = known_if(known, gauge->known ? gauge->remaining_mah : soc_remaining_mah(soc));
-	status->full_mah = known_if(known, soc->full_mah);
-	status->counted_mah = known_if(true, divide_nearest(snapshot->afe.charge_nc, NC_PER_MAH));
-
-	status->health_percent = known_if(gauge->known, gauge->health_percent);
-	status->cycles = known_if(gauge->known, gauge->cycles);
-	status->to_empty_min =
-		known_if(gauge->known && gauge->to_empty_min != GAUGE_NO_TIME, gauge->to_empty_min);
-	status->to_full_min =
-		known_if(gauge->known && gauge->to_full_min != GAUGE_NO_TIME, gauge->to_full_min);
-	status->gauge_flags = known_if(gauge->known, gauge->flags);
-	status->gauge_error_percent = known_if(gauge->known, gauge->max_error_percent);
 }
 
 static void compose_chip(const struct afe_facts *afe, struct status *status)

@@ -119,7 +119,7 @@ bool archive_recall(struct archive *archive, struct memory *ret)
 	*ret = (struct memory){ 0 };
 	if (fields_from_json(memory_layout(CELLS_MAX), json, ret))
 		*ret = (struct memory){ 0 };
-	archive->charge = ret->charge;
+	archive->remaining_nc = ret->charge.remaining_nc;
 	return true;
 }
 
@@ -227,7 +227,7 @@ static int put_memory(struct archive *archive, const struct memory *memory)
 	json_auto_t *json = json_object();
 
 	fields_to_json(memory_layout(memory->cell_count), memory, json);
-	archive->charge = memory->charge;
+	archive->remaining_nc = memory->charge.remaining_nc;
 	CLEANUP(memory_free) char *text = json_dumps(json, JSON_COMPACT);
 	return put_state(archive, STATE_MEMORY, text);
 }
@@ -257,7 +257,7 @@ static int commit(struct archive *archive, const struct memory *memory, int64_t 
 
 static bool charge_has_moved(const struct archive *archive, const struct memory *memory)
 {
-	return memory && llabs(memory->charge.remaining_nc - archive->charge.remaining_nc) >
+	return memory && llabs(memory->charge.remaining_nc - archive->remaining_nc) >
 	                         memory->charge.full_mah * NC_PER_MAH / CHARGE_MOVE_PARTS;
 }
 

@@ -36,7 +36,7 @@ struct archive {
 	unsigned left_out;    /* events and recordings, for want of that or of a disk */
 	unsigned uncommitted;
 	char latches[LATCHES_TEXT_MAX]; /* as the database has them */
-	struct stored_charge charge;    /* likewise */
+	int64_t remaining_nc;           /* likewise */
 };
 
 void archive_init(struct archive *archive, const char *folder, int64_t max_bytes, int64_t now_ms);

@@ -9,6 +9,10 @@
 #define COLDNESS_PER_K (1 / 270.0)
 #define COLDNESS_AT_MINUS_10_C 0.133
 #define NARROWEST_SPAN 0.01
+#define CHARGE_LEAD_SHARE 0.1
+#define LENT_DIFFUSION_MAX 0.02
+#define SMOOTHING_SPAN 0.12
+#define SMOOTHING_PARTS 8
 
 /* clang-format off */
 const double model_curve_soc[MODEL_CURVE_POINTS] = {
@@ -125,8 +129,33 @@ struct cell_voltage circuit_voltage(const struct circuit *circuit, const struct 
 		voltage.surface_soc += voltage.diffusion[branch] * rate;
 	}
 
+	/* Runs are discharges. They say nothing of a charge, which must not seem to end long before it does.
+	 */
+	voltage.surface_soc =
+		fmin(voltage.surface_soc, usable_soc + CHARGE_LEAD_SHARE * fmax(0, 1 - usable_soc));
 	voltage.rest_v = circuit_rest_v(circuit, voltage.surface_soc);
 	voltage.total_v = voltage.rest_v + hysteresis_v + voltage.hysteresis_v * past->hysteresis +
 	                  voltage.fast_v + voltage.slow_v;
 	return voltage;
+}
+
+void model_lend(struct cell_model *model)
+{
+	const struct circuit own = model->circuit;
+
+	/* Makes differ in where their curves ripple. The knees at the ends are left as they are. */
+	for (unsigned i = 0; i < MODEL_CURVE_POINTS; i++) {
+		double soc = model_curve_soc[i], span = fmin(SMOOTHING_SPAN, fmin(soc, 1 - soc) * 0.7),
+		       sum_v = 0;
+
+		for (int part = -SMOOTHING_PARTS; part <= SMOOTHING_PARTS; part++)
+			sum_v += circuit_rest_v(&own, soc + span * part / SMOOTHING_PARTS);
+		model->circuit.rest_v[i] = sum_v / (2 * SMOOTHING_PARTS + 1);
+	}
+
+	for (unsigned i = 0; i < SLOW_BRANCHES; i++)
+		model->circuit.diffusion[i] = fmin(own.diffusion[i], LENT_DIFFUSION_MAX);
+
+	/* A laboratory's cold runs come last, so this also holds how far its one cell had aged by then. */
+	model->circuit.cold_loss = 0;
 }

@@ -11,6 +11,7 @@
 #define MODEL_SHAPE_POINTS 11
 #define MODEL_CREDIT_MAX 512
 #define S_PER_H 3600.0
+#define S_PER_MONTH (30 * 24 * S_PER_H)
 
 /* Each is a resistance that takes its own time to follow the current. */
 enum branch {
@@ -91,6 +92,9 @@ double hysteresis_kept(double travel);
 void cell_past_step(struct cell_past *past, double seconds, double rate, double celsius);
 
 struct cell_voltage circuit_voltage(const struct circuit *circuit, const struct cell_past *past, double soc);
+
+/* For use on another make of cell. */
+void model_lend(struct cell_model *model);
 
 /* The curve after a discharge, and its inverse. Both are flat beyond its ends. */
 double circuit_rest_v(const struct circuit *circuit, double soc);

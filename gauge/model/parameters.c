@@ -17,7 +17,7 @@ const struct parameter circuit_parameters[] = {
 	{ NAMED(branch_knee_v),          0.005,  20,    FACTOR, 0.3,     0.7,   0 },
 	{ NAMED(fast_shape),             0.001,  1000,  FACTOR, 1,       2,     0.15 },
 	{ NAMED(slow_shape),             0.001,  1000,  FACTOR, 1,       2,     0.15 },
-	{ NAMED(diffusion),              1e-6,   1,     FACTOR, 0.007,   1,     0 },
+	{ NAMED(diffusion),              1e-6,   1,     FACTOR, 0.007,   0.6,   0 },
 	{ NAMED(diffusion_activation),   -10,    30,    AMOUNT, 10,      3,     0 },
 	{ NAMED(cold_loss),              -0.2,   0.4,   AMOUNT, 0,       0.02,  0 },
 	{ NAMED(heating_k),              0.001,  20,    FACTOR, 0.5,     1,     0 },

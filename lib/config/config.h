@@ -110,6 +110,8 @@ struct config {
 		int32_t chip;
 		char device[CONFIG_TEXT_MAX];
 		int32_t current_scale;
+		char model[CONFIG_TEXT_MAX];
+		int32_t weak_percent, leak_permille;
 	} gauge;
 	struct rtu_config {
 		char device[CONFIG_TEXT_MAX];

@@ -102,6 +102,9 @@ const struct option_def option_defs[] = {
 	{ "gauge", "chip", AT(gauge.chip), CHOICE(gauge_chips), DEFAULT("none") },
 	{ "gauge", "device", AT(gauge.device), PATH, OPTIONAL },
 	{ "gauge", "current_scale", AT(gauge.current_scale), NUMBER(1, 100), DEFAULT("1") },
+	{ "gauge", "model", AT(gauge.model), PATH, OPTIONAL },
+	{ "gauge", "weak_percent", AT(gauge.weak_percent), NUMBER(120, 1000), DEFAULT("150") },
+	{ "gauge", "leak_percent", AT(gauge.leak_permille), PERCENT(1, 100), DEFAULT("5") },
 
 	{ "charge", "limit_ma", AT(core.ratings[PATH_CHARGE].limit_ma), CURRENT_MA },
 	{ "charge", "cell_mv", AT(core.ratings[PATH_CHARGE].cell_mv), CELL_MV },

@@ -129,7 +129,7 @@ const struct fault_def fault_defs[FAULT_COUNT] = {
 	[FAULT_GAUGE_SILENT] = {
 		.name = "gauge-silent",
 		.trigger = TRIGGER_LASTING_REPORT,
-		.advice = "Check the gauge's supply and bus. Charge is counted without it meanwhile.",
+		.advice = "Check the gauge's supply and bus. The estimator stands in meanwhile.",
 	},
 	[FAULT_GAUGE_SLOW] = {
 		.name = "gauge-slow",
@@ -206,6 +206,22 @@ const struct fault_def fault_defs[FAULT_COUNT] = {
 	[FAULT_STORE_REPLACED] = {
 		.name = "store-replaced",
 		.advice = "A new one has been begun. Check the disk.",
+	},
+	[FAULT_GAUGE_DISAGREES] = {
+		.name = "gauge-disagrees",
+		.advice = "The gauge's value is shown. Charge the pack fully; if they still differ, check the gauge's set-up.",
+	},
+	[FAULT_CELL_WEAK] = {
+		.name = "cell-weak",
+		.advice = "Check its connections, and plan to replace it.",
+	},
+	[FAULT_CELL_LEAKING] = {
+		.name = "cell-leaking",
+		.advice = "A short inside a cell begins like this: inspect it, and its bleed resistor's switch.",
+	},
+	[FAULT_MODEL_UNUSABLE] = {
+		.name = "model-unusable",
+		.advice = "The built-in model is used instead. Mend [gauge] model, and restart bmsd.",
 	},
 };
 

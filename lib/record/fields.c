@@ -16,7 +16,7 @@ static unsigned count_of(struct layout layout, const struct field *field)
 		[EXTENT_TEMPS] = layout.temps,
 	};
 
-	return counts[field->extent];
+	return field->extent >= EXTENT_LIST ? field->extent - EXTENT_LIST : counts[field->extent];
 }
 
 static int64_t word_of_measurement(struct measurement measurement)

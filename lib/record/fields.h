@@ -24,12 +24,13 @@ enum extent {
 	EXTENT_CELLS,
 	EXTENT_CELL_WORDS, /* of a cell_set */
 	EXTENT_TEMPS,
+	EXTENT_LIST, /* plus its length */
 };
 
 struct field {
 	const char *name; /* NULL ends a table */
 	size_t offset, size, stride;
-	enum extent extent;
+	unsigned extent;
 	enum field_kind kind;
 	int64_t min, max;
 };
@@ -38,6 +39,10 @@ struct field {
 #define FIELD_ALONE(type, member) FIELD_OF(type, member), 0, EXTENT_ONE
 #define FIELD_EACH(type, array, member, extent)                                                              \
 	FIELD_OF(type, array[0] member), sizeof(((type *)0)->array[0]), EXTENT_##extent /* NOLINT */
+
+#define FIELD_LIST(type, array)                                                                              \
+	FIELD_OF(type, array[0]), sizeof(((type *)0)->array[0]),                                             \
+		EXTENT_LIST + ARRAY_LEN(((type *)0)->array) /* NOLINT */
 
 #define IS_FLAG FIELD_FLAG, 0, 1
 #define IS_UP_TO(max) FIELD_NUMBER, 0, (max)

@@ -3,6 +3,7 @@
 
 #include <stdbool.h>
 
+#include "lib/base/numbers.h"
 #include "lib/core/pack.h"
 
 #define STATUS_UNKNOWN INT32_MIN
@@ -71,11 +72,12 @@ struct status {
 	int32_t balancing_state;
 	struct status_list balancing, bled_mah;
 
-	int32_t soc_permille, soc_source;
-	int32_t remaining_mah, full_mah, counted_mah;
+	int32_t soc_permille, soc_bound_permille, soc_source, estimate_permille;
+	int32_t remaining_mah, full_mah, counted_mah, remaining_mwh;
 	int32_t health_percent, cycles;
 	int32_t to_empty_min, to_full_min;
 	int32_t gauge_flags, gauge_error_percent;
+	struct status_list cells_soc_permille, resistances_uohm, self_discharge_permille;
 
 	int32_t chip_overvoltage_mv, chip_overvoltage_delay_ms;
 	int32_t chip_undervoltage_mv, chip_undervoltage_delay_ms;
@@ -97,6 +99,11 @@ extern const char *const soc_source_names[];
 extern const char *const charge_phase_names[];
 extern const char *const precharge_names[];
 extern const char *const balancing_state_names[];
+
+static inline int32_t known_if(bool known, int64_t value)
+{
+	return known ? (int32_t)clamp_i64(value, -INT32_MAX, INT32_MAX) : STATUS_UNKNOWN;
+}
 
 bool status_list_has(const struct status_list *list, int32_t value);
 

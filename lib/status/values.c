@@ -10,7 +10,7 @@ const char *const state_names[] = {
 	[STATE_SHIPPED] = "shipped",   NULL,
 };
 
-const char *const soc_source_names[] = { "none", "counted", "gauge", NULL };
+const char *const soc_source_names[] = { "none", "estimator", "gauge", NULL };
 const char *const charge_phase_names[] = { "bulk", "absorption", "float", NULL };
 const char *const precharge_names[] = { "off", "load", "cells", "standby", NULL };
 const char *const balancing_state_names[] = { "idle", "bleeding", "hot", "barred", NULL };
@@ -85,6 +85,12 @@ const struct value_def value_defs[] = {
 	{ "time_to_full_min", "TimeToFullMin", AT(to_full_min, NUMBER), REGISTER(51, U16) },
 	{ "gauge_flags", "GaugeFlags", AT(gauge_flags, NUMBER), REGISTER(52, U16) },
 	{ "gauge_error_percent", "GaugeErrorPercent", AT(gauge_error_percent, NUMBER), REGISTER(53, U16) },
+	{ "soc_bound_percent", "SocBoundPermille", AT(soc_bound_permille, NUMBER), .json_decimals = 1, REGISTER(54, U16) },
+	{ "estimate_percent", "EstimatePermille", AT(estimate_permille, NUMBER), .json_decimals = 1, REGISTER(55, U16) },
+	{ "remaining_wh", "RemainingMwh", AT(remaining_mwh, NUMBER), .json_decimals = 3, REGISTER(56, S32) },
+	{ "cells_soc_percent", "CellsSocPermille", AT(cells_soc_permille, LIST), .json_decimals = 1, REGISTER(5000, U16) },
+	{ "resistances_uohm", "ResistancesUohm", AT(resistances_uohm, LIST), .modbus = { REGISTER_U16, 6000, 1 } },
+	{ "self_discharge_percent", "SelfDischargePermille", AT(self_discharge_permille, LIST), .json_decimals = 1, REGISTER(7000, S16) },
 
 	{ "chip_overvoltage_mv", "ChipOvervoltageMv", AT(chip_overvoltage_mv, NUMBER), REGISTER(60, U16) },
 	{ "chip_overvoltage_delay_ms", "ChipOvervoltageDelayMs", AT(chip_overvoltage_delay_ms, NUMBER), REGISTER(61, U16) },

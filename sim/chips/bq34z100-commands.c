@@ -8,6 +8,7 @@
 
 /* A gauge that has finished learning, on a pack that needs the external voltage divider. */
 #define MAX_ERROR_PERCENT 1U
+#define UNLEARNED_ERROR_PERCENT 100U
 #define LEARNED_STATUS 0x06U
 #define PACK_CONFIGURATION_BITS 0x0961U
 #define SCALED_BIT BIT(13)
@@ -47,7 +48,8 @@ static unsigned measured_word(const struct bq34z100_emu *emu, unsigned reg)
 
 	switch (reg) {
 	case STATE_OF_CHARGE:
-		return MAX_ERROR_PERCENT << 8 | bq34z100_emu_percent(now->remaining_mah, now->full_mah);
+		return (emu->habits.unlearned ? UNLEARNED_ERROR_PERCENT : MAX_ERROR_PERCENT) << 8 |
+		       bq34z100_emu_percent(now->remaining_mah, now->full_mah);
 	case REMAINING_CAPACITY:
 	case TRUE_RC:
 		return unsigned_word(now->remaining_mah);

@@ -29,6 +29,7 @@ struct bq34z100_emu_habits {
 	uint64_t extra_stretch_us;    /* added to every transfer that it acknowledges */
 	bool garbles;                 /* reads succeed, and every byte is 0xFF */
 	bool resets_when_polled_fast; /* on the third read of one command within a second */
+	bool unlearned;               /* as after a full reset */
 	bool dsg_flag_at_rest;        /* DSG means "not charging" */
 };
 

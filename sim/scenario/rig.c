@@ -27,6 +27,7 @@ struct rig *rig_new(const struct config *config)
 		return NULL;
 	}
 
+	cycle_load_model(&rig->cycle);
 	monitor_init(&rig->monitor, &rig->world, &rig->cycle.state.core);
 	rig->world.observer = observe;
 	rig->world.observer_context = &rig->monitor;
@@ -82,6 +83,7 @@ static int start(struct rig *rig)
 	monitor_note_restart(&rig->monitor);
 
 	int result = cycle_init(&rig->cycle, &rig->config, &rig->hal.hal, HAL_EXCLUSIVE, &rig->kept);
+	cycle_load_model(&rig->cycle);
 	return result >= 0 && rig->take_recording ? load_tape(rig) : result;
 }
 
@@ -148,10 +150,14 @@ static int32_t in_can_steps(int32_t value, int64_t (*divide)(int64_t, int64_t))
 static void tell_inverter(struct rig *rig)
 {
 	const struct core *core = &rig->cycle.state.core;
+	const struct soc_report *soc = &rig->cycle.state.soc;
 
 	if (rig->world.now_us < rig->tell_us || (!rig->tell_us && rig_status(rig)->state == STATE_STARTING))
 		return;
 	rig->tell_us = (rig->world.now_us / US_PER_S + 1) * US_PER_S;
+	if (soc->source != SOC_UNKNOWN)
+		onlooker_see(&rig->world.onlooker, &rig->world.pack, soc->permille / 10.0,
+		             soc->bound_permille / 10.0);
 	world_hear_limits(&rig->world,
 	                  (struct bounds){ in_can_steps(core_limit_ma(core, PATH_CHARGE), divide_down),
 	                                   in_can_steps(core_limit_ma(core, PATH_DISCHARGE), divide_down),

@@ -20,6 +20,16 @@ static const double curve_mv[CHEMISTRY_COUNT][ARRAY_LEN(curve_soc)] = {
 	[CHEMISTRY_LFP] = { 1000, 2450, 2900, 3150, 3220, 3274, 3296, 3308, 3330, 3342, 3365, 3480, 4500 },
 };
 
+/* Of a cell that relaxes. These too are made up, and take another form than the estimator's model. */
+#define DOUBLING_K 20.0
+#define HYSTERESIS_SOC 0.04
+static const double hysteresis_mv[CHEMISTRY_COUNT] = {
+	[CHEMISTRY_NMC] = 6, [CHEMISTRY_NCA] = 8, [CHEMISTRY_LFP] = 16
+};
+static const struct {
+	double seconds, share; /* of its resistance */
+} relaxations[] = { { 35, 0.6 }, { 700, 0.5 } };
+
 struct cell cell_new(enum chemistry chemistry, double rated_mah, unsigned index)
 {
 	double spread = (double)(index * 7 % 11) / 5 - 1;
@@ -40,8 +50,22 @@ double cell_open_circuit_mv(const struct cell *cell)
 
 	while (i + 2 < ARRAY_LEN(curve_soc) && cell->soc > curve_soc[i + 1])
 		i++;
-	return fmax(0, mv[i] + (mv[i + 1] - mv[i]) * (cell->soc - curve_soc[i]) /
-	                               (curve_soc[i + 1] - curve_soc[i]));
+	double rested_mv =
+		mv[i] + (mv[i + 1] - mv[i]) * (cell->soc - curve_soc[i]) / (curve_soc[i + 1] - curve_soc[i]);
+	return fmax(0, rested_mv + cell->relaxing_mv[0] + cell->relaxing_mv[1] +
+	                       cell->hysteresis * hysteresis_mv[cell->chemistry]);
+}
+
+static void relax(struct cell *cell, double current_ma, double seconds)
+{
+	double cold_ohm = cell->ohm * exp2((START_C - cell->celsius) / DOUBLING_K);
+	double swing = current_ma * seconds / 3600 / cell->capacity_mah / HYSTERESIS_SOC;
+
+	for (unsigned i = 0; i < ARRAY_LEN(relaxations); i++)
+		cell->relaxing_mv[i] +=
+			(current_ma * cold_ohm * relaxations[i].share - cell->relaxing_mv[i]) * seconds /
+			(seconds + relaxations[i].seconds);
+	cell->hysteresis = fmax(-1, fmin(cell->hysteresis + swing, 1));
 }
 
 void cell_pass_current(struct cell *cell, double current_ma, double ambient_c, double seconds)
@@ -50,6 +74,8 @@ void cell_pass_current(struct cell *cell, double current_ma, double ambient_c, d
 	double heat_w = current_ma * current_ma / 1e6 * cell->ohm;
 	double cooling_w = (cell->celsius - ambient_c) * WATTS_PER_KELVIN_AH * ampere_hours;
 
-	cell->soc += current_ma * seconds / 3600 / cell->capacity_mah;
+	if (cell->relaxes)
+		relax(cell, current_ma, seconds);
+	cell->soc += (current_ma - cell->leak_ma) * seconds / 3600 / cell->capacity_mah;
 	cell->celsius += (heat_w - cooling_w) * seconds / (JOULES_PER_KELVIN_AH * ampere_hours);
 }

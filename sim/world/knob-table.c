@@ -57,6 +57,44 @@ static void set_cell_resistance(struct world *world, struct setting to)
 	world->pack.cells[to.index].ohm = to.number / 1000;
 }
 
+static void set_cell_capacity(struct world *world, struct setting to)
+{
+	world->pack.cells[to.index].capacity_mah = to.number;
+}
+
+static void set_cell_leak(struct world *world, struct setting to)
+{
+	world->pack.cells[to.index].leak_ma = to.number;
+}
+
+static void set_cell_relaxes(struct world *world, struct setting to)
+{
+	struct cell *cell = &world->pack.cells[to.index];
+
+	cell->relaxes = to.word;
+	cell->relaxing_mv[0] = cell->relaxing_mv[1] = cell->hysteresis = 0;
+}
+
+static void set_shunt_offset(struct world *world, struct setting to)
+{
+	world->shunt_offset_uv = to.number;
+}
+
+static void set_shunt_error(struct world *world, struct setting to)
+{
+	world->shunt_error = to.number / 100;
+}
+
+static void set_gauge_error(struct world *world, struct setting to)
+{
+	world->gauge_error = to.number / 100;
+}
+
+static void set_gauge_learned(struct world *world, struct setting to)
+{
+	bq34z100_emu_habits(world->gauge)->unlearned = !to.word;
+}
+
 static void set_load_resistance(struct world *world, struct setting to)
 {
 	world->pack.terminals.load_ohm = to.word < 0 ? to.number : INFINITY;
@@ -88,6 +126,12 @@ static void set_inverter_delay(struct world *world, struct setting to)
 static void set_inverter_error(struct world *world, struct setting to)
 {
 	world->inverter.error_mv = to.number;
+}
+
+static void reset_onlooker(struct world *world, struct setting to)
+{
+	(void)to;
+	world->onlooker = (struct onlooker){ 0 };
 }
 
 static void set_charge_fet(struct world *world, struct setting to)
@@ -262,16 +306,22 @@ const struct knob knobs[] = {
 	{ "cell.N.mv", set_cell_mv, WORDS("free"), "", 0, 6500, false },
 	{ "cell.N.soc_percent", set_cell_soc, NULL, "", 0, 100, false },
 	{ "cell.N.milliohm", set_cell_resistance, NULL, "", 0.01, 1000, false },
+	{ "cell.N.capacity_mah", set_cell_capacity, NULL, "", 100, 2e7, false },
+	{ "cell.N.leak_ma", set_cell_leak, NULL, "", 0, 1e5, false },
+	{ "cell.N.relaxes", set_cell_relaxes, WORDS("no", "yes"), NULL, 0, 0, false },
 	{ "cell.N.wire", set_cell_wire, WORDS("ok", "open"), NULL, 0, 0, false },
 	{ "temp.N.c", set_temp, WORDS("free", "open", "short"), "", -80, 200, false },
 	{ "ambient_c", set_ambient, NULL, "", -50, 100, false },
 	{ "current_ma", set_current, NULL, "", -1e7, 1e7, false },
+	{ "shunt.offset_uv", set_shunt_offset, NULL, "", -25, 25, false },
+	{ "shunt.error_percent", set_shunt_error, NULL, "", -1.5, 1.5, false },
 	{ "charger_mv", set_charger, WORDS("none"), "", 0, 2e6, false },
 	{ "load.ohm", set_load_resistance, WORDS("none"), "", 0.001, 1e6, false },
 	{ "load.microfarads", set_load_capacitance, NULL, "", 0, 1e6, false },
 	{ "inverter.obeys", set_obedience, WORDS("nothing", "current", "voltage", "both"), NULL, 0, 0, false },
 	{ "inverter.delay_s", set_inverter_delay, NULL, "", 0, INVERTER_DELAY_MAX_S, false },
 	{ "inverter.error_mv", set_inverter_error, NULL, "", -5000, 5000, false },
+	{ "onlooker", reset_onlooker, WORDS("reset"), NULL, 0, 0, false },
 	{ "fet.charge", set_charge_fet, WORDS("ok", "welded"), NULL, 0, 0, false },
 	{ "fet.discharge", set_discharge_fet, WORDS("ok", "welded"), NULL, 0, 0, false },
 	{ "driver.pump_ms", set_pump, NULL, "", 1, 10000, false },
@@ -300,6 +350,8 @@ const struct knob knobs[] = {
 	{ "gauge.link", set_gauge_link, WORDS("ok", "silent"), "corrupt:", 0, 100, false },
 	{ "gauge.stall_ms", set_gauge_stall, NULL, "", 0, 1500, false },
 	{ "gauge.data", set_gauge_data, WORDS("ok", "garbled"), NULL, 0, 0, false },
+	{ "gauge.error_percent", set_gauge_error, NULL, "", -100, 100, false },
+	{ "gauge.learned", set_gauge_learned, WORDS("no", "yes"), NULL, 0, 0, false },
 	{ "gpio.link", set_gpio_link, WORDS("ok", "missing"), NULL, 0, 0, false },
 	/* clang-format on */
 };

@@ -142,6 +142,13 @@ double pack_full_mah(const struct pack *pack)
 	return pack_remaining_mah(pack) + least_mah(pack, -1, 1);
 }
 
+double pack_percent(const struct pack *pack)
+{
+	double full_mah = pack_full_mah(pack);
+
+	return full_mah > 0 ? 100 * pack_remaining_mah(pack) / full_mah : 0;
+}
+
 double pack_imbalance(const struct pack *pack)
 {
 	double least = INFINITY, most = -INFINITY;

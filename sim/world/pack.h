@@ -45,6 +45,7 @@ void pack_pass_time(struct pack *pack, double seconds);
 /* What can be taken out before the emptiest cell is empty, and that plus what the fullest can take in. */
 double pack_remaining_mah(const struct pack *pack);
 double pack_full_mah(const struct pack *pack);
+double pack_percent(const struct pack *pack);
 
 /* How much more the emptiest cell needs to be full than the fullest does, as a share of its capacity. */
 double pack_imbalance(const struct pack *pack);

@@ -46,7 +46,6 @@ static void add_switches(json_t *truth, const struct world *world)
 static void add_cells(json_t *truth, const struct pack *pack)
 {
 	json_t *cells = json_array(), *balancing = json_array(), *bled = json_array(), *temps = json_array();
-	double full_mah = pack_full_mah(pack);
 
 	for (unsigned i = 0; i < pack->cell_count; i++) {
 		json_array_append_new(cells, json_integer(llround(pack->cell_mv[i])));
@@ -60,8 +59,7 @@ static void add_cells(json_t *truth, const struct pack *pack)
 	add_whole(truth, "pack_mv", pack->pack_mv);
 	add_whole(truth, "terminal_mv", pack->terminals.mv);
 	add_whole(truth, "current_ma", pack->current_ma);
-	json_object_set_new(truth, "soc_percent",
-	                    tenths(full_mah > 0 ? 100 * pack_remaining_mah(pack) / full_mah : 0));
+	json_object_set_new(truth, "soc_percent", tenths(pack_percent(pack)));
 	json_object_set_new(truth, "imbalance_percent", json_real(round(pack_imbalance(pack) * 10000) / 100));
 	json_object_set_new(truth, "cells_mv", cells);
 	json_object_set_new(truth, "temps_c", temps);
@@ -80,5 +78,6 @@ json_t *world_truth(const struct world *world)
 	add_whole(truth, "discharge_ma_reversals", inverter->discharge_ma.reversals);
 	add_whole(truth, "charge_mv_reversals", inverter->charge_mv.reversals);
 	add_whole(truth, "charge_mv_largest_step", inverter->charge_mv.largest_step);
+	onlooker_tell(&world->onlooker, truth);
 	return truth;
 }

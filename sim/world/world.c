@@ -33,7 +33,9 @@ static void feed_afe(struct world *world)
 	const struct pack *pack = &world->pack;
 	struct bq769x0_emu_inputs inputs = {
 		.die_c = pack->ambient_c,
-		.shunt_uv = pack->current_ma * world->config->afe.shunt_uohm / 1000,
+		.shunt_uv =
+			pack->current_ma * world->config->afe.shunt_uohm / 1000 * (1 + world->shunt_error) +
+			world->shunt_offset_uv,
 		.boot_high = world->lines[WORLD_WAKE],
 		.alert_driven = world->now_us < world->override_until_us,
 		.load_present = pack->terminals.push_ma < 0 || !isinf(pack->terminals.load_ohm),
@@ -50,12 +52,14 @@ static void feed_afe(struct world *world)
 static void feed_gauge(struct world *world)
 {
 	const struct pack *pack = &world->pack;
+	double full_mah = pack_full_mah(pack);
 	struct bq34z100_emu_inputs inputs = {
 		.pack_mv = pack->pack_mv,
 		.current_ma = pack->current_ma,
 		.temperature_c = pack->cells[0].celsius,
-		.remaining_mah = pack_remaining_mah(pack),
-		.full_mah = pack_full_mah(pack),
+		.remaining_mah =
+			fmax(0, fmin(pack_remaining_mah(pack) + world->gauge_error * full_mah, full_mah)),
+		.full_mah = full_mah,
 		.design_mah = world->config->pack.capacity_mah,
 		.cycles = GAUGE_CYCLES,
 	};

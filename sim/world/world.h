@@ -7,7 +7,7 @@
 #include "sim/chips/bq769x0.h"
 #include "sim/chips/lmt01.h"
 #include "sim/world/inverter.h"
-#include "sim/world/pack.h"
+#include "sim/world/onlooker.h"
 
 /* The enable lines come first, in the order of the paths. */
 enum world_line {
@@ -44,6 +44,7 @@ struct world {
 	struct bq76200_emu driver; /* its pump matters only on a board that has the line */
 	struct lmt01_emu lmt01s[CONFIG_THERMOMETERS_MAX];
 	struct inverter inverter;
+	struct onlooker onlooker;
 
 	bool lines[WORLD_LINES]; /* whether each is active */
 	unsigned edges;          /* a bit for each line that has had one, until someone takes it */
@@ -60,8 +61,9 @@ struct world {
 	/* Injected failures */
 	struct bus_fault afe_link, gauge_link;
 	bool gpio_missing, alert_cut, xready_lasts, adc_missing;
-	unsigned welded;  /* paths */
-	double adc_error; /* as a share */
+	unsigned welded;                            /* paths */
+	double adc_error, shunt_error, gauge_error; /* as shares */
+	double shunt_offset_uv;
 	uint64_t adc_takes_us, thermometer_takes_us;
 	uint64_t silence_takes_us; /* the adapter's time-out, for each transfer to a silent monitor chip */
 	uint64_t override_until_us;

@@ -1,0 +1,141 @@
+#include "gauge/spread.h"
+
+/* A cell that leaps by this much has reached a knee, or been replaced: it has not been leaking. */
+#define LEAP_V 0.015
+#define FLAT_SLOPE_V 0.4
+
+/* Deviations: at first, and what a cycle and a month add to them. */
+static const struct {
+	double first, cycle, month;
+} doubts[DIFFERENCE_COUNT] = {
+	[DIFFERENCE_LEAD] = { 0.02, 0.003, 0.004 }, [DIFFERENCE_SHRINKAGE] = { 0.05, 0.001, 0.002 },
+	[DIFFERENCE_LEAK] = { 0.05, 0, 0.02 },      [DIFFERENCE_SAG] = { 0.2, 0.05, 0.05 },
+	[DIFFERENCE_READING_V] = { 0.002, 0, 0 },
+};
+
+static struct kalman filter_of(struct odd_cell *cell)
+{
+	return (struct kalman){ DIFFERENCE_COUNT, cell->values, .covariance = cell->covariance };
+}
+
+void spread_init(struct spread *spread, unsigned cell_count)
+{
+	spread->cell_count = cell_count;
+	spread->seconds = 0;
+	for (struct odd_cell *cell = spread->cells; cell < spread->cells + cell_count; cell++) {
+		*cell = (struct odd_cell){ 0 };
+		for (enum difference difference = 0; difference < DIFFERENCE_COUNT; difference++)
+			kalman_reset(filter_of(cell), difference, 0, doubts[difference].first);
+	}
+}
+
+static void predict(struct odd_cell *cell, double charge, double months)
+{
+	struct kalman filter = filter_of(cell);
+
+	cell->values[DIFFERENCE_LEAD] -= cell->bled;
+	kalman_accumulate(filter, DIFFERENCE_LEAD, DIFFERENCE_SHRINKAGE, charge);
+	kalman_accumulate(filter, DIFFERENCE_LEAD, DIFFERENCE_LEAK, -months);
+
+	/* The bleed current is only reckoned, and a leak must not be made of its error. */
+	*kalman_variance(filter, DIFFERENCE_LEAD) += square(0.03) * fabs(cell->bled);
+	for (enum difference difference = 0; difference < DIFFERENCE_COUNT; difference++)
+		*kalman_variance(filter, difference) += fabs(charge) * square(doubts[difference].cycle) +
+		                                        months * square(doubts[difference].month);
+}
+
+/* Where the median cell is on the curve, and what else its voltage holds. */
+struct reference {
+	const struct circuit *circuit;
+	double soc, soc_variance, rest_v, slope_v;
+	double drop_v;
+	double seconds;
+};
+
+/* It may also have lost one of its cells in parallel. */
+static void doubt_anew(struct kalman filter, double miss)
+{
+	double *shrinkage = kalman_variance(filter, DIFFERENCE_SHRINKAGE);
+
+	*kalman_variance(filter, DIFFERENCE_LEAD) += square(miss);
+	*shrinkage = fmax(*shrinkage, fmin(*shrinkage + square(miss), square(0.3)));
+}
+
+static void correct(struct odd_cell *cell, const struct reference *median)
+{
+	struct kalman filter = filter_of(cell);
+	double *values = cell->values, apart_v = cell->apart_vs / median->seconds;
+	double own_v = apart_v - values[DIFFERENCE_SAG] * median->drop_v;
+	double surprise_v = own_v - (circuit_rest_v(median->circuit, median->soc + values[DIFFERENCE_LEAD]) -
+	                             median->rest_v);
+	double implied_lead = circuit_soc_at(median->circuit, median->rest_v + own_v) - median->soc;
+	double miss = implied_lead - values[DIFFERENCE_LEAD];
+
+	if (fabs(surprise_v) > (fabs(surprise_v - cell->surprise_v) > LEAP_V ? LEAP_V : 2 * LEAP_V))
+		doubt_anew(filter, miss);
+	cell->surprise_v = surprise_v;
+
+	/* The slope over all that either cell may be at, and as far as the reading would take it. */
+	double slope_v = circuit_rest_near(median->circuit, median->soc + values[DIFFERENCE_LEAD] + miss / 2,
+	                                   median->soc_variance + square(miss) / 12)
+	                         .slope_v;
+	double noise = square(0.003) + square(0.2 * own_v) + square(0.05 * median->drop_v);
+	struct kalman_measurement difference = {
+		.slopes = { [DIFFERENCE_LEAD] = slope_v,
+		            [DIFFERENCE_SAG] = median->drop_v,
+		            [DIFFERENCE_READING_V] = 1 },
+		.deafness[DIFFERENCE_READING_V] = 1,
+		.surprise = surprise_v,
+		.variance = noise * 30, /* it errs alike for minutes */
+	};
+
+	/* On a flat curve the lead soaks up the error of the median cell, whose drift would pass for a leak.
+	 */
+	difference.deafness[DIFFERENCE_LEAK] = fmin(slope_v, median->slope_v) < FLAT_SLOPE_V;
+	if (*kalman_variance(filter, DIFFERENCE_LEAD) >= square(doubts[DIFFERENCE_LEAD].first))
+		difference.variance = noise;
+	kalman_correct(filter, &difference);
+	values[DIFFERENCE_LEAD] = clamp(values[DIFFERENCE_LEAD], -1, 1);
+	values[DIFFERENCE_SHRINKAGE] = clamp(values[DIFFERENCE_SHRINKAGE], SHRINKAGE_MIN, SHRINKAGE_MAX);
+}
+
+void spread_correct(struct spread *spread, const struct estimator *median)
+{
+	const struct stretch *stretch = &median->last;
+	const double *values = median->knowledge.guess.values;
+	double slow_share = 1 + values[UNKNOWN_SLOW_SCALE];
+	double soc = clamp(estimator_soc(median) + stretch->surface_lead * fmax(0, slow_share), 0, 1);
+	struct reference reference = {
+		.circuit = &median->model->circuit,
+		.soc = soc,
+		.soc_variance = square(estimator_belief(median, UNKNOWN_SOC).doubt),
+		.rest_v = circuit_rest_v(&median->model->circuit, soc),
+		.slope_v = stretch->slope_v,
+		.drop_v = stretch->fast_v * (1 + values[UNKNOWN_FAST_SCALE]) + stretch->slow_v * slow_share,
+		.seconds = spread->seconds,
+	};
+	double charge = (stretch->rate - values[UNKNOWN_OFFSET]) * spread->seconds / S_PER_H;
+
+	for (struct odd_cell *cell = spread->cells; cell < spread->cells + spread->cell_count; cell++) {
+		predict(cell, charge, spread->seconds / S_PER_MONTH);
+		if (spread->seconds > 0)
+			correct(cell, &reference);
+		cell->apart_vs = cell->bled = 0;
+	}
+	spread->seconds = 0;
+}
+
+struct belief spread_believe(const struct spread *spread, unsigned cell, enum difference difference)
+{
+	const struct odd_cell *odd = &spread->cells[cell];
+
+	return (struct belief){ odd->values[difference],
+		                sqrt(fmax(0, odd->covariance[difference * (DIFFERENCE_COUNT + 1)])) };
+}
+
+void spread_resume(struct spread *spread, unsigned cell, enum difference difference, struct belief belief)
+{
+	kalman_reset(filter_of(&spread->cells[cell]), difference,
+	             fmax(belief.value, difference == DIFFERENCE_SHRINKAGE ? SHRINKAGE_MIN : -INFINITY),
+	             belief.doubt);
+}
