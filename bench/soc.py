@@ -1,7 +1,8 @@
-"""The estimator's errors on laboratory runs, each left out of its model's fit, beside plain charge counting."""
+"""The estimator's errors on laboratory runs, each left out of its model's fit, beside plain counting."""
 
 import bisect
 import csv
+import itertools
 import json
 import math
 import sys
@@ -16,6 +17,7 @@ from common import program, run
 COLUMNS = ["time_s", "current_a", "voltage_v", "temperature_c"]
 SENSOR_ERRORS = [(offset, gain) for offset in (0.01, -0.01) for gain in (1.01, 0.99)]
 UNKNOWN_STARTS = [0.8, 0.7, 0.6, 0.5]
+OTHER_STARTS = [0.9, 0.85, 0.77, 0.74, 0.66, 0.63, 0.56, 0.53, 0.45, 0.4]
 SETTLING_S = 600
 WARM, COLD, LFP = "NMC, NCA at 15 °C and above", "NMC, NCA below 15 °C", "LFP"
 TARGETS = {WARM: (1.5, 2), COLD: (3, 5), LFP: (4, 3)}
@@ -71,7 +73,8 @@ def count_charge(rows: list[Row], model: dict, known_start: bool) -> list[float]
 def replay(name: str, rows: list[Row], model_path: Path, known_start: bool) -> Trial:
     model = json.loads(model_path.read_text())
     log = model_path.with_name("replayed.txt")
-    log.write_text("\n".join([",".join(COLUMNS), *(",".join(str(row[key]) for key in COLUMNS) for row in rows)]))
+    lines = [COLUMNS, *([str(row[key]) for key in COLUMNS] for row in rows)]
+    log.write_text("".join(",".join(line) + "\n" for line in lines))
     start = ["--soc", 100 * rows[0]["soc_ref"]] if known_start else []
     estimates = read_rows(bmsctl("replay", "--model", model_path, *start, log))
     is_lfp = model["rest_v"][len(model["rest_v"]) // 2] < 3.45
@@ -82,8 +85,14 @@ def replay(name: str, rows: list[Row], model_path: Path, known_start: bool) -> T
                  count_charge(rows, model, known_start))
 
 
-def try_run(path: Path) -> tuple[list[Trial], float]:
-    """Returns its trials, and the seconds that the fit took."""
+def rests(rows: list[Row], starts: list[float]) -> list[list[Row]]:
+    """What is left of a run from each state of charge on, if that is long enough to score."""
+    each = [list(itertools.dropwhile(lambda row: row["soc_ref"] > soc, rows)) for soc in starts]
+    return [rest for rest in each if rest and rest[-1]["time_s"] > rest[0]["time_s"] + SETTLING_S]
+
+
+def try_run(path: Path) -> tuple[list[Trial], list[Trial], float]:
+    """Returns its trials, those from the other starts, and the seconds that the fit took."""
     with tempfile.TemporaryDirectory() as scratch:
         folder, model = Path(scratch), Path(scratch, "model.json")
         for other in set(path.parent.glob("*.csv")) - {path}:
@@ -94,13 +103,11 @@ def try_run(path: Path) -> tuple[list[Trial], float]:
 
         name, rows = f"{path.parent.name}/{path.stem}", read_rows(path.read_text())
         capacity_a = json.loads(model.read_text())["capacity_mah"] / 1000
-        trials = [replay(name, [{**row, "current_a": row["current_a"] * gain + offset * capacity_a} for row in rows],
-                         model, True) for offset, gain in SENSOR_ERRORS]
-        for soc in UNKNOWN_STARTS:
-            rest = rows[next((i for i, row in enumerate(rows) if row["soc_ref"] <= soc), len(rows)):]
-            if rest and rest[-1]["time_s"] > rest[0]["time_s"] + SETTLING_S:
-                trials.append(replay(name, rest, model, False))
-        return trials, seconds
+        misread = [[{**row, "current_a": row["current_a"] * gain + offset * capacity_a} for row in rows]
+                   for offset, gain in SENSOR_ERRORS]
+        trials = [replay(name, each, model, True) for each in misread]
+        return (trials + [replay(name, rest, model, False) for rest in rests(rows, UNKNOWN_STARTS)],
+                [replay(name, rest, model, False) for rest in rests(rows, OTHER_STARTS)], seconds)
 
 
 def table_row(label: str, trials: list[Trial]) -> str:
@@ -148,19 +155,25 @@ def plot(trials: list[Trial], path: str) -> None:
 
 def main(arguments: list[str]) -> None:
     if len(arguments) not in (1, 2):
-        sys.exit("Usage: ./run bench soc DIR [PLOT.png]\nDIR holds one cell's logs, or a folder for each cell.")
+        sys.exit("Usage: ./run bench soc DIR [PLOT.png]\nDIR holds one cell's logs, or a folder for each.")
     runs = sorted(path for pattern in ("*.csv", "*/*.csv") for path in Path(arguments[0]).glob(pattern)
                   if not path.name.startswith("ocv_"))
     if not runs:
         sys.exit(f"There are no runs in {arguments[0]} or the folders in it.")
     with ThreadPoolExecutor(2) as pool:
         results = list(pool.map(try_run, runs))
-    trials = [trial for some, _ in results for trial in some]
+    trials = [trial for some, _, _ in results for trial in some]
+    others = [trial for _, some, _ in results for trial in some]
 
     print("Worst errors in percentage points; for LFP from an unknown start, the worst RMS error.")
     print_table("Cells", list(TARGETS), trials)
     print_table("Run left out", list(dict.fromkeys(trial.name for trial in trials)), trials)
-    print(f"\nThe slowest fit took {max(seconds for _, seconds in results):.1f} s.")
+    print("\nFrom ten other starts, between 90 and 40 %:")
+    for group in TARGETS:
+        if scores := [trial.score(trial.errors) for trial in others if trial.group == group]:
+            print(f"  {group}: {max(scores):.1f}; {sum(score <= TARGETS[group][1] for score in scores)} of "
+                  f"{len(scores)} within the target")
+    print(f"\nThe slowest fit took {max(seconds for _, _, seconds in results):.1f} s.")
     if arguments[1:]:
         plot(trials, arguments[1])
 

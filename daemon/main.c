@@ -5,12 +5,12 @@
 
 #include "daemon/changes.h"
 #include "daemon/control/cycle.h"
-#include "daemon/control/model.h"
 #include "daemon/in-use.h"
 #include "daemon/log.h"
 #include "daemon/publish/words.h"
 #include "daemon/serve.h"
 #include "daemon/store/latches.h"
+#include "gauge/model/configured.h"
 
 #define EXIT_BAD_INPUT 2
 #define IN_USE_WORDS "Going by the configuration that bmsd last ran with."

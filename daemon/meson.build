@@ -10,7 +10,6 @@ daemon = declare_dependency(
       'control/cycle.c',
       'control/mailbox.c',
       'control/memory.c',
-      'control/model.c',
       'control/switches.c',
       'control/terminal.c',
       'control/thread.c',

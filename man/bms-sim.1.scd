@@ -41,6 +41,9 @@ chips at register level. The cells are made up, and do not relax. The pack begin
 	Of the pack: *pack_mv*, *terminal_mv*, *current_ma*, *soc_percent*, *cells_mv*, *temps_c*, *balancing*,
 	*bled_mah*, and *imbalance_percent*, the spread in what the cells lack to be full.
 
+	Of bmsd's state of charge in a scenario, looked at once a second, in percent: *shown_worst_error*,
+	*shown_largest_step*, *shown_rise_under_discharge* in all, and *shown_outside_bound*, the share of the time.
+
 	Of the limits that the inverter has heard: how often each has turned round, as *charge_ma_reversals*,
 	*discharge_ma_reversals* and *charge_mv_reversals*; and *charge_mv_largest_step*. In the demo, *can* has the
 	last payload of each frame that bmsd sent, and *can_count* how many there were.
@@ -85,6 +88,17 @@ N is the number of a cell or temperature sensor, from 1, or *all*.
 
 *cell.N.milliohm* _NUMBER_
 	Its resistance.
+
+*cell.N.capacity_mah* _NUMBER_++
+*cell.N.leak_ma* _NUMBER_
+	What it really holds, and what it loses by itself.
+
+*cell.N.relaxes* *no* | *yes*
+	Whether its voltage takes minutes to settle, more so in the cold, and is higher after a charge than after a discharge.
+
+*shunt.offset_uv* _NUMBER_++
+*shunt.error_percent* _NUMBER_
+	The errors of the current's reading, up to the chip's worst.
 
 *cell.N.wire* *ok* | *open*
 	The sense wire at its positive end.
@@ -176,6 +190,13 @@ N is the number of a cell or temperature sensor, from 1, or *all*.
 
 *gauge.stall_ms* _NUMBER_
 	How long the gauge holds the bus in each transfer.
+
+*gauge.error_percent* _NUMBER_++
+*gauge.learned* *no* | *yes*
+	By how many points its state of charge is off, and whether it says that it has learned the pack.
+
+*onlooker* *reset*
+	Starts the *shown\_* values of *get* anew.
 
 *gauge.data* *ok* | *garbled*
 	Whether its reads succeed with nonsense.

@@ -12,7 +12,8 @@ bmsctl - show and command the pack that bmsd guards
 *bmsctl* *reload* | *ship* [*--yes*] | *wake*++
 *bmsctl* *events* | *history* [*--since* _WHEN_] [*--until* _WHEN_] [*--step* _LENGTH_] [*--csv* | *--json*]++
 *bmsctl recording* [_N_ | *last*] [*--csv* | *--json*]++
-*bmsctl doctor* [*--config* _FILE_] [*--json*]
+*bmsctl doctor* [*--config* _FILE_] [*--json*]++
+*bmsctl cell* *fit* | *replay* ...
 
 # DESCRIPTION
 
@@ -22,11 +23,11 @@ bmsctl says so and exits with 1.
 
 *status*
 	The whole pack on one screen. A path is _on_; _off_; _blocked_, which is out of service with its FET
-	still closed; or _unknown_, while its switch cannot be reached. The state of charge says whether it is the _gauge_'s, or _counted_
-	from a guess by voltage. A limit that is lower than configured says what sets it.
+	still closed; or _unknown_, while its switch cannot be reached. The state of charge comes with its bound, and says
+	whether it is the _gauge_'s or the _estimator_'s. A limit that is lower than configured says what sets it.
 
 *cells*
-	Every cell and temperature sensor, and what has been bled from each cell.
+	Every cell and temperature sensor, with each cell's charge, resistance, self-discharge and what has been bled from it.
 
 *faults*
 	Each fault and warning, with its cause, what ends it and what to do.
@@ -67,11 +68,14 @@ bmsctl says so and exits with 1.
 *doctor*
 	Checks the board against its configuration, with or without a running bmsd: the device nodes and whether the
 	user bmsd may use them; a kernel driver on a chip's address; which variant of the chip answers; which
-	inputs have cells; lines that are missing or taken; a Raspberry Pi that keeps outputs driven; serial ports, CAN
-	and the store; and whether bmsd answers. Run it as root.
+	inputs have cells; lines that are missing or taken; a Raspberry Pi that keeps outputs driven; serial ports, CAN,
+	the cell model and the store; and whether bmsd answers. Run it as root.
 
 	It claims no line, wakes no chip and only reads, with one exception: on a chip that is idle, with its FETs off
 	and no bmsd, it turns the ADC on for a second. If the configured address is silent, it reads from the other one.
+
+*cell*
+	Works on one cell's logs, with no bmsd; see *bmsctl-cell*(1).
 
 # OPTIONS
 
@@ -119,4 +123,4 @@ bmsctl says so and exits with 1.
 
 # SEE ALSO
 
-*bmsd*(8), *bms-sim*(1)
+*bmsctl-cell*(1), *bmsd*(8), *bms-sim*(1)

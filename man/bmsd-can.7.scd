@@ -33,7 +33,7 @@ The frames cannot say that a pack is simulated.
    voltage limit (0.1 V)
 |  355
 :  4
-:  State of charge and state of health (1 %). Health is 100 where no gauge gives it
+:  State of charge and state of health (1 %). Health is 100 until it has been learned
 |  356
 :  6
 :  Pack voltage (0.01 V), current (0.1 A, positive while charging), the cells' mean temperature (0.1 °C)

@@ -2,7 +2,7 @@ bmsd-modbus(7)
 
 # NAME
 
-bmsd-modbus - the register map of bmsd, version 2
+bmsd-modbus - the register map of bmsd, version 3
 
 # DESCRIPTION
 
@@ -14,9 +14,8 @@ mbpoll -m rtu -b 9600 -P none -a 1 -0 -1 -t 3 -r 1001 -c 13 /dev/ttyUSB0
 mbpoll -m rtu -b 9600 -P none -a 1 -0 -1 -t 3:int -B -r 20 -c 2 /dev/ttyUSB0
 ```
 
-The map has five blocks: 0 to 199, 1000 to 1306, 2000 to 2128, 3000 to 3306 and 4000 to 4306. One
-read may span anything within a
-block, and is all from one cycle. A read outside them is exception 2, a count of 0 or over 125 is exception 3,
+The map has these blocks: 0 to 199, 2000 to 2128, and 307 registers from each of 1000, 3000, 4000, 5000, 6000
+and 7000. One read may span anything within a block, and is all from one cycle. A read outside them is exception 2, a count of 0 or over 125 is exception 3,
 and any other function is exception 1. Broadcasts are ignored.
 
 The version rises when registers are added. None is ever moved or given another meaning.
@@ -135,7 +134,7 @@ The names are the JSON keys that *org.bmsd.Pack1*(5) explains. The unit is in th
 :  soc_percent (0.1 %)
 |  41
 :  u16
-:  soc_source (0 none, 1 counted, 2 gauge)
+:  soc_source (0 none, 1 estimator, 2 gauge)
 |  42
 :  s32
 :  remaining_mah
@@ -163,6 +162,15 @@ The names are the JSON keys that *org.bmsd.Pack1*(5) explains. The unit is in th
 |  53
 :  u16
 :  gauge_error_percent
+|  54
+:  u16
+:  soc_bound_percent (0.1 %)
+|  55
+:  u16
+:  estimate_percent (0.1 %)
+|  56
+:  s32
+:  remaining_wh (0.001 Wh)
 |  60
 :  u16
 :  chip_overvoltage_mv
@@ -274,6 +282,24 @@ The names are the JSON keys that *org.bmsd.Pack1*(5) explains. The unit is in th
 |  4001
 :  u16
 :  bled_mah (cell N is at 4000 + N)
+|  5000
+:  u16
+:  number of cells
+|  5001
+:  u16
+:  cells_soc_percent (0.1 %)
+|  6000
+:  u16
+:  number of cells
+|  6001
+:  u16
+:  resistances_uohm (10 µΩ)
+|  7000
+:  u16
+:  number of cells
+|  7001
+:  s16
+:  self_discharge_percent (0.1 % a month)
 
 The state is 0 starting, 1 idle, 2 charging, 3 discharging, 4 fault, 5 held, 6 stalled, 7 standby,
 8 shipped.
@@ -354,6 +380,14 @@ Bit B is bit B mod 16 of register 10 + B / 16 for a fault, and of 14 + B / 16 fo
 :  store-failed
 |  34
 :  store-replaced
+|  35
+:  gauge-disagrees
+|  36
+:  cell-weak
+|  37
+:  cell-leaking
+|  38
+:  model-unusable
 
 # SEE ALSO
 

@@ -156,11 +156,21 @@ A lost or impossible reading is ridden through for the stale time, 2 s beyond on
 	again.
 
 *gauge-silent* (warning), *gauge-implausible* (warning)
-	The gauge does not answer, or its values are out of range for this pack. Charge is counted on from
-	its last good value.
+	The gauge does not answer, or its values are out of range for this pack. The estimator goes on from
+	its last value.
 
 *gauge-slow* (warning)
 	A transfer to the gauge took over 100 ms. The next waits 5 s.
+
+*gauge-disagrees* (warning)
+	For 10 minutes the gauge has been more than 5 points outside the estimator's bound. Its value is still shown.
+
+*cell-weak* (warning), *cell-leaking* (warning)
+	The worst cell, if it has more resistance or self-discharge than *[gauge]* allows, or under 80 % of the median
+	cell's capacity.
+
+*model-unusable* (warning)
+	*[gauge] model* could not be read at the start, or is of another chemistry.
 
 *terminal-sensor* (warning)
 	PACK+ cannot be read. Paths that are in service stay so, and no other enters it. Or PACK+ differs from the
@@ -200,7 +210,7 @@ waits until the first has let go of the store.
 
 *The database* is SQLite, and has the rest:
 
-- The state of charge, the capacity, the phase of the charge, and the lifetime's
+- The state of charge, all that has been learned of the cells, the phase of the charge, and the lifetime's
   counts and extremes. A state of charge that the voltage contradicts is dropped. The counts of retries are not kept.
 - Events: what the journal gets, and every command with the user who gave it.
 - History: a row for every 10 s; after two days for every 5 minutes; after 60 days for every hour. Means are

@@ -34,7 +34,7 @@ other change needs a restart.
 	Up to 32 characters of ASCII, shown in status.
 
 *chemistry* (required)
-	*nmc*, *nca* or *lfp*. It picks the curve from which the state of charge is first guessed, and some
+	*nmc*, *nca* or *lfp*. It picks the built-in cell model, and some
 	defaults. Limits that no such cell stands are refused: overvoltage above 4350, 4300 or 3800 mV; undervoltage below
 	2300 mV, or 2000 for lfp; charging outside -20 to 65 °C; discharging above 80 °C. Your cells' own are tighter.
 
@@ -226,6 +226,18 @@ three of those, [temperature-1] is sensor 4.
 
 *current_scale* (default 1)
 	The factor by which the gauge was set up to shrink currents and capacities.
+
+*model* (optional)
+	A file from *bmsctl cell fit*, for this make of cell in any size. Without one, the built-in model of the chemistry
+	is used, with a wider bound. Keep it under /etc/bmsd, since the unit hides home folders. *--check-config* refuses
+	one that cannot be used; a start only warns, and takes the built-in one.
+
+*weak_percent* (default 150)
+	A cell whose resistance is this share of the median cell's is *cell-weak*. Raise it if one cell's reading takes
+	in a long busbar.
+
+*leak_percent* (default 5)
+	A cell that loses this much of its capacity a month, beyond the median cell, is *cell-leaking*.
 
 # LIMITS
 

@@ -164,19 +164,44 @@ where D-Bus has thousandths of a degree and tenths of a percent. Current is posi
 
 ## Charge
 
-*SocPermille* (i, soc_percent), *RemainingMah* (i, remaining_mah), *FullMah* (i, full_mah)
-	The state of charge, and the capacities behind it.
+*SocPermille* (i, soc_percent), *SocBoundPermille* (i, soc_bound_percent)
+	The state of charge as it is shown, and how far from it the truth may be. It does not rise under discharge, is
+	100 % only once a charge has ended, and is 0 while *cell-undervoltage* cuts the load off.
 
 *SocSource* (s, soc_source)
-	gauge; counted, from the stored value or else a guess by voltage, the gauge's last value or the last full charge; or none.
+	gauge, while that is well and has learned the pack; estimator; or none, before the first readings.
+
+*EstimatePermille* (i, estimate_percent)
+	The estimator's own value, unsmoothed, whatever the source.
+
+*RemainingMah* (i, remaining_mah), *FullMah* (i, full_mah), *RemainingMwh* (i, remaining_wh)
+	What can be drawn before the emptiest cell is empty; that plus what the fullest can take in; and the first as
+	energy, under a light load.
 
 *CountedMah* (i, counted_mah)
 	The net charge into the pack since bmsd started.
 
-*HealthPercent* (i, health_percent), *Cycles* (i, cycles)++
-*TimeToEmptyMin* (i, time_to_empty_min), *TimeToFullMin* (i, time_to_full_min)++
+*HealthPercent* (i, health_percent), *Cycles* (i, cycles)
+	The smallest cell's capacity over the rated one, unknown until it has been learned; and all that has been drawn,
+	in rated capacities. While the gauge is the source, these and the times are its own.
+
+*TimeToEmptyMin* (i, time_to_empty_min), *TimeToFullMin* (i, time_to_full_min)
+	At the last minute's mean current. The second allows for the charge tapering, but not for balancing. Each is
+	unknown unless the current flows that way.
+
+*CellsSocPermille* (ai, cells_soc_percent)
+	Each cell's estimate.
+
+*ResistancesUohm* (ai, resistances_uohm)
+	Each cell's, with its connections, some 2 s after a step of the current. It is a mean of about the last eight
+	steps of at least a fifth of the capacity an hour, and unknown before the first.
+
+*SelfDischargePermille* (ai, self_discharge_percent)
+	What each cell loses in a month beyond the pack's median cell, with balancing allowed for. It takes days to learn,
+	and is unknown until then. What all cells lose alike cannot be told from the current sensor's offset.
+
 *GaugeFlags* (i, gauge_flags), *GaugeErrorPercent* (i, gauge_error_percent)
-	From the gauge, and unknown without one. The last two are its Flags() and MaxError().
+	The gauge's Flags() and MaxError(), and unknown without one. It counts as learned up to 5 %.
 
 ## Lifetime
 

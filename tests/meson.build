@@ -30,6 +30,7 @@ foreach name : [
   'pylontech',
   'recorder',
   'sensor-files',
+  'soc',
   'switching-walk',
   'throttle',
   'uart',

@@ -7,6 +7,7 @@
 #include "ctl/ctl.h"
 #include "ctl/doctor/checks.h"
 #include "gauge/bq34z100.h"
+#include "gauge/model/configured.h"
 
 #define ANSWER_US (2 * US_PER_S)
 
@@ -28,10 +29,24 @@ static bool check_config(const char *path, struct config *config, struct finding
 	return true;
 }
 
+static void check_model(const struct config *config, struct findings *findings)
+{
+	struct complaints complaints = { 0 };
+
+	model_check(config, &complaints);
+	if (complaints.count)
+		findings_add(findings, FINDING_PROBLEM, "model", "%s", text_trim(complaints.text));
+	else if (config->gauge.model[0] && (config->simulator.socket[0] ||
+	                                    check_access("model", config->gauge.model, R_OK, "", findings)))
+		findings_add(findings, FINDING_OK, "model", "%s suits the pack's chemistry.",
+		             config->gauge.model);
+}
+
 static void check_board(const struct config *config, struct findings *findings)
 {
 	struct hal hal = config->simulator.socket[0] ? hal_link(config->simulator.socket) : hal_kernel();
 
+	check_model(config, findings);
 	if (config->simulator.socket[0]) {
 		findings_add(findings, FINDING_NOTE, "devices",
 		             "Not checked: the pack is simulated, and has no device nodes.");

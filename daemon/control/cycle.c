@@ -3,7 +3,7 @@
 #include <errno.h>
 
 #include "daemon/control/memory.h"
-#include "daemon/control/model.h"
+#include "gauge/model/configured.h"
 #include "lib/base/numbers.h"
 
 /* How often PACK+ is read while nothing depends on it. */

@@ -1,9 +1,9 @@
-foreach name : ['config', 'latches', 'modbus', 'recording', 'scenario', 'uart', 'words']
+foreach name : ['config', 'latches', 'log', 'model', 'modbus', 'recording', 'scenario', 'uart', 'words']
   executable(
     'fuzz-' + name,
     ['fuzz-' + name + '.c', 'support.c'],
     c_args: '-DSOURCE_ROOT="@0@"'.format(meson.project_source_root()),
     link_args: '-fsanitize=fuzzer',
-    dependencies: sim,
+    dependencies: [cell_logs, sim],
   )
 endforeach

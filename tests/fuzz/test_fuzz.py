@@ -8,7 +8,7 @@ import pytest
 from common import PROFILES, ROOT, program, run
 
 TARGETS = sorted(path.stem.removeprefix("fuzz-") for path in Path(__file__).parent.glob("fuzz-*.c"))
-RUNS = {"config": 6000, "recording": 3000, "scenario": 2000, "uart": 20000}
+RUNS = {"config": 6000, "log": 20000, "model": 10000, "recording": 3000, "scenario": 2000, "uart": 20000}
 
 
 def recordings(folder):
@@ -22,6 +22,10 @@ SEEDS = {
     "config": lambda _: [path.read_text().encode(encoding) for path in PROFILES.glob("*.conf")
                          for encoding in ["utf-8", "utf-16"]],
     "latches": lambda _: [b"bmsd-latches 1\nserial 2\nlatch cell-dead 3 1000\nhold charge\nempty\n"],
+    "log": lambda _: [text.encode(encoding) for encoding in ["utf-8", "utf-16"] for text in [
+        "time_s,current_a,voltage_v,temperature_c,soc_ref\n0,0,3.3,25,1\n1,-2.5,3.25,25,1\n90,1,3.4,-5,0\n",
+        'Title\r\n"Time (h)";current_ma;voltage_mv;temp_c\r\n0;"-1,5";3300;25\r\n;;;\r\n2;1e3;3400;20']],
+    "model": lambda _: [path.read_bytes() for path in (ROOT / "etc/models").iterdir()],
     "modbus": lambda _: [bytes.fromhex(text) for text in ["010403e8000d", "011000000001020000"]],
     "recording": recordings,
     "scenario": lambda _: [path.read_text().split("\nprofile ")[-1].split("\n", 1)[1].encode()

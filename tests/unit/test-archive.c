@@ -232,6 +232,19 @@ static void an_event_is_written_at_once(void **state)
 	assert_int_equal(json_array_size(ASK_ALL(QUERY_EVENTS, 9)), 1);
 }
 
+/* Zeros would be left out, and what has not changed would not be written. */
+static void learn_of_15_cells(int32_t ms)
+{
+	memory.cell_count = 15;
+	for (unsigned i = 0; i < STORED_COVARIANCES; i++)
+		memory.charge.covariance[i] = -123456789012 - ms;
+	for (unsigned i = 0; i < UNKNOWNS_LASTING; i++)
+		memory.charge.values_ppm[i] = memory.charge.skew_ppm[i] = -12345;
+	for (unsigned i = 0; i < 15 * DIFFERENCES_LEARNED; i++)
+		memory.charge.cells[i % 15].beliefs[i / 15] =
+			(struct stored_belief){ -12345 - ms % 9973, 12345 };
+}
+
 static int64_t bytes_in_a_day(bool stormy)
 {
 	int64_t before = bytes_written();
@@ -239,6 +252,7 @@ static int64_t bytes_in_a_day(bool stormy)
 	for (int64_t ms = 0; ms < MS_PER_DAY; ms += HISTORY_ROW_MS) {
 		status.pack_mv = 50000 + (int32_t)(ms % 997);
 		memory.charge.remaining_nc = llabs(ms % (4 * MS_PER_HOUR) - 2 * MS_PER_HOUR) * 5000000;
+		learn_of_15_cells((int32_t)ms);
 		for (int i = 0; stormy && i < 8; i++)
 			note("Fault cell-overvoltage: cell 3 reached 4.230 V (limit 4.200 V for 2 s). Charging is off until every cell is at or below 4.100 V.");
 		if (stormy && ms % 60000 == 0)

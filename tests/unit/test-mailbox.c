@@ -15,7 +15,7 @@ static void *write_snapshots(void *unused)
 	static struct snapshot snapshot;
 
 	while (++snapshot.cycles <= ROUNDS) {
-		snapshot.soc.counted_nc = (int64_t)snapshot.cycles;
+		snapshot.soc.stored.remaining_nc = (int64_t)snapshot.cycles;
 		snapshot_box_put(&box, &snapshot);
 	}
 	return unused;
@@ -32,7 +32,7 @@ static void a_snapshot_is_whole_and_never_older_than_the_last(void **state)
 		const struct snapshot *snapshot = snapshot_box_get(&box);
 
 		assert_true(snapshot->cycles >= last);
-		assert_int_equal(snapshot->soc.counted_nc, snapshot->cycles);
+		assert_int_equal(snapshot->soc.stored.remaining_nc, snapshot->cycles);
 		last = snapshot->cycles;
 	}
 	pthread_join(writer, NULL);

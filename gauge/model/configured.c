@@ -1,4 +1,4 @@
-#include "daemon/control/model.h"
+#include "gauge/model/configured.h"
 
 #include "lib/base/text.h"
 
