@@ -7,6 +7,7 @@ cell_logs = declare_dependency(
       'cell/evidence.c',
       'cell/fitting.c',
       'cell/log.c',
+      'cell/rows.c',
       'cell/squares.c',
     ),
     c_args: strict,

@@ -5,6 +5,7 @@
 #include <limits.h>
 #include <string.h>
 
+#include "ctl/cell/rows.h"
 #include "lib/base/system.h"
 #include "lib/base/text.h"
 
@@ -12,22 +13,10 @@
 #define RUN_SAMPLES 1500
 #define SLOW_SAMPLES 300
 #define SAMPLES_MAX 24000
-#define ROWS_MIN 50
 
 #define SLOW_RATE_MAX 0.25
 #define RATE_MAX 100.0
 #define SETTLING_S 600.0 /* after a gap */
-
-struct table {
-	struct log_row *rows;
-	size_t count;
-	unsigned long first_gap_line; /* 0: there is none */
-};
-
-static void table_free(struct table *table)
-{
-	free(table->rows);
-}
 
 PRINTF_LIKE(2, 3) static bool fail(struct cell_evidence *evidence, const char *format, ...)
 {
@@ -85,87 +74,35 @@ static bool list_logs(const char *folder, struct cell_evidence *evidence)
 	return true;
 }
 
-static bool read_rows(struct cell_log *log, struct table *table)
+static bool read_log(const char *folder, bool reversed, struct cell_evidence *evidence, unsigned index,
+                     struct log_rows *ret)
 {
-	size_t room = 0;
-
-	for (struct log_row row; cell_log_next(log, &row); table->rows[table->count++] = row) {
-		if (row.after_gap && !table->first_gap_line)
-			table->first_gap_line = log->csv.line;
-		if (table->count < room)
-			continue;
-
-		struct log_row *rows = reallocarray(table->rows, room = 2 * room + 1024, sizeof(row));
-		if (!rows)
-			return cell_log_fail(log, "there is no memory for more rows.");
-		table->rows = rows;
-	}
-	if (!log->error[0] && table->count < ROWS_MIN)
-		return cell_log_fail(log, "the log ends here, and a fit needs at least %d rows.", ROWS_MIN);
-	if (!log->error[0] && table->first_gap_line && log->places[LOG_SOC] < 0) {
-		log->csv.line = table->first_gap_line;
-		return cell_log_fail(log,
-		                     "rows are missing before this one, so the charge cannot be counted. "
-		                     "Add a column soc_ref.");
-	}
-	return !log->error[0];
-}
-
-static bool read_table(const char *folder, bool reversed, struct cell_evidence *evidence, unsigned index,
-                       struct table *ret)
-{
-	static struct cell_log log;
 	struct evidence_log *about = &evidence->logs[index];
 	char path[PATH_MAX] = "";
 
 	text_append(path, sizeof(path), "%s%s%s", folder, text_ends_with(folder, "/") ? "" : "/",
 	            about->name);
-	FILE *stream = fopen(path, "re");
-	if (!stream)
-		return fail(evidence, "%s: %s.", path, strerror(errno));
+	if (!log_rows_read(path, reversed, ret)) {
+		fail(evidence, "%s", ret->error);
+		return false;
+	}
 
-	bool read = cell_log_open(&log, stream, path, (struct log_options){ true, reversed }) &&
-	            read_rows(&log, ret);
-	fclose(stream);
-	if (!read)
-		return fail(evidence, "%s", log.error);
-
-	about->coldest_c = about->warmest_c = ret->rows[0].temperature_c;
+	about->coldest_c = about->warmest_c = ret->each[0].temperature_c;
 	for (size_t i = 0; i < ret->count; i++) {
-		about->coldest_c = fmin(about->coldest_c, ret->rows[i].temperature_c);
-		about->warmest_c = fmax(about->warmest_c, ret->rows[i].temperature_c);
+		about->coldest_c = fmin(about->coldest_c, ret->each[i].temperature_c);
+		about->warmest_c = fmax(about->warmest_c, ret->each[i].temperature_c);
 	}
 	return true;
 }
 
-static double charge_ah(const struct table *table)
+static bool take_curve(struct cell_evidence *evidence, const char *name, struct log_rows *rows)
 {
-	double sum = 0;
-
-	for (size_t i = 0; i < table->count; i++)
-		sum += table->rows[i].current_a * table->rows[i].seconds / S_PER_H;
-	return sum;
-}
-
-/* Without soc_ref, a slow charge is taken to begin empty, and anything else full. */
-static void count_soc(struct table *table, enum log_kind kind, double capacity_ah)
-{
-	double soc = kind == LOG_SLOW_CHARGE ? 0 : 1;
-
-	for (struct log_row *row = table->rows; row < table->rows + table->count; row++) {
-		soc += row->current_a * row->seconds / S_PER_H / capacity_ah;
-		row->soc = isnan(row->soc) ? soc : row->soc;
-	}
-}
-
-static bool take_curve(struct cell_evidence *evidence, const char *name, struct table *table)
-{
-	const struct log_row *first = table->rows, *last = first + table->count - 1, *row = first;
-	double drawn_ah = -charge_ah(table);
+	const struct log_row *first = rows->each, *last = first + rows->count - 1, *row = first;
+	double drawn_ah = -log_rows_charge_ah(rows);
 
 	if (drawn_ah < 1e-3)
 		return fail(evidence, "%s: it is named as a discharge, but takes no charge out.", name);
-	count_soc(table, LOG_SLOW_DISCHARGE, drawn_ah);
+	log_rows_count_soc(rows, 1, drawn_ah);
 	if (first->soc < 0.95 || last->soc > 0.1)
 		return fail(evidence, "%s: it runs from %.0f to %.0f %%, and must go from full to empty.",
 		            name, 100 * first->soc, 100 * last->soc);
@@ -180,12 +117,12 @@ static bool take_curve(struct cell_evidence *evidence, const char *name, struct 
 }
 
 static bool check_kind(struct cell_evidence *evidence, const struct evidence_log *log,
-                       const struct table *table)
+                       const struct log_rows *rows)
 {
-	double hours = (table->rows[table->count - 1].time_s - table->rows[0].time_s) / S_PER_H;
-	double cycles = charge_ah(table) / evidence->capacity_ah;
+	double hours = (rows->each[rows->count - 1].time_s - rows->each[0].time_s) / S_PER_H;
+	double cycles = log_rows_charge_ah(rows) / evidence->capacity_ah;
 
-	for (const struct log_row *row = table->rows; row < table->rows + table->count; row++)
+	for (const struct log_row *row = rows->each; row < rows->each + rows->count; row++)
 		if (fabs(row->current_a) > RATE_MAX * evidence->capacity_ah || fabs(row->soc - 0.5) > 0.7)
 			return fail(
 				evidence,
@@ -216,20 +153,19 @@ static double doubt_v(const struct cell_evidence *evidence, const struct evidenc
 	return evidence->logs[sample->log].kind == LOG_SLOW_CHARGE ? 2 * doubt : doubt;
 }
 
-static void take_samples(struct cell_evidence *evidence, unsigned index, const struct table *table)
+static void take_samples(struct cell_evidence *evidence, unsigned index, const struct log_rows *rows)
 {
 	enum log_kind kind = evidence->logs[index].kind;
 	double wanted =
 		fmin(kind == LOG_RUN ? RUN_SAMPLES : SLOW_SAMPLES, 1.0 * SAMPLES_MAX / evidence->log_count);
-	struct cell_past past = { .hysteresis =
-		                          kind == LOG_SLOW_CHARGE || table->rows[0].soc < 0.1 ? -1 : 1 };
+	struct cell_past past = { .hysteresis = kind == LOG_SLOW_CHARGE || rows->each[0].soc < 0.1 ? -1 : 1 };
 	double owed = 0, settled_s = -INFINITY;
 
-	for (const struct log_row *row = table->rows + 1; row < table->rows + table->count; row++) {
+	for (const struct log_row *row = rows->each + 1; row < rows->each + rows->count; row++) {
 		cell_past_step(&past, row->seconds, row->current_a / evidence->capacity_ah,
 		               row->temperature_c);
 		settled_s = row->after_gap ? row->time_s + SETTLING_S : settled_s;
-		owed += wanted / (double)table->count;
+		owed += wanted / (double)rows->count;
 		if (owed < 1 || evidence->sample_count == SAMPLES_MAX)
 			continue;
 		owed--;
@@ -244,26 +180,26 @@ static void take_samples(struct cell_evidence *evidence, unsigned index, const s
 
 static bool read_room_discharge(const char *folder, bool reversed, struct cell_evidence *evidence)
 {
-	CLEANUP(table_free) struct table best = { 0 };
+	CLEANUP(log_rows_free) struct log_rows best = { 0 };
 	const char *best_name = NULL;
 
 	for (unsigned i = 0; i < evidence->log_count; i++) {
-		CLEANUP(table_free) struct table table = { 0 };
+		CLEANUP(log_rows_free) struct log_rows rows = { 0 };
 
 		if (evidence->logs[i].kind != LOG_SLOW_DISCHARGE)
 			continue;
-		if (!read_table(folder, reversed, evidence, i, &table))
+		if (!read_log(folder, reversed, evidence, i, &rows))
 			return false;
-		if (!best.rows ||
-		    fabs(table.rows[0].temperature_c - 25) < fabs(best.rows[0].temperature_c - 25)) {
-			struct table worse = best;
+		if (!best.each ||
+		    fabs(rows.each[0].temperature_c - 25) < fabs(best.each[0].temperature_c - 25)) {
+			struct log_rows worse = best;
 
-			best = table;
-			table = worse;
+			best = rows;
+			rows = worse;
 			best_name = evidence->logs[i].name;
 		}
 	}
-	return best.rows && take_curve(evidence, best_name, &best);
+	return best.each && take_curve(evidence, best_name, &best);
 }
 
 bool cell_evidence_read(const char *folder, bool reversed, struct cell_evidence *ret)
@@ -275,14 +211,14 @@ bool cell_evidence_read(const char *folder, bool reversed, struct cell_evidence 
 		return false;
 
 	for (unsigned i = 0; i < ret->log_count; i++) {
-		CLEANUP(table_free) struct table table = { 0 };
+		CLEANUP(log_rows_free) struct log_rows rows = { 0 };
 
-		if (!read_table(folder, reversed, ret, i, &table))
+		if (!read_log(folder, reversed, ret, i, &rows))
 			return false;
-		count_soc(&table, ret->logs[i].kind, ret->capacity_ah);
-		if (!check_kind(ret, &ret->logs[i], &table))
+		log_rows_count_soc(&rows, ret->logs[i].kind == LOG_SLOW_CHARGE ? 0 : 1, ret->capacity_ah);
+		if (!check_kind(ret, &ret->logs[i], &rows))
 			return false;
-		take_samples(ret, i, &table);
+		take_samples(ret, i, &rows);
 	}
 	return true;
 }

@@ -3,8 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "lib/base/system.h"
-
 /* Samples err alike, so each counts for a part of one. Where the two kinds disagree, the runs are right. */
 #define RUN_WEIGHT 0.15
 #define SLOW_WEIGHT 0.02
@@ -219,15 +217,17 @@ bool fitting_improve(struct fitting *fitting)
 	double steps[SQUARES_MAX];
 
 	fitting->rounds++;
-	for (unsigned tries = 0; tries < DAMPING_TRIES; tries++, fitting->damping *= 5) {
-		if (!squares_solve(&fitting->squares, fitting->damping, steps))
+	for (unsigned tries = 0; tries < DAMPING_TRIES; tries++) {
+		double damping = fitting->damping * pow(5, tries);
+
+		if (!squares_solve(&fitting->squares, damping, steps))
 			continue;
 
 		struct candidate candidate = stepped(fitting, steps);
 		double lower_cost = cost_of(fitting->evidence, &candidate, NULL);
 		if (lower_cost < cost) {
 			fitting->best = candidate;
-			fitting->damping /= 5;
+			fitting->damping = damping / 5;
 			return lower_cost < 0.999 * cost && fitting->rounds < FITTING_ROUNDS_MAX;
 		}
 	}
@@ -242,7 +242,7 @@ static int by_size(const void *a, const void *b)
 struct fit_error fitting_error(const struct fitting *fitting, int log)
 {
 	const struct cell_evidence *evidence = fitting->evidence;
-	CLEANUP(memory_free) double *errors_v = calloc(evidence->sample_count + 1, sizeof(double));
+	double *errors_v = calloc(evidence->sample_count + 1, sizeof(double));
 	double squares = 0;
 	size_t count = 0;
 
@@ -254,10 +254,13 @@ struct fit_error fitting_error(const struct fitting *fitting, int log)
 		errors_v[count] = fabs(sample->volts - predict(&fitting->best, sample).total_v);
 		squares += square(errors_v[count++]);
 	}
-	if (count == 0)
-		return (struct fit_error){ NAN, NAN };
-	qsort(errors_v, count, sizeof(double), by_size);
-	return (struct fit_error){ sqrt(squares / (double)count), errors_v[count / 2] };
+	struct fit_error error = { NAN, NAN };
+	if (count > 0) {
+		qsort(errors_v, count, sizeof(double), by_size);
+		error = (struct fit_error){ sqrt(squares / (double)count), errors_v[count / 2] };
+	}
+	free(errors_v);
+	return error;
 }
 
 void fitting_finish(const struct fitting *fitting, struct cell_model *ret)

@@ -57,7 +57,7 @@ static bool take_model(const json_t *json, struct cell_model *ret, struct model_
 	const char *kind = json_string_value(json_object_get(json, "kind"));
 	const char *credit = json_string_value(json_object_get(json, "credit"));
 	double format = json_number_value(json_object_get(json, "format"));
-	union circuit_numbers read;
+	union circuit_numbers read = { 0 };
 
 	if (!kind || strcmp(kind, MODEL_KIND) != 0 || format < FORMAT)
 		return fail(error, "it is not a cell model. Make one with 'bmsctl cell fit'");

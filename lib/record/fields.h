@@ -40,9 +40,8 @@ struct field {
 #define FIELD_EACH(type, array, member, extent)                                                              \
 	FIELD_OF(type, array[0] member), sizeof(((type *)0)->array[0]), EXTENT_##extent /* NOLINT */
 
-#define FIELD_LIST(type, array)                                                                              \
-	FIELD_OF(type, array[0]), sizeof(((type *)0)->array[0]),                                             \
-		EXTENT_LIST + ARRAY_LEN(((type *)0)->array) /* NOLINT */
+#define FIELD_LENGTH(type, array) ARRAY_LEN(((type *)0)->array) /* NOLINT */
+#define FIELD_LIST(type, array) FIELD_EACH(type, array, , LIST) + FIELD_LENGTH(type, array)
 
 #define IS_FLAG FIELD_FLAG, 0, 1
 #define IS_UP_TO(max) FIELD_NUMBER, 0, (max)
