@@ -18,6 +18,7 @@ COLUMNS = ["time_s", "current_a", "voltage_v", "temperature_c"]
 SENSOR_ERRORS = [(offset, gain) for offset in (0.01, -0.01) for gain in (1.01, 0.99)]
 UNKNOWN_STARTS = [0.8, 0.7, 0.6, 0.5]
 OTHER_STARTS = [0.9, 0.85, 0.77, 0.74, 0.66, 0.63, 0.56, 0.53, 0.45, 0.4]
+AS_IN_A_PACK = ["--same", "make", "--voltage-error", "7"]
 SETTLING_S = 600
 WARM, COLD, LFP = "NMC, NCA at 15 °C and above", "NMC, NCA below 15 °C", "LFP"
 TARGETS = {WARM: (1.5, 2), COLD: (3, 5), LFP: (4, 3)}
@@ -70,13 +71,13 @@ def count_charge(rows: list[Row], model: dict, known_start: bool) -> list[float]
     return counted
 
 
-def replay(name: str, rows: list[Row], model_path: Path, known_start: bool) -> Trial:
+def replay(name: str, rows: list[Row], model_path: Path, known_start: bool, options: list[str]) -> Trial:
     model = json.loads(model_path.read_text())
     log = model_path.with_name("replayed.txt")
     lines = [COLUMNS, *([str(row[key]) for key in COLUMNS] for row in rows)]
     log.write_text("".join(",".join(line) + "\n" for line in lines))
     start = ["--soc", 100 * rows[0]["soc_ref"]] if known_start else []
-    estimates = read_rows(bmsctl("replay", "--model", model_path, *start, log))
+    estimates = read_rows(bmsctl("replay", "--model", model_path, *start, *options, log))
     is_lfp = model["rest_v"][len(model["rest_v"]) // 2] < 3.45
     return Trial(name, LFP if is_lfp else WARM if rows[0]["temperature_c"] >= 15 else COLD, known_start,
                  [(row["time_s"] - rows[0]["time_s"]) / 3600 for row in rows],
@@ -91,23 +92,38 @@ def rests(rows: list[Row], starts: list[float]) -> list[list[Row]]:
     return [rest for rest in each if rest and rest[-1]["time_s"] > rest[0]["time_s"] + SETTLING_S]
 
 
-def try_run(path: Path) -> tuple[list[Trial], list[Trial], float]:
-    """Returns its trials, those from the other starts, and the seconds that the fit took."""
+@dataclass
+class Results:
+    fit_s: float
+    usual: list[Trial]
+    as_in_a_pack: list[Trial]
+    other_starts: list[Trial]
+    slow: list[Trial]
+
+
+def try_run(path: Path) -> Results:
     with tempfile.TemporaryDirectory() as scratch:
         folder, model = Path(scratch), Path(scratch, "model.json")
         for other in set(path.parent.glob("*.csv")) - {path}:
             (folder / other.name).symlink_to(other.resolve())
         began = time.monotonic()
         bmsctl("fit", folder, "-o", model)
-        seconds = time.monotonic() - began
+        fit_s = time.monotonic() - began
 
         name, rows = f"{path.parent.name}/{path.stem}", read_rows(path.read_text())
         capacity_a = json.loads(model.read_text())["capacity_mah"] / 1000
-        misread = [[{**row, "current_a": row["current_a"] * gain + offset * capacity_a} for row in rows]
-                   for offset, gain in SENSOR_ERRORS]
-        trials = [replay(name, each, model, True) for each in misread]
-        return (trials + [replay(name, rest, model, False) for rest in rests(rows, UNKNOWN_STARTS)],
-                [replay(name, rest, model, False) for rest in rests(rows, OTHER_STARTS)], seconds)
+        logs = [([{**row, "current_a": row["current_a"] * gain + offset * capacity_a} for row in rows], True)
+                for offset, gain in SENSOR_ERRORS] + [(rest, False) for rest in rests(rows, UNKNOWN_STARTS)]
+        return Results(fit_s, [replay(name, log, model, known, []) for log, known in logs],
+                       [replay(name, log, model, known, AS_IN_A_PACK) for log, known in logs],
+                       [replay(name, rest, model, False, []) for rest in rests(rows, OTHER_STARTS)],
+                       [replay(f"{path.parent.name}/{slow.stem}", read_rows(slow.read_text()), model, True,
+                               AS_IN_A_PACK) for slow in sorted(path.parent.glob("ocv_*.csv"))])
+
+
+def share_within_bound(trials: list[Trial]) -> float:
+    pairs = [pair for trial in trials for pair in zip(trial.scored(trial.errors), trial.scored(trial.bounds))]
+    return 100 * sum(abs(error) <= bound for error, bound in pairs) / len(pairs)
 
 
 def table_row(label: str, trials: list[Trial]) -> str:
@@ -117,9 +133,8 @@ def table_row(label: str, trials: list[Trial]) -> str:
         worst = max((trial.score(trial.errors) for trial in kind), default=math.nan)
         cells += [f"{worst:.1f}{' missed' if worst > target else ''}", f"{target:g}",
                   f"{max((trial.score(trial.counting_errors) for trial in kind), default=math.nan):.1f}"]
-    pairs = [pair for trial in trials for pair in zip(trial.scored(trial.errors), trial.scored(trial.bounds))]
-    cells += [f"{100 * sum(abs(error) <= bound for error, bound in pairs) / len(pairs):.1f} %",
-              f"{sum(bound for _, bound in pairs) / len(pairs):.1f}"]
+    bounds = [bound for trial in trials for bound in trial.scored(trial.bounds)]
+    cells += [f"{share_within_bound(trials):.1f} %", f"{sum(bounds) / len(bounds):.1f}"]
     return "| " + " | ".join(cells) + " |"
 
 
@@ -129,6 +144,23 @@ def print_table(heading: str, labels: list[str], trials: list[Trial]) -> None:
     for label in labels:
         if chosen := [trial for trial in trials if label in (trial.group, trial.name)]:
             print(table_row(label, chosen))
+
+
+def print_other_starts(trials: list[Trial]) -> None:
+    print("\nFrom ten other starts, between 90 and 40 %:")
+    for group, (_, target) in TARGETS.items():
+        if scores := [trial.score(trial.errors) for trial in trials if trial.group == group]:
+            print(f"  {group}: {max(scores):.1f}; {sum(score <= target for score in scores)} of "
+                  f"{len(scores)} within the target")
+
+
+def print_slow(trials: list[Trial]) -> None:
+    print("\nThe slow tests, which were in the fits, from a known start and trusted as in a pack:")
+    for name in dict.fromkeys(trial.name for trial in trials):
+        chosen = [trial for trial in trials if trial.name == name]
+        print(f"  {name}: {max(trial.score(trial.errors) for trial in chosen):.1f}, counting "
+              f"{chosen[0].score(chosen[0].counting_errors):.1f}; "
+              f"{share_within_bound(chosen):.0f} % within the bound")
 
 
 def plot(trials: list[Trial], path: str) -> None:
@@ -162,18 +194,16 @@ def main(arguments: list[str]) -> None:
         sys.exit(f"There are no runs in {arguments[0]} or the folders in it.")
     with ThreadPoolExecutor(2) as pool:
         results = list(pool.map(try_run, runs))
-    trials = [trial for some, _, _ in results for trial in some]
-    others = [trial for _, some, _ in results for trial in some]
+    trials = [trial for result in results for trial in result.usual]
 
     print("Worst errors in percentage points; for LFP from an unknown start, the worst RMS error.")
     print_table("Cells", list(TARGETS), trials)
     print_table("Run left out", list(dict.fromkeys(trial.name for trial in trials)), trials)
-    print("\nFrom ten other starts, between 90 and 40 %:")
-    for group in TARGETS:
-        if scores := [trial.score(trial.errors) for trial in others if trial.group == group]:
-            print(f"  {group}: {max(scores):.1f}; {sum(score <= TARGETS[group][1] for score in scores)} of "
-                  f"{len(scores)} within the target")
-    print(f"\nThe slowest fit took {max(seconds for _, _, seconds in results):.1f} s.")
+    print_table("Trusted as in a pack", list(TARGETS),
+                [trial for result in results for trial in result.as_in_a_pack])
+    print_other_starts([trial for result in results for trial in result.other_starts])
+    print_slow([trial for result in results for trial in result.slow])
+    print(f"\nThe slowest fit took {max(result.fit_s for result in results):.1f} s.")
     if arguments[1:]:
         plot(trials, arguments[1])
 

@@ -1,6 +1,6 @@
 #include "gauge/ailing.h"
 
-#define STEPS_TO_BE_SURE 4
+#define ONE_STEP_DOUBT 0.3 /* of a resistance's excess */
 #define SMALL_SHARE 0.8
 #define SURE_DEVIATIONS 2
 #define LEAK_KNOWN_PPM 20000
@@ -40,17 +40,19 @@ void ailments_step(struct ailments *ailments, const struct stored_charge *known,
 {
 	const struct resistances *resistances = &known->resistances;
 	unsigned count = (unsigned)config->core.cell_count;
-	int32_t median_uohm =
-		resistances->steps >= STEPS_TO_BE_SURE ? median_of(resistances->uohm, count) : 0;
+	int32_t median_uohm = resistances->steps > 0 ? median_of(resistances->uohm, count) : 0;
 	struct search resistive = { config->gauge.weak_percent / 100.0 - 1,
 		                    .named = ailments->resistive.cell };
 	struct search small = { 1 / SMALL_SHARE - 1, .named = ailments->small.cell };
 	struct search leaking = { config->gauge.leak_permille / 1000.0, .named = ailments->leaking.cell };
 
 	for (unsigned i = 0; i < count; i++) {
-		if (median_uohm > 0)
+		double excess = median_uohm > 0 ? (double)resistances->uohm[i] / median_uohm - 1 : 0;
+
+		if (excess > 0)
 			consider(&resistive, i,
-			         (struct belief){ (double)resistances->uohm[i] / median_uohm - 1, 0 });
+			         (struct belief){ excess,
+			                          ONE_STEP_DOUBT * excess / square(resistances->steps) });
 		consider(&small, i, belief_from_stored(known->cells[i].beliefs[DIFFERENCE_SHRINKAGE]));
 		consider(&leaking, i, belief_from_stored(known->cells[i].beliefs[DIFFERENCE_LEAK]));
 	}

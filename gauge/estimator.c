@@ -10,6 +10,8 @@
 #define REST_S 120.0
 #define RULED_OUT_S 30.0
 
+#define FOUND_DOUBT 0.03
+#define SETTLED_V 0.008
 #define BOUND_DEVIATIONS 2.0
 
 static void know_nothing(struct estimator *estimator)
@@ -47,6 +49,8 @@ void estimator_resume(struct estimator *estimator, const struct knowledge *knowl
 	estimator->guesses.count = 1;
 	estimator->guesses.each[0] = knowledge->guess;
 	estimator->knowledge = *knowledge;
+	if (guess_belief(&knowledge->guess, UNKNOWN_SOC).doubt < FOUND_DOUBT)
+		estimator->bearing = BEARING_FOUND;
 	estimator->past.hysteresis = knowledge->hysteresis;
 	estimator->sums = (struct stretch){ 0 };
 	estimator->start = (struct start){ .on_trust = true,
@@ -138,6 +142,9 @@ static struct stretch end_stretch(struct estimator *estimator, double celsius)
 	stretch.slope_v =
 		circuit_rest_near(&model->circuit, circuit_soc_at(&model->circuit, stretch.rest_v), 0)
 			.slope_v;
+	estimator->bearing = bearing_next(estimator->bearing, &model->circuit, stretch.slope_v);
+	stretch.teaches_capacity =
+		estimator->bearing == BEARING_FOUND || estimator->trust.likeness == LIKENESS_CELL;
 	if (estimator->start.under_load)
 		stretch.unseen_v = 5 * stretch.model.branch_v[BRANCH_50_S] *
 		                   exp(-estimator->start.seconds / branch_seconds[BRANCH_50_S]);
@@ -154,7 +161,7 @@ static bool rules_out(const struct estimator *estimator, const struct stretch *s
 	double unseen_rate = start->unseen_rate * exp(-start->seconds / branch_seconds[BRANCH_1000_S]);
 	double slack_v =
 		0.01 +
-		2 * hypot(estimator->trust.voltage_error_v, curve_doubt_v(circuit, &estimator->trust)) +
+		2 * hypot(estimator->trust.voltage_error_v, trust_curve_v(&estimator->trust, circuit)) +
 		3 * stretch_unsure_v(stretch);
 	double reach =
 		estimator_bound(estimator) + 0.02 + 0.1 * fmax(0, stretch->coldness) / coldness_at(-10);
@@ -176,6 +183,7 @@ static void start_afresh(struct estimator *estimator)
 	believe(estimator);
 	estimator->start.under_load = false;
 	estimator->start.seconds = estimator->past.hysteresis = estimator->doubted_s = 0;
+	estimator->bearing = BEARING_UNREAD;
 	estimator->fresh_starts++;
 	doubt_the_past(estimator, false);
 }
@@ -191,17 +199,39 @@ static void learn_offset_at_rest(struct estimator *estimator)
 
 		guess->log_weight += kalman_observe(guess_filter(guess), UNKNOWN_OFFSET,
 		                                    estimator->rest.charge_s / estimator->rest.seconds,
-		                                    0.2 * estimator->trust.current_error);
+		                                    trust_deviations(&estimator->trust)->rest_error *
+		                                            estimator->trust.current_error);
 	}
 }
 
 static void watch_for_rest(struct estimator *estimator, struct cell_reading reading)
 {
-	bool resting = !reading.trickling && fabs(reading.rate) < 1.5 * estimator->trust.current_error;
+	bool resting = !reading.trickling && fabs(reading.rate) < 1.2 * estimator->trust.current_error;
 
 	estimator->rest.seconds = resting ? estimator->rest.seconds + reading.seconds : 0;
 	estimator->rest.charge_s = resting ? estimator->rest.charge_s + reading.rate * reading.seconds : 0;
 	estimator->rest.used &= resting;
+}
+
+/* Whatever the model's errors are, they are the same as before the restart. So a small change tells. */
+static void notice_absence(struct estimator *estimator, const struct stretch *stretch)
+{
+	const struct circuit *circuit = &estimator->model->circuit;
+	const struct knowledge *before = &estimator->knowledge;
+	double counted = estimator_soc(estimator) - before->rest_soc;
+	double expected_soc = circuit_soc_at(circuit, before->rest_v) + counted;
+	double drop_v = circuit->ohmic_v;
+
+	for (enum branch branch = 0; branch < BRANCH_COUNT; branch++)
+		drop_v +=
+			stretch->model.branch_v[branch] + stretch->model.diffusion[branch] * stretch->slope_v;
+	if (fabs(stretch->rest_v - before->rest_v - counted * stretch->slope_v) <
+	    SETTLED_V + (drop_v * estimator->start.unseen_rate + stretch_unsure_v(stretch)) / 2)
+		return;
+	*kalman_variance(guess_filter(&estimator->guesses.each[0]), UNKNOWN_SOC) +=
+		square(fmin(fabs(circuit_soc_at(circuit, stretch->rest_v) - expected_soc), 0.3));
+	estimator->bearing = BEARING_UNREAD;
+	estimator->fresh_starts++;
 }
 
 /* Returns whether the estimate stands. */
@@ -212,6 +242,8 @@ static bool correct(struct estimator *estimator, double celsius)
 
 	estimator->last = end_stretch(estimator, celsius);
 	estimator->stretches++;
+	if (!estimator->start.read && estimator->knowledge.rest_v > 0)
+		notice_absence(estimator, stretch);
 	estimator->doubted_s = rules_out(estimator, stretch) ? estimator->doubted_s + stretch->seconds : 0;
 	for (unsigned i = 0; i < guesses->count; i++) {
 		guess_predict(&guesses->each[i], &estimator->model->circuit, &estimator->trust, stretch);
@@ -221,6 +253,8 @@ static bool correct(struct estimator *estimator, double celsius)
 	}
 	learn_offset_at_rest(estimator);
 	believe(estimator);
+	estimator->knowledge.rest_v = estimator->doubted_s == 0 ? stretch->rest_v : 0;
+	estimator->knowledge.rest_soc = estimator_soc(estimator);
 	return estimator->doubted_s == 0 || (estimator->start.read && estimator->doubted_s < RULED_OUT_S);
 }
 
@@ -250,6 +284,7 @@ void estimator_step(struct estimator *estimator, struct cell_reading reading)
 void estimator_skip(struct estimator *estimator, double seconds, struct belief charge)
 {
 	double rate = charge.value * S_PER_H / fmax(seconds, 1e-3);
+	double unseen_rate = fmin(1, charge.doubt * S_PER_H / fmax(seconds, 1e-3));
 	struct stretch *sums = &estimator->sums;
 
 	/* What has been gathered is only counted, too. No sensor read the rest, so it has no offset. */
@@ -265,6 +300,10 @@ void estimator_skip(struct estimator *estimator, double seconds, struct belief c
 
 		guess_predict(guess, &estimator->model->circuit, &estimator->trust, &unread);
 		*kalman_variance(guess_filter(guess), UNKNOWN_SOC) += square(charge.doubt);
+		*kalman_variance(guess_filter(guess), UNKNOWN_RATE_250_S) +=
+			square(unseen_rate * -expm1(-seconds / branch_seconds[BRANCH_250_S]));
+		*kalman_variance(guess_filter(guess), UNKNOWN_RATE_1000_S) +=
+			square(unseen_rate * -expm1(-seconds / branch_seconds[BRANCH_1000_S]));
 	}
 	cell_past_step(&estimator->past, seconds, rate, 25);
 	estimator->start.seconds += seconds;
@@ -283,14 +322,16 @@ void estimator_hear(struct estimator *estimator, struct belief soc)
 	estimator_skip(estimator, 0, (struct belief){ 0 });
 	for (unsigned i = 0; i < estimator->guesses.count; i++) {
 		struct guess *guess = &estimator->guesses.each[i];
-		struct kalman filter = guess_filter(guess);
+		struct kalman_measurement heard = { .slopes[UNKNOWN_SOC] = 1,
+			                            .surprise = soc.value - guess->values[UNKNOWN_SOC],
+			                            .variance = square(soc.doubt) };
 
 		/* The witness is not the one in error, however far off it seems. */
-		if (square(soc.value - guess->values[UNKNOWN_SOC]) >
-		    9 * (guess_variance(guess, UNKNOWN_SOC) + square(soc.doubt)))
-			*kalman_variance(filter, UNKNOWN_SOC) +=
-				square(soc.value - guess->values[UNKNOWN_SOC]);
-		guess->log_weight += kalman_observe(filter, UNKNOWN_SOC, soc.value, soc.doubt);
+		if (square(heard.surprise) > 9 * (guess_variance(guess, UNKNOWN_SOC) + heard.variance))
+			*kalman_variance(guess_filter(guess), UNKNOWN_SOC) += square(heard.surprise);
+		heard.deafness[UNKNOWN_OFFSET] = heard.deafness[UNKNOWN_SHRINKAGE] =
+			estimator->bearing != BEARING_FOUND;
+		guess->log_weight += kalman_correct(guess_filter(guess), &heard);
 	}
 	believe(estimator);
 }
@@ -298,7 +339,8 @@ void estimator_hear(struct estimator *estimator, struct belief soc)
 double estimator_bound(const struct estimator *estimator)
 {
 	double soc = estimator_soc(estimator), widest = fmax(soc, 1 - soc);
-	double doubt = hypot(estimator_belief(estimator, UNKNOWN_SOC).doubt, least_doubt(&estimator->trust));
+	double doubt = hypot(estimator_belief(estimator, UNKNOWN_SOC).doubt,
+	                     trust_deviations(&estimator->trust)->least_doubt);
 
 	return fmin(BOUND_DEVIATIONS * doubt, widest);
 }

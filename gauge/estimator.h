@@ -16,6 +16,8 @@ struct knowledge {
 	struct guess guess; /* that stands for all of them */
 	double hysteresis;
 	double recent_rate; /* an amount; the voltage may still show it */
+	double rest_v;      /* of the last stretch; 0 if there was none */
+	double rest_soc;    /* the estimate at that time */
 };
 
 struct estimator {
@@ -26,8 +28,9 @@ struct estimator {
 	struct cell_past past;
 	struct stretch sums; /* of the one under way */
 	struct stretch last;
+	enum bearing bearing;
 	unsigned stretches;    /* ended so far */
-	unsigned fresh_starts; /* because the voltage ruled the estimate out */
+	unsigned fresh_starts; /* because the voltage ruled the estimate out, or had moved unseen */
 	double doubted_s;      /* for which it has done so */
 
 	struct start {

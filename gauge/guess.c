@@ -7,53 +7,28 @@
 #define OFFSET_DRIFT_PER_MONTH 0.3 /* of the sensor's error */
 
 #define CURVE_ERROR_MONTHS 1.0
+#define CHARGE_ERROR_TRAVEL 0.1
 #define PASSING_ERROR_S 25.0
 #define NEWS_TRAVEL 0.0001
 
-/* Deviations of the model from the cell. */
-static const struct deviations {
-	double fast_scale, slow_scale, hysteresis_scale;
-	double scale_travel;         /* over which those three change */
-	double curve_v, curve_share; /* the second is of the curve's rise */
-	double curve_shift, shift_travel;
-	double flat_slope_v;
-	double least_doubt;
-} likenesses[] = {
-	[LIKENESS_CELL] = { 0.15, 0.03, 0.01, 1, 0.001, 0, 0.007, 0.3, 0, 0.003 },
-	[LIKENESS_MAKE] = { 0.3, 0.3, 0.2, 30, 0.003, 0.006, 0.007, 0.1, 0.2, 0.005 },
-	[LIKENESS_CHEMISTRY] = { 0.5, 0.5, 0.5, 30, 0.006, 0.025, 0.01, 0.03, 0.35, 0.01 },
-};
-
 _Static_assert(UNKNOWN_COUNT <= KALMAN_MAX, "raise KALMAN_MAX");
-
-double curve_doubt_v(const struct circuit *circuit, const struct trust *trust)
-{
-	const struct deviations *likeness = &likenesses[trust->likeness];
-	double rise_v = circuit_rest_v(circuit, 0.9) - circuit_rest_v(circuit, 0.1);
-
-	return hypot(likeness->curve_v, likeness->curve_share * rise_v);
-}
-
-double least_doubt(const struct trust *trust)
-{
-	return likenesses[trust->likeness].least_doubt;
-}
 
 static void fade_errors(struct kalman filter, const struct circuit *circuit, const struct trust *trust,
                         double travel, double seconds)
 {
-	const struct deviations *likeness = &likenesses[trust->likeness];
-	double scale_kept = exp(-travel / likeness->scale_travel);
+	const struct deviations *deviations = trust_deviations(trust);
+	double scale_kept = exp(-travel / deviations->scale_travel);
 	double curve_kept = exp(-seconds / S_PER_MONTH / CURVE_ERROR_MONTHS),
-	       curve_v = curve_doubt_v(circuit, trust);
+	       curve_v = trust_curve_v(trust, circuit);
 
-	kalman_fade(filter, UNKNOWN_FAST_SCALE, scale_kept, likeness->fast_scale);
-	kalman_fade(filter, UNKNOWN_SLOW_SCALE, scale_kept, likeness->slow_scale);
-	kalman_fade(filter, UNKNOWN_HYSTERESIS_SCALE, scale_kept, likeness->hysteresis_scale);
+	kalman_fade(filter, UNKNOWN_FAST_SCALE, scale_kept, deviations->fast_scale);
+	kalman_fade(filter, UNKNOWN_SLOW_SCALE, scale_kept, deviations->slow_scale);
+	kalman_fade(filter, UNKNOWN_HYSTERESIS_SCALE, scale_kept, deviations->hysteresis_scale);
 	kalman_fade(filter, UNKNOWN_READING_V, curve_kept, trust->voltage_error_v);
 	for (unsigned i = 0; i < CURVE_ERRORS; i++)
 		kalman_fade(filter, UNKNOWN_CURVE_V + i, curve_kept, curve_v);
-	kalman_fade(filter, UNKNOWN_CURVE_SHIFT, exp(-travel / likeness->shift_travel), 1);
+	kalman_fade(filter, UNKNOWN_CURVE_SHIFT, exp(-travel / deviations->shift_travel), 1);
+	kalman_fade(filter, UNKNOWN_CHARGE_ERROR, exp(-travel / CHARGE_ERROR_TRAVEL), 1);
 	kalman_fade(filter, UNKNOWN_PASSING_ERROR, exp(-seconds / PASSING_ERROR_S), 1);
 }
 
@@ -110,18 +85,22 @@ static void size_errors(const struct trust *trust, const struct stretch *stretch
                         struct kalman_measurement *voltage)
 {
 	double cold = fmax(0, stretch->coldness), slow_v = fabs(slow_drop_v(stretch));
+	double charged = fmax(0, stretch->hysteresis);
 	double noise = square(0.015) + square(0.2 * stretch->fast_v * faltering(stretch)) +
 	               square(0.01 * stretch->rate_step);
 
 	voltage->slopes[UNKNOWN_CURVE_SHIFT] =
-		slope_v * likenesses[trust->likeness].curve_shift * (1 + 5 * cold) *
+		slope_v * trust_deviations(trust)->curve_shift * (1 + 5 * cold) *
 		(1 + 4 * stretch->emptiness * fmin(1, stretch->recent_rate / 0.5));
 	voltage->slopes[UNKNOWN_PASSING_ERROR] =
 		0.005 * exp(3 * cold) + (0.4 + 0.005 * stretch->unfitted_k) * slow_v * faltering(stretch);
+	voltage->slopes[UNKNOWN_CHARGE_ERROR] =
+		charged * (0.01 + 0.025 * slope_v * (1 - stretch->model.surface_soc));
 	noise = noise / clamp(stretch->seconds, 1, 60) + square(stretch->unseen_v);
 	voltage->variance += noise;
 	voltage->usual_variance = 1.5 * (noise + square(voltage->slopes[UNKNOWN_PASSING_ERROR]));
-	voltage->lasting_error = 0.0035 * exp(8 * cold) + (0.1 + 0.02 * stretch->unfitted_k) * slow_v;
+	voltage->lasting_error =
+		0.0035 * exp(8 * cold) + (0.1 + 0.02 * stretch->unfitted_k) * slow_v + 0.005 * charged;
 }
 
 static void share_out_curve_error(double soc, struct kalman_measurement *voltage)
@@ -130,15 +109,6 @@ static void share_out_curve_error(double soc, struct kalman_measurement *voltage
 
 	for (unsigned i = 0; i < CURVE_ERRORS; i++)
 		voltage->slopes[UNKNOWN_CURVE_V + i] = fmax(0, 1 - fabs(place - i));
-}
-
-/* A flat curve may slope the other way in this cell. To follow it, cycle after cycle, would teach a wrong
- * capacity. */
-static double heed(const struct trust *trust, double slope_v)
-{
-	double flat_v = likenesses[trust->likeness].flat_slope_v;
-
-	return flat_v > 0 ? clamp(slope_v / flat_v - 1, 0, 1) : 1;
 }
 
 void guess_correct(struct guess *guess, const struct circuit *circuit, const struct trust *trust,
@@ -172,9 +142,10 @@ void guess_correct(struct guess *guess, const struct circuit *circuit, const str
 	voltage.slopes[UNKNOWN_RATE_250_S] += curve.slope_v * model->diffusion[BRANCH_250_S];
 	voltage.slopes[UNKNOWN_RATE_1000_S] += curve.slope_v * model->diffusion[BRANCH_1000_S];
 
-	double heeded = heed(trust, fmax(curve.slope_v, stretch->slope_v));
-	voltage.deafness[UNKNOWN_SOC] = voltage.deafness[UNKNOWN_OFFSET] =
-		voltage.deafness[UNKNOWN_SHRINKAGE] = 1 - heeded;
+	double heeded = trust_in_slope(trust, circuit, fmax(curve.slope_v, stretch->slope_v));
+	voltage.deafness[UNKNOWN_SOC] = 1 - heeded;
+	voltage.deafness[UNKNOWN_OFFSET] = voltage.deafness[UNKNOWN_SHRINKAGE] =
+		stretch->teaches_capacity ? 1 - heeded : 1;
 
 	/* The same errors come back at every reading, so only a start or a moving charge brings news. */
 	double news = fmin(1, stretch->freshness + heeded * stretch->travel / NEWS_TRAVEL);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "gauge/kalman.h"
-#include "gauge/model/model.h"
+#include "gauge/trust.h"
 
 #define CURVE_ERRORS 11
 
@@ -23,7 +23,8 @@ enum unknown {
 	UNKNOWN_HYSTERESIS,
 
 	/* The model's other errors, in deviations */
-	UNKNOWN_CURVE_SHIFT, /* along the curve */
+	UNKNOWN_CURVE_SHIFT,  /* along the curve */
+	UNKNOWN_CHARGE_ERROR, /* after a charge, of which the runs say little */
 	UNKNOWN_PASSING_ERROR,
 	UNKNOWN_COUNT,
 };
@@ -31,23 +32,6 @@ enum unknown {
 #define UNKNOWNS_LASTING UNKNOWN_RATE_250_S
 #define SHRINKAGE_MIN (-0.5)
 #define SHRINKAGE_MAX 2.0
-
-/* What the cell has in common with the one that the model was fitted to. */
-enum likeness {
-	LIKENESS_CELL,
-	LIKENESS_MAKE,
-	LIKENESS_CHEMISTRY,
-};
-
-#define RATED_CAPACITY_DOUBT 0.05
-
-/* How well the sensors and the model can be trusted. */
-struct trust {
-	double current_error;   /* the most that the sensor may read at rest, as a rate */
-	double voltage_error_v; /* typical */
-	double capacity_doubt;  /* as a share */
-	enum likeness likeness;
-};
 
 /* The means of some seconds of readings, and of what the model made of them. */
 struct stretch {
@@ -67,8 +51,9 @@ struct stretch {
 	double emptiness;   /* 0, and up to 2 where a cell is about to give out */
 	double unfitted_k;  /* how far the temperature is outside the model's runs */
 	double slope_v;     /* of the curve, where it has this voltage */
-	double freshness;   /* 1 at a start, and then fading */
-	double unseen_v;    /* the doubt about the quicker branches, just after a start under load */
+	bool teaches_capacity;
+	double freshness; /* 1 at a start, and then fading */
+	double unseen_v;  /* the doubt about the quicker branches, just after a start under load */
 };
 
 struct belief {
@@ -104,12 +89,6 @@ void guess_predict(struct guess *guess, const struct circuit *circuit, const str
                    const struct stretch *stretch);
 void guess_correct(struct guess *guess, const struct circuit *circuit, const struct trust *trust,
                    const struct stretch *stretch);
-
-/* How far the curve may be from the cell's at any one point. */
-double curve_doubt_v(const struct circuit *circuit, const struct trust *trust);
-
-/* Of the state of charge, for all that the filter cannot know that it does not know. */
-double least_doubt(const struct trust *trust);
 
 /* How far the drop under load may be from the model's, now. */
 double stretch_unsure_v(const struct stretch *stretch);

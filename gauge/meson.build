@@ -29,6 +29,7 @@ gauge = declare_dependency(
       'spread.c',
       'stored.c',
       'survey.c',
+      'trust.c',
     ),
     built_in,
     c_args: strict,

@@ -16,7 +16,7 @@ struct pack_charge outlook_charge(const struct estimator *median, const struct s
 		if (soc * own < pack.left) {
 			pack.left = soc * own;
 			pack.emptiest_soc = soc;
-			pack.bound = hypot(estimator_bound(median), lead.doubt);
+			pack.bound = hypot(estimator_bound(median), 2 * lead.doubt);
 		}
 		pack.room = fmin(pack.room, (1 - soc) * own);
 		pack.least_capacity = fmin(pack.least_capacity, own);
@@ -31,6 +31,8 @@ double outlook_before_cut_off(const struct estimator *median, struct pack_charge
 	const struct circuit *circuit = &median->model->circuit;
 	double lowest_v = circuit_rest_v(circuit, charge.emptiest_soc) - fmax(0, headroom_v);
 
+	if (lowest_v < circuit_rest_v(circuit, 0))
+		return 1;
 	return fmax(0, charge.emptiest_soc - circuit_soc_at(circuit, lowest_v)) * charge.least_capacity /
 	       (charge.left + charge.room);
 }

@@ -15,7 +15,8 @@ struct pack_charge {
 
 struct pack_charge outlook_charge(const struct estimator *median, const struct spread *spread);
 
-/* The share of the pack's charge that this load can still draw before the lowest cell is at the limit. */
+/* The share of the pack's charge that this load can still draw before the lowest cell is at the limit; 1 if
+ * it never is. */
 double outlook_before_cut_off(const struct estimator *median, struct pack_charge charge, double headroom_v);
 
 /* The median cell's, over the next share of its capacity, at rest. */

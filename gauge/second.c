@@ -2,6 +2,7 @@
 
 #include "lib/base/numbers.h"
 
+#define ROOM_MDEGC 25000
 #define LENGTH_US (900 * US_PER_MS) /* so that four samples make one, whatever the chip's clock */
 
 /* By halving the range, since qsort() may allocate. */
@@ -32,12 +33,13 @@ static int32_t mean_cell_mdegc(const struct core *core)
 	int64_t sum = 0, count = 0;
 
 	for (unsigned i = 0; i < core->readings.temp_count; i++) {
-		if (core->settings.temp_roles[i] == ROLE_CELL) {
+		if (core->settings.temp_roles[i] == ROLE_CELL &&
+		    readings_known(&core->readings, &core->readings.temp_mdegc[i], core->stepped_us)) {
 			sum += core->readings.temp_mdegc[i].value;
 			count++;
 		}
 	}
-	return (int32_t)divide_nearest(sum, max_i64(count, 1));
+	return count ? (int32_t)divide_nearest(sum, count) : ROOM_MDEGC;
 }
 
 bool second_gather(struct second_sums *sums, const struct core *core, int64_t counted_nc, bool hurry,
@@ -46,7 +48,6 @@ bool second_gather(struct second_sums *sums, const struct core *core, int64_t co
 	const struct readings *readings = &core->readings;
 	const struct survey *surveys = readings->surveys;
 
-	/* A thermistor's last value will do, since a cell warms slowly. */
 	sums->broken |= !surveys[QUANTITY_CELL_MV].all_live || !surveys[QUANTITY_CURRENT_MA].all_live;
 	sums->samples++;
 	for (unsigned i = 0; i < readings->cell_count; i++)

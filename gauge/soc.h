@@ -22,6 +22,7 @@ struct soc_report {
 	int32_t health_percent;            /* negative until it has been learned */
 	int32_t to_empty_min, to_full_min; /* or GAUGE_NO_TIME */
 
+	bool estimated;                                     /* false: the gauge alone has spoken */
 	int32_t estimate_permille, estimate_bound_permille; /* the estimator's own, whatever the source */
 	bool gauge_disagrees;
 	struct ailments ailments;
@@ -34,10 +35,14 @@ struct soc {
 	bool recalled, resuming, begun;
 	unsigned fresh_starts;
 	bool was_full;
+	double full_lift;     /* by which the estimate falls short of 100 % at the end of a charge */
+	double hours_to_full; /* negative unless it is charging */
 	double shown;
 	uint64_t unsmoothed_until_us;
 	struct belief gauge_soc; /* its last */
 	uint64_t agreed_us;      /* when the gauge last did, or had nothing to say */
+	bool with_gauge;         /* the shown value has caught up with it */
+	uint64_t may_hear_us;
 	uint64_t began_us, stepped_us;
 	int64_t counted_nc;
 };

@@ -2,7 +2,10 @@
 
 /* A cell that leaps by this much has reached a knee, or been replaced: it has not been leaking. */
 #define LEAP_V 0.015
+#define LOAD_CHANGE_V 0.005
 #define FLAT_SLOPE_V 0.4
+#define SHRINKAGE_DOUBT_MAX 0.3
+#define ALIKE_STRETCHES 30
 
 /* Deviations: at first, and what a cycle and a month add to them. */
 static const struct {
@@ -49,52 +52,73 @@ struct reference {
 	const struct circuit *circuit;
 	double soc, soc_variance, rest_v, slope_v;
 	double drop_v;
+	bool load_changed;
 	double seconds;
 };
 
-/* It may also have lost one of its cells in parallel. */
-static void doubt_anew(struct kalman filter, double miss)
+/* A leap that comes with a load is resistance. Any other may also be the loss of a cell in parallel. */
+static void doubt_anew(struct odd_cell *cell, const struct reference *median, double surprise_v, double miss)
 {
+	struct kalman filter = filter_of(cell);
 	double *shrinkage = kalman_variance(filter, DIFFERENCE_SHRINKAGE);
 
+	if (median->load_changed && fabs(median->drop_v) > LOAD_CHANGE_V) {
+		*kalman_variance(filter, DIFFERENCE_SAG) += square(surprise_v / median->drop_v);
+		return;
+	}
 	*kalman_variance(filter, DIFFERENCE_LEAD) += square(miss);
-	*shrinkage = fmax(*shrinkage, fmin(*shrinkage + square(miss), square(0.3)));
+	if (cell->bearing == BEARING_FOUND)
+		*shrinkage = fmax(*shrinkage, fmin(*shrinkage + square(miss), square(SHRINKAGE_DOUBT_MAX)));
+}
+
+/* A difference errs alike for minutes, so each says little, unless the filter has just been put in doubt. */
+static double variance_of(struct odd_cell *cell, const struct reference *median, double own_v)
+{
+	struct kalman filter = filter_of(cell);
+	bool in_doubt = *kalman_variance(filter, DIFFERENCE_LEAD) >= square(doubts[DIFFERENCE_LEAD].first) ||
+	                *kalman_variance(filter, DIFFERENCE_SAG) > 1;
+
+	return (square(0.003) + square(0.2 * own_v) + square(0.05 * median->drop_v)) *
+	       (in_doubt ? 1 : ALIKE_STRETCHES);
 }
 
 static void correct(struct odd_cell *cell, const struct reference *median)
 {
-	struct kalman filter = filter_of(cell);
-	double *values = cell->values, apart_v = cell->apart_vs / median->seconds;
-	double own_v = apart_v - values[DIFFERENCE_SAG] * median->drop_v;
-	double surprise_v = own_v - (circuit_rest_v(median->circuit, median->soc + values[DIFFERENCE_LEAD]) -
-	                             median->rest_v);
-	double implied_lead = circuit_soc_at(median->circuit, median->rest_v + own_v) - median->soc;
-	double miss = implied_lead - values[DIFFERENCE_LEAD];
+	const struct circuit *circuit = median->circuit;
+	double *values = cell->values;
+	double rest_v = clamp(median->rest_v + cell->apart_vs / median->seconds -
+	                              values[DIFFERENCE_SAG] * median->drop_v,
+	                      circuit_rest_v(circuit, 0), circuit_rest_v(circuit, 1));
+	double expected_soc = median->soc + values[DIFFERENCE_LEAD],
+	       miss = circuit_soc_at(circuit, rest_v) - expected_soc;
+	double surprise_v = rest_v - circuit_rest_v(circuit, expected_soc);
+	double own_slope_v = circuit_rest_near(circuit, expected_soc + miss, 0).slope_v;
 
+	cell->bearing = bearing_next(cell->bearing, circuit, own_slope_v);
 	if (fabs(surprise_v) > (fabs(surprise_v - cell->surprise_v) > LEAP_V ? LEAP_V : 2 * LEAP_V))
-		doubt_anew(filter, miss);
+		doubt_anew(cell, median, surprise_v, miss);
 	cell->surprise_v = surprise_v;
 
 	/* The slope over all that either cell may be at, and as far as the reading would take it. */
-	double slope_v = circuit_rest_near(median->circuit, median->soc + values[DIFFERENCE_LEAD] + miss / 2,
-	                                   median->soc_variance + square(miss) / 12)
-	                         .slope_v;
-	double noise = square(0.003) + square(0.2 * own_v) + square(0.05 * median->drop_v);
+	double slope_v =
+		circuit_rest_near(circuit, expected_soc + miss / 2, median->soc_variance + square(miss) / 12)
+			.slope_v;
 	struct kalman_measurement difference = {
 		.slopes = { [DIFFERENCE_LEAD] = slope_v,
 		            [DIFFERENCE_SAG] = median->drop_v,
 		            [DIFFERENCE_READING_V] = 1 },
-		.deafness[DIFFERENCE_READING_V] = 1,
 		.surprise = surprise_v,
-		.variance = noise * 30, /* it errs alike for minutes */
+		.variance = variance_of(cell, median, rest_v - median->rest_v),
+
+		/* On a flat curve the lead soaks up the median cell's error, which would pass for either
+		   ailment. */
+		.deafness = { [DIFFERENCE_SHRINKAGE] =
+		                      cell->bearing != BEARING_FOUND || own_slope_v < FLAT_SLOPE_V,
+		              [DIFFERENCE_LEAK] = fmin(slope_v, median->slope_v) < FLAT_SLOPE_V,
+		              [DIFFERENCE_READING_V] = 1 },
 	};
 
-	/* On a flat curve the lead soaks up the error of the median cell, whose drift would pass for a leak.
-	 */
-	difference.deafness[DIFFERENCE_LEAK] = fmin(slope_v, median->slope_v) < FLAT_SLOPE_V;
-	if (*kalman_variance(filter, DIFFERENCE_LEAD) >= square(doubts[DIFFERENCE_LEAD].first))
-		difference.variance = noise;
-	kalman_correct(filter, &difference);
+	kalman_correct(filter_of(cell), &difference);
 	values[DIFFERENCE_LEAD] = clamp(values[DIFFERENCE_LEAD], -1, 1);
 	values[DIFFERENCE_SHRINKAGE] = clamp(values[DIFFERENCE_SHRINKAGE], SHRINKAGE_MIN, SHRINKAGE_MAX);
 }
@@ -116,6 +140,8 @@ void spread_correct(struct spread *spread, const struct estimator *median)
 	};
 	double charge = (stretch->rate - values[UNKNOWN_OFFSET]) * spread->seconds / S_PER_H;
 
+	reference.load_changed = fabs(reference.drop_v - spread->drop_v) > LOAD_CHANGE_V;
+	spread->drop_v = reference.drop_v;
 	for (struct odd_cell *cell = spread->cells; cell < spread->cells + spread->cell_count; cell++) {
 		predict(cell, charge, spread->seconds / S_PER_MONTH);
 		if (spread->seconds > 0)

@@ -24,10 +24,12 @@ struct spread {
 	struct odd_cell {
 		double values[DIFFERENCE_COUNT];
 		double covariance[DIFFERENCE_COUNT * DIFFERENCE_COUNT];
+		enum bearing bearing;
 		double surprise_v;     /* the last */
 		double apart_vs, bled; /* summed since the last correction */
 	} cells[CELLS_MAX];
 	double seconds;
+	double drop_v; /* the median cell's, at the last correction */
 };
 
 void spread_init(struct spread *spread, unsigned cell_count);

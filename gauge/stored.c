@@ -37,6 +37,7 @@ void stored_take(struct stored_charge *stored, const struct estimator *estimator
 			                  COVARIANCE_UNIT);
 	}
 	stored->model_mark = mark_of(estimator->model);
+	stored->rest_uv = in_ppm(estimator->knowledge.rest_v);
 	stored->hysteresis_ppm = in_ppm(estimator->knowledge.hysteresis);
 	stored->recent_rate_ppm = in_ppm(estimator->knowledge.recent_rate);
 	for (unsigned cell = 0; cell < spread->cell_count; cell++)
@@ -67,7 +68,8 @@ void stored_give(const struct stored_charge *stored, double charge, struct estim
                  struct spread *spread)
 {
 	struct knowledge knowledge = { estimator->knowledge.guess, clamp(stored->hysteresis_ppm / 1e6, -1, 1),
-		                       stored->recent_rate_ppm / 1e6 };
+		                       stored->recent_rate_ppm / 1e6, stored->rest_uv / 1e6,
+		                       clamp(stored->values_ppm[UNKNOWN_SOC] / 1e6, 0, 1) };
 	double *values = knowledge.guess.values;
 
 	/* With another model, what is known of the cell holds, but not how it differs from the model. */

@@ -19,7 +19,7 @@ struct stored_charge {
 
 	/* The lower triangle, in units of 10^-15. Without it, each start would take old evidence for new. */
 	int64_t covariance[STORED_COVARIANCES];
-	int32_t hysteresis_ppm, recent_rate_ppm;
+	int32_t hysteresis_ppm, recent_rate_ppm, rest_uv;
 	struct {
 		struct stored_belief beliefs[DIFFERENCES_LEARNED];
 	} cells[CELLS_MAX];

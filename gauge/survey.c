@@ -59,9 +59,24 @@ static void read_second(struct pack_survey *survey, const struct core *core)
 			core->balance.state == BALANCE_BLEEDING || core->charging.phase == PHASE_ABSORPTION,
 	};
 
+	survey->unseen_doubt = 0;
 	follow_load(survey, reading.rate, seconds, core->readings.flow);
 	estimator_drain(&survey->median, compare_cells(survey, core));
 	estimator_step(&survey->median, reading);
+}
+
+/* Behind a switch that cannot be reached, the load may well go on. */
+static void skip_second(struct pack_survey *survey, const struct core *core)
+{
+	double seconds = second_length_s(&survey->second), doubt_before = survey->unseen_doubt;
+	double charge = in_capacities(core, survey->second.passed_nc);
+
+	if (core->readings.surveys[QUANTITY_CURRENT_MA].all_live)
+		charge -= estimator_belief(&survey->median, UNKNOWN_OFFSET).value * seconds / S_PER_H;
+	else if (core->unopened)
+		survey->unseen_doubt = fmin(0.5, doubt_before + fabs(survey->mean_rate) * seconds / S_PER_H);
+	estimator_skip(&survey->median, seconds,
+	               (struct belief){ charge, sqrt(square(survey->unseen_doubt) - square(doubt_before)) });
 }
 
 static bool take_second(struct pack_survey *survey, const struct core *core, struct stored_charge *known)
@@ -75,8 +90,7 @@ static bool take_second(struct pack_survey *survey, const struct core *core, str
 	if (second->whole)
 		read_second(survey, core);
 	else
-		estimator_skip(&survey->median, second_length_s(second),
-		               (struct belief){ in_capacities(core, second->passed_nc), 0 });
+		skip_second(survey, core);
 
 	bool corrected = survey->median.stretches != stretches;
 	if (corrected)

@@ -17,6 +17,7 @@ struct pack_survey {
 	struct second second;
 	struct pack_charge charge;
 	double before_cut_off;
+	double unseen_doubt;      /* of the charge that has passed since the readings were lost */
 	double mean_rate, mean_s; /* of the present load, and for how long */
 };
 

@@ -18,7 +18,7 @@ bms-sim - simulated cells, switches and chips for bmsd
 
 The simulated board is built as a configuration describes it: cells with an open-circuit curve, resistance
 and heat, bleed resistors, two FETs with body diodes, a pre-charge path, a load or a CC/CV charger, and the
-chips at register level. The cells are made up, and do not relax. The pack begins at rest, at 60 % and 25 °C.
+chips at register level. The cells are made up, and relax only if told to. The pack begins at rest, at 60 % and 25 °C.
 
 *demo*
 	Runs the real bmsd on that board and a private bus, as any user, until Ctrl-C or SIGTERM. The default

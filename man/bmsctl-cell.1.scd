@@ -53,7 +53,7 @@ the rows before an error are printed. Its memory does not depend on the log's le
 	*chemistry* with another capacity. bmsd takes *make* with *[gauge] model*, and otherwise *chemistry*.
 
 *--current-error* _MA_
-	The most that the log may read at rest: 1 % of the capacity an hour by default. A current that stays under 1.5
+	The most that the log may read at rest: 1 % of the capacity an hour by default. A current that stays under 1.2
 	times this for two minutes is taken for the sensor's offset.
 
 *--voltage-error* _MV_

@@ -66,6 +66,8 @@ static void expect_typical(struct tally *tally, const struct parameter *paramete
 	const double *values = &tally->candidate->cell.numbers[parameter->first];
 	bool is_shape = parameter->first == CIRCUIT_INDEX(fast_shape) ||
 	                parameter->first == CIRCUIT_INDEX(slow_shape);
+	unsigned first_with_neighbour =
+		parameter->count == BRANCH_COUNT ? BRANCH_10_S : 1; /* the instant is apart */
 
 	for (unsigned i = 0; i < parameter->count; i++) {
 		double value = as_fitted(parameter, values[i]);
@@ -73,7 +75,7 @@ static void expect_typical(struct tally *tally, const struct parameter *paramete
 
 		expect(tally, parameter->first + i, as_fitted(parameter, typical(parameter, i)) - value,
 		       is_shape && i == SHAPE_ANCHOR ? 0.01 : parameter->doubt);
-		if (parameter->neighbour_doubt > 0 && i > (parameter->count == BRANCH_COUNT))
+		if (parameter->neighbour_doubt > 0 && i >= first_with_neighbour)
 			expect_rise(tally, parameter->first + i, before - value,
 			            parameter->neighbour_doubt * (is_shape && i < SHAPE_LOW_POINTS ? 3 : 1));
 	}
@@ -100,13 +102,18 @@ static struct cell_voltage predict(const struct candidate *candidate, const stru
 	                       sample->soc - (1 - sample->soc) * candidate->miscounts[sample->log]);
 }
 
+static bool is_beside(unsigned point, unsigned segment, unsigned reach)
+{
+	return point + reach >= segment && point <= segment + 1 + reach;
+}
+
 /* Of a table, only the points around the sample can matter. */
 static bool may_matter(const struct parameter *parameter, unsigned i, double soc, double surface_soc)
 {
 	if (parameter->count == MODEL_CURVE_POINTS)
-		return i - segment_of(model_curve_soc, MODEL_CURVE_POINTS, surface_soc) <= 1;
+		return is_beside(i, segment_of(model_curve_soc, MODEL_CURVE_POINTS, surface_soc), 0);
 	return parameter->count != MODEL_SHAPE_POINTS ||
-	       i + 2 - segment_of(model_shape_soc, MODEL_SHAPE_POINTS, soc) <= 4;
+	       is_beside(i, segment_of(model_shape_soc, MODEL_SHAPE_POINTS, soc), 2);
 }
 
 static double slope_of(struct candidate *candidate, double *number, double nudged,

@@ -41,6 +41,8 @@ static const struct {
 	{ "voltagemv", LOG_VOLTAGE, 1e-3 },
 	{ "temperaturec", LOG_TEMPERATURE, 1 },
 	{ "temperaturedegc", LOG_TEMPERATURE, 1 },
+	{ "temperaturec1", LOG_TEMPERATURE, 1 },
+	{ "auxtemperature1c", LOG_TEMPERATURE, 1 },
 	{ "tempc", LOG_TEMPERATURE, 1 },
 	{ "socref", LOG_SOC, 1 },
 };
@@ -141,7 +143,9 @@ bool cell_log_open(struct cell_log *log, FILE *stream, const char *name, struct 
 		return false;
 
 	log->csv.line = 1;
-	cell_log_fail(log, "no header follows that names time_s, current_a, voltage_v and temperature_c.");
+	cell_log_fail(
+		log,
+		"no header follows that names time_s, current_a, voltage_v and temperature_c, each with its unit.");
 	if (most)
 		memcpy(log->error, nearest, sizeof(nearest));
 	return false;
@@ -179,18 +183,24 @@ static bool read_number(struct cell_log *log, enum log_column column, double *re
 	return true;
 }
 
-/* Blank rows, comments, and the header again where files were joined. */
+/* The header again, where files were joined; or a row of units. */
+static bool is_heading(const char *time_field)
+{
+	static const char *const units[] = { "s", "(s)", "[s]", NULL };
+	int name = isdigit((unsigned char)time_field[0]) ? -1 : find_name(time_field);
+
+	return name >= 0 ? names[name].column == LOG_TIME : text_find(units, time_field) >= 0;
+}
+
 static bool has_no_data(const struct cell_log *log)
 {
 	const struct csv *csv = &log->csv;
-	unsigned filled = 0, time_place = (unsigned)log->places[LOG_TIME];
+	unsigned blank = 0, time_place = (unsigned)log->places[LOG_TIME];
 
-	while (filled < csv->count && !csv->fields[filled][0])
-		filled++;
-	return filled == csv->count || csv->fields[0][0] == '#' ||
-	       (time_place < csv->count && !isdigit((unsigned char)csv->fields[time_place][0]) &&
-	        find_name(csv->fields[time_place]) >= 0 &&
-	        names[find_name(csv->fields[time_place])].column == LOG_TIME);
+	while (blank < csv->count && !csv->fields[blank][0])
+		blank++;
+	return blank == csv->count || csv->fields[0][0] == '#' ||
+	       (time_place < csv->count && is_heading(csv->fields[time_place]));
 }
 
 static bool read_fields(struct cell_log *log, struct log_row *row)
@@ -227,7 +237,7 @@ static bool time_row(struct cell_log *log, struct log_row *row)
 		                     last->time_s, row->time_s);
 	row->after_gap = log->rows > 1 && row->seconds > longest_s &&
 	                 fabs(row->current_a - last->current_a) > 0.02 * fabs(row->current_a) + 0.002;
-	log->usual_step_s = fmax(0.9 * log->usual_step_s, row->after_gap ? 0 : row->seconds);
+	log->usual_step_s = fmax(0.99 * log->usual_step_s, row->after_gap ? 0 : row->seconds);
 	if (row->after_gap && last->after_gap)
 		log->usual_step_s = fmin(row->seconds, last->seconds);
 	return true;

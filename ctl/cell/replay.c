@@ -9,10 +9,14 @@
 #include "gauge/model/file.h"
 
 #define GIVEN_SOC_DOUBT 0.002
-#define UNSEEN_RATE 1.0 /* that the cell may have been under, before a log that does not begin full */
+#define UNSEEN_RATE 1.0 /* that the cell may have been under, just before the log */
 #define RATE_MAX 100.0
 #define CURVE_SLACK_V 0.5
 #define NOTES_MAX 5
+#define SHORT_GAP_S 60.0
+#define DOUBT_FROM_S 300.0
+#define DOUBT_UNTIL_S 3600.0
+#define DOUBT_SLACK 0.01
 
 struct replay {
 	const struct cell_options *options;
@@ -20,6 +24,8 @@ struct replay {
 	double capacity_ah;
 	struct cell_log log;
 	struct estimator estimator;
+	struct estimator sceptic; /* has not been told --soc */
+	bool doubting;
 	double square_rate; /* its recent mean */
 	unsigned notes;
 };
@@ -61,6 +67,9 @@ static void begin(struct replay *replay)
 	if (isnan(options->soc_percent))
 		return;
 
+	replay->sceptic = *estimator;
+	replay->doubting = true;
+
 	struct knowledge given = estimator->knowledge;
 	kalman_reset(guess_filter(&given.guess), UNKNOWN_SOC, options->soc_percent / 100, GIVEN_SOC_DOUBT);
 	given.recent_rate = UNSEEN_RATE;
@@ -74,39 +83,63 @@ static void note(struct replay *replay, const char *what)
 		        replay->notes == NOTES_MAX ? " Further notes are left out." : "");
 }
 
-/* The load is taken to have gone on as it was, give or take as much as it had been varying. */
-static void bridge_gap(struct replay *replay, const struct log_row *row, double rate)
+/*
+ * Across a short gap the row's own current is the best guess, and across a long one the recent load. Either
+ * may be off by as much as the load had been varying. Returns the seconds that are left for the row.
+ */
+static double bridge_gap(struct replay *replay, const struct log_row *row, double rate)
 {
-	double recent_rate = replay->estimator.past.rates[BRANCH_250_S];
-	double seconds = row->seconds - replay->log.usual_step_s, hours = seconds / S_PER_H;
+	double seconds = fmax(0, row->seconds - fmax(replay->log.usual_step_s, 1)), hours = seconds / S_PER_H;
+	double guessed = row->seconds <= SHORT_GAP_S
+	                         ? rate * hours
+	                         : clamp(replay->estimator.past.rates[BRANCH_250_S] * hours, -0.1, 0.1);
 	double doubt = fmin(1, hours * sqrt(fmax(replay->square_rate, square(rate))));
 	char text[128] = "";
 
 	text_append(text, sizeof(text),
 	            "a gap of %.0f s comes before this row, so the bound is wider from here.", row->seconds);
 	note(replay, text);
-	estimator_skip(&replay->estimator, seconds,
-	               (struct belief){ clamp(recent_rate * hours, -0.1, 0.1), doubt });
+	estimator_skip(&replay->estimator, seconds, (struct belief){ guessed, doubt });
+	replay->doubting = false;
+	return row->seconds - seconds;
+}
+
+/* Under load, one reading rules out little. Some minutes of them do. */
+static void doubt_the_start(struct replay *replay, struct cell_reading reading)
+{
+	struct estimator *estimator = &replay->estimator, *sceptic = &replay->sceptic;
+
+	estimator_step(sceptic, reading);
+	if (sceptic->start.seconds > DOUBT_FROM_S &&
+	    fabs(estimator_soc(sceptic) - estimator_soc(estimator)) >
+	            estimator_bound(sceptic) + estimator_bound(estimator) + DOUBT_SLACK) {
+		*estimator = *sceptic;
+		estimator->fresh_starts++;
+	}
+	replay->doubting = sceptic->start.seconds < DOUBT_UNTIL_S && !estimator->fresh_starts;
 }
 
 static void estimate(struct replay *replay, const struct log_row *row)
 {
 	struct estimator *estimator = &replay->estimator;
 	unsigned fresh_starts = estimator->fresh_starts;
-	double rate = row->current_a / replay->capacity_ah;
+	struct cell_reading reading = { row->seconds, row->current_a / replay->capacity_ah, row->voltage_v,
+		                        row->temperature_c, false };
 
 	if (row->after_gap)
-		bridge_gap(replay, row, rate);
-	estimator_step(estimator,
-	               (struct cell_reading){ row->after_gap ? replay->log.usual_step_s : row->seconds, rate,
-	                                      row->voltage_v, row->temperature_c, false });
-	replay->square_rate +=
-		(square(rate) - replay->square_rate) * -expm1(-row->seconds / branch_seconds[BRANCH_250_S]);
+		reading.seconds = bridge_gap(replay, row, reading.rate);
+	bool doubting = replay->doubting;
+	estimator_step(estimator, reading);
+	if (doubting)
+		doubt_the_start(replay, reading);
+	replay->square_rate += (square(reading.rate) - replay->square_rate) *
+	                       -expm1(-row->seconds / branch_seconds[BRANCH_250_S]);
 
 	if (estimator->fresh_starts != fresh_starts)
-		note(replay, replay->log.rows == 1
-		                     ? "the voltage rules out --soc, so the start is taken as unknown."
-		                     : "the voltage rules out the estimate, which starts afresh.");
+		note(replay,
+		     doubting
+		             ? "the voltage rules out --soc, so the start is taken as unknown. Is the model for this cell?"
+		             : "the voltage rules out the estimate, which starts afresh.");
 	printf("%.15g,%.3f,%.3f\n", row->time_s, 100 * estimator_soc(estimator),
 	       100 * estimator_bound(estimator));
 }

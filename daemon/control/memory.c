@@ -31,6 +31,7 @@ const struct field memory_fields[] = {
 	{ "skews_ppm", LIST(charge.skew_ppm), IS_AMOUNT },
 	{ "covariances", LIST(charge.covariance), FIELD_NUMBER, -(INT64_C(1) << 50), INT64_C(1) << 50 },
 	{ "hysteresis_ppm", ALONE(charge.hysteresis_ppm), IS_AMOUNT },
+	{ "rest_uv", ALONE(charge.rest_uv), IS_AMOUNT },
 	{ "recent_rate_ppm", ALONE(charge.recent_rate_ppm), IS_UP_TO(STORED_MAX_PPM) },
 	CELL_BELIEFS("cell_lead", LEAD),
 	CELL_BELIEFS("cell_shrinkage", SHRINKAGE),

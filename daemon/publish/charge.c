@@ -36,10 +36,10 @@ void compose_charge(const struct snapshot *snapshot, struct status *status)
 	status->soc_source = (int32_t)soc->source;
 	status->soc_permille = known_if(known, soc->permille);
 	status->soc_bound_permille = known_if(known, soc->bound_permille);
-	status->estimate_permille = known_if(known, soc->estimate_permille);
+	status->estimate_permille = known_if(soc->estimated, soc->estimate_permille);
 	status->remaining_mah = known_if(known, soc->remaining_mah);
 	status->remaining_mwh = known_if(
-		known,
+		soc->estimated,
 		divide_nearest((int64_t)soc->remaining_mah * soc->mean_cell_mv * settings->cell_count, 1000));
 	status->full_mah = known_if(known, soc->full_mah);
 	status->counted_mah = known_if(true, divide_nearest(snapshot->afe.charge_nc, NC_PER_MAH));
@@ -52,7 +52,7 @@ void compose_charge(const struct snapshot *snapshot, struct status *status)
 	status->to_full_min = known_if(known && to_full_min != GAUGE_NO_TIME, to_full_min);
 	status->gauge_flags = known_if(gauge->known, gauge->flags);
 	status->gauge_error_percent = known_if(gauge->known, gauge->max_error_percent);
-	compose_cells(snapshot, known, status);
+	compose_cells(snapshot, soc->estimated, status);
 }
 
 PRINTF_LIKE(4, 5)

@@ -1,6 +1,10 @@
 #include "gauge/model/parameters.h"
 
-#define NAMED(member) #member, CIRCUIT_INDEX(member), sizeof(((struct circuit *)0)->member) / (sizeof(double))
+enum {
+	NUMBER_SIZE = sizeof(double)
+};
+
+#define NAMED(member) #member, CIRCUIT_INDEX(member), sizeof(((struct circuit *)0)->member) / NUMBER_SIZE
 #define AMOUNT false
 #define FACTOR true
 

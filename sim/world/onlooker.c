@@ -7,7 +7,7 @@
 void onlooker_see(struct onlooker *onlooker, const struct pack *pack, double percent, double bound)
 {
 	double error = fabs(percent - pack_percent(pack)),
-	       step = onlooker->looks ? percent - onlooker->last : 0;
+	       step = onlooker->looks > 0 ? percent - onlooker->last : 0;
 
 	onlooker->looks++;
 	onlooker->looks_outside_bound += error > bound;
@@ -23,7 +23,7 @@ void onlooker_see(struct onlooker *onlooker, const struct pack *pack, double per
 static void tell(const struct onlooker *onlooker, json_t *truth, const char *key, double percent)
 {
 	json_object_set_new(truth, key,
-	                    onlooker->looks ? json_real(round(percent * 100) / 100) : json_null());
+	                    onlooker->looks > 0 ? json_real(round(percent * 100) / 100) : json_null());
 }
 
 void onlooker_tell(const struct onlooker *onlooker, json_t *truth)

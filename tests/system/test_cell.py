@@ -91,6 +91,14 @@ def test_a_start_that_the_voltage_rules_out_is_dropped(replay):
     assert "log.csv:2: the voltage rules out --soc" in done.stderr
 
 
+def test_a_wrong_start_under_load_is_dropped_within_minutes(replay):
+    rows = [row for row in drive(5) if row[4] <= 0.6]
+    done = replay(as_text(rows), "--soc", 68)
+    assert_within(errors(done, rows, after_s=600), 2)
+    assert "the voltage rules out --soc" in done.stderr
+    assert replay(as_text(rows), "--soc", 60).stderr == ""
+
+
 def test_another_makes_model_gives_a_wider_bound(replay):
     rows = [row for row in drive(5) if row[4] <= 0.8]
     own = errors(replay(as_text(rows)), rows, after_s=600)
@@ -117,11 +125,12 @@ def quoted_with_commas(text):
     SHORT.replace("\n", "\r").replace("\r50,", "\r# paused\r" + ",".join(COLUMNS) + "\r50,"),
     SHORT.replace("\n", ',"a note,\nover ""two"" lines"\n')
     .replace('"a note,\nover ""two"" lines"', "note", 1),
+    SHORT.replace("\n", "\ns,A,V,°C,\n", 1),
     reordered(SHORT),
     quoted_with_commas(SHORT),
     as_text([[*row[:4], "never read"] for row in drive(3)[:300]]),
     as_text(drive(3)[:300], COLUMNS[:4]),
-], ids=range(11))
+], ids=range(12))
 def test_a_log_reads_the_same_however_it_was_saved(replay, log):
     done = replay(log)
     assert (done.returncode, done.stderr, done.stdout) == (0, "", replay(SHORT).stdout)
@@ -181,6 +190,13 @@ def test_a_gap_is_named_and_widens_the_bound(replay):
     assert "log.csv:1002: a gap of 1501 s" in done.stderr
     assert_within(errors(done, rows, after_s=3100), 2)
     assert all(error <= bound for error, bound in errors(done, rows))
+
+
+def test_a_short_gap_counts_its_rows_current(replay):
+    rows = record([-CAPACITY_AH] * 200 + [-3 * CAPACITY_AH] * 100, 1, 1)
+    rows = rows[:201] + rows[250:]
+    done = replay(as_text(rows), "--soc", 100)
+    assert errors(done, rows)[201][0] < 0.5 and "a gap of 50 s" in done.stderr
 
 
 def test_a_long_log_needs_no_more_memory(replay):

@@ -29,7 +29,7 @@ static void begin(int64_t calendar_ms, int64_t max_bytes)
 	archive_close(&archive);
 	new_folder();
 	kept = (struct kept){ 0 };
-	memory = (struct memory){ .cell_count = 15, .charge = { 10000, 0 } };
+	memory = (struct memory){ .cell_count = 15, .charge.full_mah = 10000 };
 	status = (struct status){ .pack_mv = 50000,
 		                  .current_ma = -1000,
 		                  .cell_min_mv = 3800,

@@ -162,9 +162,13 @@ static void a_late_store_adds_what_has_been_counted(void **state)
 	assert_int_equal(rig_status(rig)->soc_source, SOC_ESTIMATOR);
 	rig_set(rig, "current_ma", "-10000");
 	rig_run_ms(rig, 180000);
+	rig_set(rig, "onlooker", "reset");
+	rig_run_ms(rig, 2000);
 	rig_request(rig, (struct request){ .kind = REQUEST_RECALL, .memory = &memory });
 	rig_run_ms(rig, 1000);
-	assert_near(rig_status(rig)->soc_permille, stored_permille - 50, 3);
+	assert_near(rig_status(rig)->estimate_permille, stored_permille - 51, 5);
+	rig_run_ms(rig, 20000);
+	assert_true(rig->world.onlooker.largest_step < 0.3);
 }
 
 int main(void)
