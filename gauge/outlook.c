@@ -1,7 +1,11 @@
 #include "gauge/outlook.h"
 
+#include "lib/core/taper.h"
+
 #define SLICE 0.01
+#define HALVINGS 8
 #define LEAST_DROP_V_PER_RATE 0.02
+#define MOST_DROP_V_PER_RATE 1.0
 
 struct pack_charge outlook_charge(const struct estimator *median, const struct spread *spread)
 {
@@ -48,25 +52,45 @@ double outlook_mean_v(const struct estimator *median, double depth)
 	return sum_v / slices;
 }
 
+/* The most that the charger's voltage and bmsd's own taper let into a cell. */
+static double taken_rate(const struct core_settings *settings, double rate, double rest_v,
+                         double drop_v_per_rate)
+{
+	const struct path_rating *rating = &settings->ratings[PATH_CHARGE];
+	double low = 0, high = fmin(rate, (rating->cell_mv / 1000.0 - rest_v) / drop_v_per_rate);
+
+	for (unsigned i = 0; i < HALVINGS; i++) {
+		double middle = (low + high) / 2;
+		int32_t headroom_mv = taper_end(FAULT_CELL_OVERVOLTAGE, settings) -
+		                      (int32_t)(1000 * (rest_v + middle * drop_v_per_rate));
+		double share =
+			(double)taper_share(FAULT_CELL_OVERVOLTAGE, settings, headroom_mv) / SHARE_WHOLE;
+
+		*(middle * settings->capacity_mah <= share * rating->limit_ma ? &low : &high) = middle;
+	}
+	return high;
+}
+
 double outlook_hours_to_full(const struct estimator *median, struct pack_charge charge,
                              const struct core_settings *settings, double rate, double volts)
 {
 	const struct circuit *circuit = &median->model->circuit;
 	double capacity = 1 / (1 + estimator_belief(median, UNKNOWN_SHRINKAGE).value);
-	double drop_v_per_rate =
-		fmax((volts - circuit_rest_v(circuit, estimator_soc(median))) / rate, LEAST_DROP_V_PER_RATE);
-	double top_v = settings->ratings[PATH_CHARGE].cell_mv / 1000.0;
-	double tail_rate = fmin(rate, settings->charging.tail_permille / 1000.0);
+	double charged_v = 2 * median->last.model.hysteresis_v;
+	double drop_v_per_rate = clamp((volts - circuit_rest_v(circuit, estimator_soc(median))) / rate,
+	                               LEAST_DROP_V_PER_RATE, MOST_DROP_V_PER_RATE);
+	double tail_rate = fmin(rate / 2, settings->charging.tail_permille / 1000.0);
 	double soc = 1 - charge.room / capacity, hours = 0;
 
 	while (soc < 1) {
 		double slice = fmin(SLICE, 1 - soc);
-		double taken_rate =
-			fmin(rate, (top_v - circuit_rest_v(circuit, soc + slice / 2)) / drop_v_per_rate);
+		double taken =
+			taken_rate(settings, rate, circuit_rest_v(circuit, soc + slice / 2) + charged_v,
+		                   drop_v_per_rate);
 
-		if (taken_rate < tail_rate || taken_rate <= 0)
+		if (taken <= tail_rate)
 			break;
-		hours += slice * capacity / taken_rate;
+		hours += slice * capacity / taken;
 		soc += SLICE;
 	}
 	return hours;

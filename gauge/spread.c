@@ -86,12 +86,12 @@ static void correct(struct odd_cell *cell, const struct reference *median)
 {
 	const struct circuit *circuit = median->circuit;
 	double *values = cell->values;
-	double rest_v = clamp(median->rest_v + cell->apart_vs / median->seconds -
-	                              values[DIFFERENCE_SAG] * median->drop_v,
-	                      circuit_rest_v(circuit, 0), circuit_rest_v(circuit, 1));
+	double rest_v = fmax(median->rest_v + cell->apart_vs / median->seconds -
+	                             values[DIFFERENCE_SAG] * median->drop_v,
+	                     circuit_rest_v(circuit, 0));
 	double expected_soc = median->soc + values[DIFFERENCE_LEAD],
-	       miss = circuit_soc_at(circuit, rest_v) - expected_soc;
-	double surprise_v = rest_v - circuit_rest_v(circuit, expected_soc);
+	       miss = circuit_soc_beyond(circuit, rest_v) - expected_soc;
+	double surprise_v = rest_v - circuit_rest_beyond_v(circuit, expected_soc);
 	double own_slope_v = circuit_rest_near(circuit, expected_soc + miss, 0).slope_v;
 
 	cell->bearing = bearing_next(cell->bearing, circuit, own_slope_v);

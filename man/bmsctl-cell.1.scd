@@ -42,7 +42,7 @@ the rows before an error are printed. Its memory does not depend on the log's le
 	A file, or a built-in model: *nmc*, *nca* or *lfp*.
 
 *--soc* _PERCENT_
-	The state of charge at the first row. Without it, or if the voltage rules it out, the start is unknown. A log
+	The state of charge at the first row. Without it, or if the voltage rules it out within an hour, the start is unknown. A log
 	that begins under load is then taken to have had the like before.
 
 *--capacity* _MAH_
@@ -74,7 +74,7 @@ the rows before an error are printed. Its memory does not depend on the log's le
 :  voltage_mv
 :  One cell's
 |  temperature_c
-:  temp_c, temperature_degc
+:  temp_c, temperature_degc, temperature_c_1, aux_temperature_1_c
 :  The cell's
 |  soc_ref
 :  -
@@ -82,14 +82,14 @@ the rows before an error are printed. Its memory does not depend on the log's le
 
 Names go by their letters alone, so "Current (A)" will do. Order and further columns do not matter. A log may be
 UTF-8, UTF-16 or any 8-bit code page; have commas, semicolons, tabs or bars between its fields; use decimal commas; and
-have up to 1000 lines above its header, blank rows, and rows that begin with #. Thousands must not be grouped. A row
+have up to 1000 lines above its header, a row of units, blank rows, and rows that begin with #. Thousands must not be grouped. A row
 has at most 16 KiB. Anything else is refused, with its line and the cause.
 
 Steps may be uneven. One that is over 15 s and five times the usual, and across which the current has changed, is a
-gap: replay says so, carries the recent load across it and widens its bound; fit needs *soc_ref*, and skips the
+gap: replay says so, carries the row's current across it, or beyond a minute the recent load, and widens its bound; fit needs *soc_ref*, and skips the
 next ten minutes.
 
-A log whose voltage moves against its current is refused. *--reverse-current* reads one whose current is positive
+A log whose voltage moves against its current is refused, unless it is steady and stays within 100 mV. *--reverse-current* reads one whose current is positive
 while discharging.
 
 # EXIT STATUS

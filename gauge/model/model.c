@@ -9,6 +9,7 @@
 #define COLDNESS_PER_K (1 / 270.0)
 #define COLDNESS_AT_MINUS_10_C 0.133
 #define NARROWEST_SPAN 0.01
+#define TOP_SPAN 0.02
 #define CHARGE_LEAD_SHARE 0.1
 #define LENT_DIFFUSION_MAX 0.02
 #define SMOOTHING_SPAN 0.12
@@ -59,21 +60,30 @@ double circuit_soc_at(const struct circuit *circuit, double rest_v)
 	return interpolate(circuit->rest_v, model_curve_soc, MODEL_CURVE_POINTS, rest_v);
 }
 
-/* The curve goes on past full as it ends, so that a filter whose count has run over is drawn back. */
-static double rest_v_beyond(const struct circuit *circuit, double soc)
+static double top_slope_v(const struct circuit *circuit)
 {
-	const double last = 0.02;
-	double end_slope_v = (circuit_rest_v(circuit, 1) - circuit_rest_v(circuit, 1 - last)) / last;
+	return (circuit_rest_v(circuit, 1) - circuit_rest_v(circuit, 1 - TOP_SPAN)) / TOP_SPAN;
+}
 
-	return circuit_rest_v(circuit, soc) + fmax(0, soc - 1) * end_slope_v;
+double circuit_rest_beyond_v(const struct circuit *circuit, double soc)
+{
+	return circuit_rest_v(circuit, soc) + (soc > 1 ? (soc - 1) * top_slope_v(circuit) : 0);
+}
+
+double circuit_soc_beyond(const struct circuit *circuit, double rest_v)
+{
+	double over_v = rest_v - circuit_rest_v(circuit, 1);
+
+	return over_v > 0 ? 1 + over_v / top_slope_v(circuit) : circuit_soc_at(circuit, rest_v);
 }
 
 /* By three points, as an unscented filter does: a tangent would not see the knee that is just beside it. */
 struct curve_fit circuit_rest_near(const struct circuit *circuit, double soc, double soc_variance)
 {
 	double span = fmax(sqrt(3 * soc_variance), NARROWEST_SPAN);
-	double below_v = rest_v_beyond(circuit, soc - span), above_v = rest_v_beyond(circuit, soc + span);
-	double at_v = rest_v_beyond(circuit, soc), bend_v = (above_v + below_v - 2 * at_v) / 6;
+	double below_v = circuit_rest_beyond_v(circuit, soc - span),
+	       above_v = circuit_rest_beyond_v(circuit, soc + span);
+	double at_v = circuit_rest_beyond_v(circuit, soc), bend_v = (above_v + below_v - 2 * at_v) / 6;
 
 	return (struct curve_fit){ at_v + bend_v, (above_v - below_v) / (2 * span), 4 * square(bend_v) };
 }

@@ -100,6 +100,10 @@ void model_lend(struct cell_model *model);
 double circuit_rest_v(const struct circuit *circuit, double soc);
 double circuit_soc_at(const struct circuit *circuit, double rest_v);
 
+/* The same, going on past full as the curve ends, so that a filter which has run over is drawn back. */
+double circuit_rest_beyond_v(const struct circuit *circuit, double soc);
+double circuit_soc_beyond(const struct circuit *circuit, double rest_v);
+
 /* The curve as a filter sees it, which is only so sure of the state of charge. */
 struct curve_fit {
 	double rest_v, slope_v;

@@ -32,7 +32,7 @@ static int32_t stop_level(enum fault fault, const struct core_settings *settings
 	return inwards(fault) * (cell_mv - level->warn) > 0 ? level->warn : (cell_mv + level->trip) / 2;
 }
 
-static int32_t end_level(enum fault fault, const struct core_settings *settings)
+int32_t taper_end(enum fault fault, const struct core_settings *settings)
 {
 	int32_t stop = stop_level(fault, settings);
 
@@ -49,7 +49,7 @@ int32_t taper_headroom(enum fault fault, const struct moment *now)
 {
 	struct worst worst = readings_worst(now->readings, fault);
 
-	return worst.channel ? inwards(fault) * (worst.value - end_level(fault, now->settings)) : INT32_MAX;
+	return worst.channel ? inwards(fault) * (worst.value - taper_end(fault, now->settings)) : INT32_MAX;
 }
 
 int32_t taper_ease(enum fault fault, const struct moment *now, int32_t eased_before, unsigned doublings)
@@ -70,7 +70,7 @@ int32_t taper_share(enum fault fault, const struct core_settings *settings, int3
 	int64_t share = max_i64(0, headroom) * SHARE_WHOLE / span;
 	if (!is_voltage(fault))
 		return (int32_t)share;
-	if (headroom <= inwards(fault) * (stop_level(fault, settings) - end_level(fault, settings)))
+	if (headroom <= inwards(fault) * (stop_level(fault, settings) - taper_end(fault, settings)))
 		return 0;
 
 	/* A cell's voltage runs away at either end, hence the square. A trickle lets the others catch up. */

@@ -15,6 +15,7 @@ static inline bool fault_has_taper(enum fault fault)
 }
 
 /* In the unit of the fault's quantity. The headroom is the worst reading's, and negative past the end. */
+int32_t taper_end(enum fault fault, const struct core_settings *settings);
 int32_t taper_span(enum fault fault, const struct core_settings *settings);
 int32_t taper_headroom(enum fault fault, const struct moment *now);
 

@@ -124,6 +124,49 @@ static void all_that_was_learned_is_stored(void **state)
 	assert_memory_equal(&memory.charge, &rig->memory.charge, sizeof(memory.charge));
 }
 
+static void another_model_starts_without_the_old_ones_errors(void **state)
+{
+	static struct memory memory;
+	struct rig *rig = rig_with_a_past(&memory);
+	const struct estimator *median = &rig->cycle.soc.survey.median;
+
+	rig_run_ms(rig, 5000);
+	assert_true(estimator_belief(median, UNKNOWN_FAST_SCALE).value < -0.2);
+	snprintf(rig->config.gauge.model, CONFIG_TEXT_MAX, SOURCE_ROOT "/etc/models/nca.json");
+	assert_int_equal(rig_restart(rig), 0);
+	rig_run_ms(rig, 5000);
+	assert_true(fabs(estimator_belief(median, UNKNOWN_FAST_SCALE).value) < 0.05);
+}
+
+static void a_rest_shows_the_offset_where_the_voltage_cannot(void **state)
+{
+	struct rig *rig = rig_started(PROFILE("lfp-15s", NULL));
+
+	rig_set(rig, "shunt.offset_uv", "24"); /* 96 mA, which reads as 101 */
+	rig_run_ms(rig, 180000);
+	assert_in_range(
+		llround(100000 * estimator_belief(&rig->cycle.soc.survey.median, UNKNOWN_OFFSET).value), 50,
+		101);
+}
+
+/* The voltage has all of the step in the second before the current's mean has half of it. */
+static void a_resistance_is_taken_between_steady_currents(void **state)
+{
+	static const int32_t mv[] = { 3700, 3700, 3700, 3700, 3660, 3660, 3660, 3660, 3660, 3660 };
+	static const int32_t ma[] = { 0, 0, 0, 0, 0, -5000, -10000, -10000, -10000, -10000 };
+	static struct resistances resistances;
+	static struct step_finder finder;
+	struct core_settings settings = { .cell_count = 1, .capacity_mah = 10000 };
+
+	for (unsigned i = 0; i < ARRAY_LEN(mv); i++)
+		resistances_step(&resistances, &finder,
+		                 &(struct second){ (i + 1) * US_PER_S, (i + 2) * US_PER_S,
+		                                   ma[i] * (int64_t)US_PER_S, true, .cell_mv = { mv[i] } },
+		                 &settings);
+	assert_int_equal(resistances.steps, 1);
+	assert_int_equal(resistances.uohm[0], 4000);
+}
+
 static void restarts_do_not_make_it_surer(void **state)
 {
 	static struct memory memory;
@@ -180,6 +223,9 @@ int main(void)
 		cmocka_unit_test(the_shown_value_keeps_its_rules_whatever_it_is_aimed_at),
 		cmocka_unit_test(the_cycle_allocates_nothing),
 		cmocka_unit_test(all_that_was_learned_is_stored),
+		cmocka_unit_test(another_model_starts_without_the_old_ones_errors),
+		cmocka_unit_test(a_rest_shows_the_offset_where_the_voltage_cannot),
+		cmocka_unit_test(a_resistance_is_taken_between_steady_currents),
 		cmocka_unit_test(restarts_do_not_make_it_surer),
 		cmocka_unit_test(a_store_full_of_nonsense_is_got_over),
 		cmocka_unit_test(a_late_store_adds_what_has_been_counted),
