@@ -22,10 +22,11 @@ struct search {
 
 static void consider(struct search *search, unsigned index, struct belief excess)
 {
-	double least = excess.value - SURE_DEVIATIONS * excess.doubt;
+	bool ails = index + 1 == search->named
+	                    ? excess.value >= RELEASE_SHARE * search->limit
+	                    : excess.value - SURE_DEVIATIONS * excess.doubt >= search->limit;
 
-	if (least >= search->limit * (index + 1 == search->named ? RELEASE_SHARE : 1) &&
-	    excess.value > search->excess) {
+	if (ails && excess.value > search->excess) {
 		search->worst = index + 1;
 		search->excess = excess.value;
 	}

@@ -5,6 +5,7 @@
 #define LOAD_CHANGE_V 0.005
 #define FLAT_SLOPE_V 0.4
 #define SHRINKAGE_DOUBT_MAX 0.3
+#define FAR_KNEE 0.3
 #define ALIKE_STRETCHES 30
 
 /* Deviations: at first, and what a cycle and a month add to them. */
@@ -36,9 +37,14 @@ static void predict(struct odd_cell *cell, double charge, double months)
 {
 	struct kalman filter = filter_of(cell);
 
+	cell->crossed += cell->on_plateau ? charge : 0;
 	cell->values[DIFFERENCE_LEAD] -= cell->bled;
 	kalman_accumulate(filter, DIFFERENCE_LEAD, DIFFERENCE_SHRINKAGE, charge);
 	kalman_accumulate(filter, DIFFERENCE_LEAD, DIFFERENCE_LEAK, -months);
+
+	/* The same lead seems greater or smaller as the cells go along a curve that is not quite theirs. */
+	*kalman_variance(filter, DIFFERENCE_LEAD) +=
+		square(fmin(0.5 * fabs(cell->values[DIFFERENCE_LEAD]), 0.03)) * fabs(charge);
 
 	/* The bleed current is only reckoned, and a leak must not be made of its error. */
 	*kalman_variance(filter, DIFFERENCE_LEAD) += square(0.03) * fabs(cell->bled);
@@ -67,8 +73,17 @@ static void doubt_anew(struct odd_cell *cell, const struct reference *median, do
 		return;
 	}
 	*kalman_variance(filter, DIFFERENCE_LEAD) += square(miss);
-	if (cell->bearing == BEARING_FOUND)
-		*shrinkage = fmax(*shrinkage, fmin(*shrinkage + square(miss), square(SHRINKAGE_DOUBT_MAX)));
+	if (cell->bearing != BEARING_FOUND || *shrinkage > square(SHRINKAGE_DOUBT_MAX))
+		return;
+
+	/* At the far knee, the miss is what a wrong capacity has added up to on the way. */
+	if (fabs(cell->crossed) > FAR_KNEE) {
+		kalman_accumulate(filter, DIFFERENCE_LEAD, DIFFERENCE_SHRINKAGE, -cell->crossed);
+		*shrinkage += square(2 * miss / cell->crossed);
+		kalman_accumulate(filter, DIFFERENCE_LEAD, DIFFERENCE_SHRINKAGE, cell->crossed);
+	} else {
+		*shrinkage += square(miss);
+	}
 }
 
 /* A difference errs alike for minutes, so each says little, unless the filter has just been put in doubt. */
@@ -80,6 +95,15 @@ static double variance_of(struct odd_cell *cell, const struct reference *median,
 
 	return (square(0.003) + square(0.2 * own_v) + square(0.05 * median->drop_v)) *
 	       (in_doubt ? 1 : ALIKE_STRETCHES);
+}
+
+static void follow_plateau(struct odd_cell *cell, double slope_v)
+{
+	if (!cell->on_plateau && slope_v < PLATEAU_SLOPE_V) {
+		cell->on_plateau = true;
+		cell->crossed = 0;
+	}
+	cell->on_plateau &= slope_v < STEEP_SLOPE_V;
 }
 
 static void correct(struct odd_cell *cell, const struct reference *median)
@@ -94,10 +118,11 @@ static void correct(struct odd_cell *cell, const struct reference *median)
 	double surprise_v = rest_v - circuit_rest_beyond_v(circuit, expected_soc);
 	double own_slope_v = circuit_rest_near(circuit, expected_soc + miss, 0).slope_v;
 
-	cell->bearing = bearing_next(cell->bearing, circuit, own_slope_v);
 	if (fabs(surprise_v) > (fabs(surprise_v - cell->surprise_v) > LEAP_V ? LEAP_V : 2 * LEAP_V))
 		doubt_anew(cell, median, surprise_v, miss);
 	cell->surprise_v = surprise_v;
+	cell->bearing = bearing_next(cell->bearing, circuit, own_slope_v);
+	follow_plateau(cell, own_slope_v);
 
 	/* The slope over all that either cell may be at, and as far as the reading would take it. */
 	double slope_v =
@@ -138,7 +163,8 @@ void spread_correct(struct spread *spread, const struct estimator *median)
 		.drop_v = stretch->fast_v * (1 + values[UNKNOWN_FAST_SCALE]) + stretch->slow_v * slow_share,
 		.seconds = spread->seconds,
 	};
-	double charge = (stretch->rate - values[UNKNOWN_OFFSET]) * spread->seconds / S_PER_H;
+	double charge = (stretch->rate - values[UNKNOWN_OFFSET]) * (1 + values[UNKNOWN_SHRINKAGE]) *
+	                spread->seconds / S_PER_H;
 
 	reference.load_changed = fabs(reference.drop_v - spread->drop_v) > LOAD_CHANGE_V;
 	spread->drop_v = reference.drop_v;

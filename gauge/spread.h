@@ -25,6 +25,8 @@ struct spread {
 		double values[DIFFERENCE_COUNT];
 		double covariance[DIFFERENCE_COUNT * DIFFERENCE_COUNT];
 		enum bearing bearing;
+		bool on_plateau;
+		double crossed;        /* the charge that has passed since it last came onto the plateau */
 		double surprise_v;     /* the last */
 		double apart_vs, bled; /* summed since the last correction */
 	} cells[CELLS_MAX];

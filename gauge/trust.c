@@ -1,7 +1,5 @@
 #include "gauge/trust.h"
 
-#define STEEP_SLOPE_V 0.8
-#define PLATEAU_SLOPE_V 0.25
 #define KNEE_FOOT 2.5
 
 static const struct deviations likenesses[] = {

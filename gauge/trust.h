@@ -4,6 +4,8 @@
 #include "gauge/model/model.h"
 
 #define RATED_CAPACITY_DOUBT 0.05
+#define STEEP_SLOPE_V 0.8
+#define PLATEAU_SLOPE_V 0.25
 
 /* What the cell has in common with the one that the model was fitted to. */
 enum likeness {
