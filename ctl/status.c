@@ -9,7 +9,7 @@
 
 static void print_charge_left(const struct status *status)
 {
-	char time[64] = "";
+	char text[64] = "";
 	bool emptying = status->to_empty_min != STATUS_UNKNOWN;
 	int32_t minutes = emptying ? status->to_empty_min : status->to_full_min;
 
@@ -17,14 +17,17 @@ static void print_charge_left(const struct status *status)
 		print_row("Charge left", "unknown");
 		return;
 	}
-	if (minutes != STATUS_UNKNOWN)
-		text_append(time, sizeof(time), "; %s in %d h %02d min", emptying ? "empty" : "full",
-		            minutes / 60, minutes % 60);
-	print_row("Charge left", "%s ± %d (%s), %s of %s, %s Wh%s", in_percent(status->soc_permille).text,
+	print_row("Charge left", "%s ± %d (%s), %s of %s", in_percent(status->soc_permille).text,
 	          (int)divide_up(status->soc_bound_permille, 10),
 	          word_of(soc_source_names, status->soc_source), in_ampere_hours(status->remaining_mah).text,
-	          in_ampere_hours(status->full_mah).text, fixed_rounded(status->remaining_mwh, 3, 0).text,
-	          time);
+	          in_ampere_hours(status->full_mah).text);
+	if (status->remaining_mwh != STATUS_UNKNOWN)
+		text_append(text, sizeof(text), "%s Wh", fixed_rounded(status->remaining_mwh, 3, 0).text);
+	if (minutes != STATUS_UNKNOWN)
+		text_append(text, sizeof(text), "%s%s in %d h %02d min", text[0] ? ", " : "",
+		            emptying ? "empty" : "full", minutes / 60, minutes % 60);
+	if (text[0])
+		print_row("", "%s", text);
 }
 
 static void print_readings(const struct status *status)

@@ -41,7 +41,7 @@ void resistances_step(struct resistances *resistances, struct step_finder *finde
 	unsigned cell_count = (unsigned)settings->cell_count;
 	int32_t *ma = finder->current_ma;
 
-	if (!second->whole || second->ended_us == second->began_us) {
+	if (!second->whole || second->bleeding || second->ended_us == second->began_us) {
 		finder->seconds = 0;
 		return;
 	}

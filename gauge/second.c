@@ -49,6 +49,7 @@ bool second_gather(struct second_sums *sums, const struct core *core, int64_t co
 	const struct survey *surveys = readings->surveys;
 
 	sums->broken |= !surveys[QUANTITY_CELL_MV].all_live || !surveys[QUANTITY_CURRENT_MA].all_live;
+	sums->bleeding |= core->balance.state == BALANCE_BLEEDING;
 	sums->samples++;
 	for (unsigned i = 0; i < readings->cell_count; i++)
 		sums->cell_mv[i] += readings->cell_mv[i].value;
@@ -62,6 +63,7 @@ bool second_gather(struct second_sums *sums, const struct core *core, int64_t co
 	for (unsigned i = 0; i < readings->cell_count; i++)
 		ret->cell_mv[i] = (int32_t)divide_nearest(sums->cell_mv[i], sums->samples);
 	ret->median_mv = median_of(ret->cell_mv, readings->cell_count);
+	ret->bleeding = sums->bleeding;
 	ret->temp_mdegc = mean_cell_mdegc(core);
 
 	*sums = (struct second_sums){ .began_us = core->stepped_us, .counted_nc = counted_nc };

@@ -9,13 +9,14 @@ struct second {
 	bool whole; /* every reading was live throughout; if not, the rest does not hold */
 	int32_t cell_mv[CELLS_MAX], median_mv;
 	int32_t temp_mdegc; /* the cells' mean */
+	bool bleeding;      /* which shifts some cells' readings by millivolts */
 };
 
 struct second_sums {
 	uint64_t began_us;
 	int64_t counted_nc; /* the front end's count at that time */
 	int32_t samples;
-	bool broken;
+	bool broken, bleeding;
 	int32_t cell_mv[CELLS_MAX];
 };
 

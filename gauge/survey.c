@@ -55,8 +55,7 @@ static void read_second(struct pack_survey *survey, const struct core *core)
 		                    : (double)core->readings.current_ma.value / core->settings.capacity_mah,
 		.volts = second->median_mv / 1000.0,
 		.celsius = second->temp_mdegc / 1000.0,
-		.trickling =
-			core->balance.state == BALANCE_BLEEDING || core->charging.phase == PHASE_ABSORPTION,
+		.trickling = second->bleeding || core->charging.phase == PHASE_ABSORPTION,
 	};
 
 	survey->unseen_doubt = 0;

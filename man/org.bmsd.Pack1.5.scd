@@ -194,7 +194,7 @@ where D-Bus has thousandths of a degree and tenths of a percent. Current is posi
 
 *ResistancesUohm* (ai, resistances_uohm)
 	Each cell's, with its connections, some 2 s after a step of the current. It is a mean of about the last eight
-	steps of at least a fifth of the capacity an hour, and unknown before the first.
+	steps of at least a fifth of the capacity an hour with no cell being bled, and unknown before the first.
 
 *SelfDischargePermille* (ai, self_discharge_percent)
 	What each cell loses in a month beyond the pack's median cell, with balancing allowed for. It takes days to learn,
