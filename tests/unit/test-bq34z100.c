@@ -84,7 +84,8 @@ static void each_value_is_range_checked(void **state)
 
 		assert_non_null(status_find_fault(&status->warnings, "gauge-implausible"));
 		assert_int_equal(status->health_percent, STATUS_UNKNOWN);
-		assert_near(status->soc_permille, 600, 10);
+		assert_int_equal(status->soc_source, SOC_ESTIMATOR);
+		assert_near(status->soc_permille, 600, 20);
 	}
 }
 

@@ -73,7 +73,7 @@ static void values_are_scaled_clamped_or_not_available(void **state)
 		                  .health_percent = STATUS_UNKNOWN,
 		                  .full_mah = STATUS_UNKNOWN };
 
-	assert_int_equal(read_one(0), 2);
+	assert_int_equal(read_one(0), 3);
 	assert_int_equal(read_one(20), 0x0006);
 	assert_int_equal(read_one(21), 0x1A80);
 	assert_int_equal(read_one(22), 0xFFFF);
@@ -118,7 +118,7 @@ static void no_two_values_share_a_register(void **state)
 	static const unsigned widths[] = {
 		[REGISTER_U16] = 1, [REGISTER_S16] = 1, [REGISTER_S32] = 2, [REGISTER_BITS] = 4
 	};
-	bool taken[4100] = { true };
+	bool taken[8000] = { true };
 
 	for (const struct value_def *def = value_defs; def < value_defs + value_count; def++) {
 		for (unsigned i = 0; i < widths[def->modbus.form]; i++) {

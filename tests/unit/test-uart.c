@@ -34,7 +34,8 @@ static void each_byte_says_what_the_guide_does(void **state)
 	assert_memory_equal(&byte[3], ((uint8_t[]){ 211, 190, 190, 190, 190, 191, 190, 190, 190, 232 }), 10);
 	assert_int_equal(byte[13], 196);
 	assert_memory_equal(&byte[14], ((uint8_t[]){ 80, 161 }), 2);
-	assert_memory_equal(&byte[20], ((uint8_t[]){ 12, 45, 0x01, 0x02, 60, 0, 254, 0x18, 0x42, 2 }), 10);
+	/* With cell 10 over full, the pack can take no more, and so is at 99 %. */
+	assert_memory_equal(&byte[20], ((uint8_t[]){ 12, 45, 0x01, 0x02, 99, 0, 254, 0x18, 0x42, 2 }), 10);
 	assert_in_range(byte[30], 1, 20);
 	assert_int_equal(byte[31], byte[30]);
 }
