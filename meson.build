@@ -8,9 +8,12 @@ project(
 )
 
 cc = meson.get_compiler('c')
+version = meson.project_version()
 add_project_arguments(
   '-D_GNU_SOURCE',
-  '-DBMSD_VERSION="@0@"'.format(meson.project_version()),
+  '-DBMSD_VERSION="@0@"'.format(version),
+  '-DBMSD_VERSION_MAJOR=' + version.split('.')[0],
+  '-DBMSD_VERSION_MINOR=' + version.split('.')[1],
   language: 'c',
 )
 
@@ -50,6 +53,9 @@ subdir('sim')
 
 subdir('etc')
 subdir('units')
+if not get_option('fuzz')
+  subdir('maps')
+endif
 subdir('man')
 if get_option('tests')
   subdir('tests')

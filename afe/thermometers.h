@@ -1,28 +1,12 @@
-/* Temperatures from the kernel's files. Some take most of a second to read, so each is an errand. */
+/* Temperatures from the kernel's files. */
 #pragma once
 
 #include "lib/config/config.h"
-#include "lib/core/sample.h"
-#include "lib/hal/attribute.h"
-#include "lib/hal/errand.h"
-
-struct thermometer {
-	struct errand errand; /* first, so that each converts to the other */
-	struct attribute attribute;
-	int result; /* the errand's */
-	double mdegc;
-
-	bool out; /* on its errand */
-	uint64_t started_us;
-	struct measurement latest;
-	uint64_t latest_us;
-	struct report trouble;
-};
+#include "lib/hal/polled.h"
 
 struct thermometers {
-	struct hal *hal;
 	unsigned first, count; /* they follow the chip's thermistors in a sample */
-	struct thermometer each[CONFIG_THERMOMETERS_MAX];
+	struct polled each[CONFIG_THERMOMETERS_MAX];
 };
 
 /* Touches no device. config and hal must outlive them. */

@@ -31,15 +31,19 @@ def simulate(path):
     return subprocess.run([ROOT / "build/bin/bms-sim", "run", path], capture_output=True, text=True)
 
 
+def simulate_lines(lines):
+    with tempfile.NamedTemporaryFile("w", suffix=".scn") as file:
+        print(*lines, sep="\n", file=file, flush=True)
+        return simulate(file.name)
+
+
 def hours_to_level(options, ahead):
     """None if it never gets there."""
     lines = ["profile lfp-15s", *(f"option balancing.{key} {value}" for key, value in options.items()),
              *(f"0s set cell.{cell}.soc_percent {60 + LEAD_PERCENT}" for cell in ahead),
              "0s set inverter.obeys both", "0s set current_ma 60000",
              f"{PATIENCE_H}h await imbalance_percent 0 {LEVEL_PERCENT}"]
-    with tempfile.NamedTemporaryFile("w", suffix=".scn") as file:
-        print(*lines, sep="\n", file=file, flush=True)
-        done = simulate(file.name)
+    done = simulate_lines(lines)
     if found := re.search(r"came true at ([\d.]+)s", done.stdout):
         return float(found[1]) / 3600
     if "expected imbalance_percent" not in done.stderr:

@@ -33,7 +33,8 @@ static void print_cell(const struct status *status, unsigned index)
 	text_append(label, sizeof(label), "Cell %u", index + 1);
 	text_append(text, sizeof(text), "%s", in_volts(mv, 3).text);
 	if (status->cell_min_mv != status->cell_max_mv &&
-	    (mv == status->cell_min_mv || mv == status->cell_max_mv) && cell_at(status, mv) == index + 1)
+	    (mv == status->cell_min_mv || mv == status->cell_max_mv) &&
+	    status_list_find(&status->cells_mv, mv) == index + 1)
 		text_append(text, sizeof(text), mv == status->cell_min_mv ? " lowest" : " highest");
 	append_health(text, sizeof(text), status, index);
 	if (status_list_has(&status->balancing, (int32_t)index + 1))

@@ -55,6 +55,3 @@ void print_faults(const struct status *status);
 
 /* To follow a temperature: nothing for a cell's, and otherwise its role in brackets. */
 const char *sensor_role(const struct status *status, unsigned index);
-
-/* The number of the first cell that has this voltage. */
-unsigned cell_at(const struct status *status, int32_t mv);

@@ -77,12 +77,3 @@ const char *sensor_role(const struct status *status, unsigned index)
 		return " (FETs)";
 	return status_list_has(&status->ambient_sensors, (int32_t)index + 1) ? " (ambient)" : "";
 }
-
-unsigned cell_at(const struct status *status, int32_t mv)
-{
-	unsigned i = 0;
-
-	while (i + 1 < status->cells_mv.count && status->cells_mv.values[i] != mv)
-		i++;
-	return i + 1;
-}

@@ -44,8 +44,10 @@ static void print_readings(const struct status *status)
 		print_row("Cells", "not all are known; see 'bmsctl cells'");
 	else
 		print_row("Cells", "%s (cell %u) to %s (cell %u), %d mV apart",
-		          in_volts(status->cell_min_mv, 3).text, cell_at(status, status->cell_min_mv),
-		          in_volts(status->cell_max_mv, 3).text, cell_at(status, status->cell_max_mv),
+		          in_volts(status->cell_min_mv, 3).text,
+		          status_list_find(&status->cells_mv, status->cell_min_mv),
+		          in_volts(status->cell_max_mv, 3).text,
+		          status_list_find(&status->cells_mv, status->cell_max_mv),
 		          status->cell_max_mv - status->cell_min_mv);
 
 	for (unsigned i = 0; i < status->temps_mdegc.count; i++)
@@ -107,6 +109,9 @@ static void print_modes(const struct status *status)
 		          strcmp(word_of(balancing_state_names, status->balancing_state), "bleeding") == 0
 		                  ? ", until the cells are level"
 		                  : "");
+	if (status->on_battery || status->battery_low)
+		print_row("UPS", "%s%s", status->on_battery ? "on battery" : "on mains",
+		          status->battery_low ? ", battery low" : "");
 	if (status->manual)
 		print_row("UART", "manual mode");
 	if (!status->comms_enabled)

@@ -23,3 +23,6 @@ struct hub {
 
 /* Every interface gets a tick this often, to send what is periodic and to find what is missing. */
 #define HUB_TICK_US US_PER_S
+
+/* For the tick and CAN, which go before any number of clients. */
+#define HUB_PRIORITY_PERIODIC SD_EVENT_PRIORITY_IMPORTANT

@@ -19,12 +19,14 @@
 #define EVENT_COMMAND "command"
 #define EVENT_LIMIT "limit"
 
+#define LOG_WHO_MAX 64
+
 struct log_entry {
 	uint64_t us;
 	int priority; /* LOG_ERR, LOG_WARNING, LOG_NOTICE or LOG_INFO */
 	const char *kind;
 	char subject[48]; /* a fault, a path, a command or an option; may be empty, as may who */
-	char who[32];
+	char who[LOG_WHO_MAX];
 	char message[640];
 };
 

@@ -11,6 +11,8 @@
 #include "daemon/in-use.h"
 #include "daemon/log.h"
 #include "daemon/modbus/rtu.h"
+#include "daemon/modbus/tcp.h"
+#include "daemon/nut/driver.h"
 #include "daemon/publish/compose.h"
 #include "daemon/uart/port.h"
 #include "lib/base/system.h"
@@ -26,8 +28,11 @@ struct daemon {
 	struct tape tape;
 	struct store store;
 	struct bus_server bus;
+	struct modbus_service modbus;
 	struct rtu_server rtu;
-	struct can_sender can;
+	struct tcp_server tcp;
+	struct can_sender can[VOICE_COUNT];
+	struct nut_driver nut;
 	struct uart_port uart;
 	struct status statuses[2]; /* the hub's, and the one before */
 	uint64_t fed_us;           /* when the cycle that last fed the watchdog was taken */
@@ -76,11 +81,14 @@ static void refresh(struct daemon *daemon)
 	shipping_follow(&daemon->hub);
 
 	for (size_t i = 0; i < count; i++) {
+		struct asker *asker = served[i].token;
+
 		if (served[i].request.kind == REQUEST_LIMITS)
 			reload_conclude(&daemon->hub, &served[i]);
-		if (served[i].token)
-			commands_note_served(&daemon->bus, &served[i]);
+		if (asker)
+			asker->note_served(asker, &served[i]);
 	}
+	modbus_service_follow(&daemon->modbus);
 	commands_answer_settled(&daemon->bus);
 	queries_answer(&daemon->bus);
 	struct complaints why;
@@ -106,8 +114,11 @@ static int on_tick(sd_event_source *source, uint64_t due_us, void *context)
 
 	/* With no news at all, this is what turns old readings unknown. */
 	refresh(daemon);
-	can_sender_tick(&daemon->can);
+	for (enum can_voice voice = 0; voice < VOICE_COUNT; voice++)
+		can_sender_tick(&daemon->can[voice]);
 	rtu_server_tick(&daemon->rtu);
+	tcp_server_tick(&daemon->tcp);
+	nut_driver_tick(&daemon->nut);
 	uart_port_tick(&daemon->uart);
 	bus_server_tick(&daemon->bus);
 	log_tick();
@@ -130,6 +141,7 @@ static int on_hangup(sd_event_source *source, const struct signalfd_siginfo *inf
 static int run_loop(struct daemon *daemon)
 {
 	sd_event *event = daemon->hub.event;
+	CLEANUP(sd_event_source_unrefp) sd_event_source *tick = NULL;
 
 	int result = sd_event_add_signal(event, NULL, SIGTERM, NULL, NULL);
 	if (result >= 0)
@@ -141,8 +153,10 @@ static int run_loop(struct daemon *daemon)
 	if (result >= 0)
 		result = sd_event_add_io(event, NULL, daemon->store.news_fd, EPOLLIN, on_news, daemon);
 	if (result >= 0)
-		result = sd_event_add_time_relative(event, NULL, CLOCK_MONOTONIC, 0, TICK_ACCURACY_US,
+		result = sd_event_add_time_relative(event, &tick, CLOCK_MONOTONIC, 0, TICK_ACCURACY_US,
 		                                    on_tick, daemon);
+	if (result >= 0)
+		result = sd_event_source_set_priority(tick, HUB_PRIORITY_PERIODIC);
 	return result < 0 ? result : sd_event_loop(event);
 }
 
@@ -232,13 +246,28 @@ static void stop_store(struct daemon *daemon)
 static int serve_interfaces(struct daemon *daemon, bool memory_locked)
 {
 	daemon->uart = (struct uart_port){ .manual.hub = &daemon->hub };
-	daemon->rtu = (struct rtu_server){ .hub = &daemon->hub };
 	bus_server_init(&daemon->bus, &daemon->hub);
-	can_sender_init(&daemon->can, &daemon->hub);
+	modbus_service_init(&daemon->modbus, &daemon->hub);
+	rtu_server_init(&daemon->rtu, &daemon->modbus);
+	tcp_server_init(&daemon->tcp, &daemon->modbus);
+	for (enum can_voice voice = 0; voice < VOICE_COUNT; voice++)
+		can_sender_init(&daemon->can[voice], &daemon->hub, voice);
+	nut_driver_init(&daemon->nut, &daemon->hub);
 	log_set_up(daemon->hub.config->pack.name, store_add_event, &daemon->store);
 	log_start(daemon, memory_locked);
 	refresh(daemon);
 	return run_loop(daemon);
+}
+
+static void close_interfaces(struct daemon *daemon)
+{
+	for (enum can_voice voice = 0; voice < VOICE_COUNT; voice++)
+		can_sender_close(&daemon->can[voice]);
+	nut_driver_close(&daemon->nut);
+	uart_port_close(&daemon->uart);
+	rtu_server_close(&daemon->rtu);
+	tcp_server_close(&daemon->tcp);
+	bus_server_close(&daemon->bus);
 }
 
 int serve(struct config *config, struct hal *hal, struct safe_state *ret)
@@ -279,9 +308,6 @@ int serve(struct config *config, struct hal *hal, struct safe_state *ret)
 	sd_notify(false, "STOPPING=1");
 	*ret = control_stop(&daemon.control);
 	stop_store(&daemon);
-	can_sender_close(&daemon.can);
-	uart_port_close(&daemon.uart);
-	rtu_server_close(&daemon.rtu);
-	bus_server_close(&daemon.bus);
+	close_interfaces(&daemon);
 	return result;
 }

@@ -25,7 +25,8 @@ chips at register level. The cells are made up, and relax only if told to. The p
 	profile is tida-010030. Unless *--headless*, it goes through discharge, charge, a fault and recovery.
 
 	Once it is ready it writes _DIR_/env, for a shell to source. That sets *PATH*,
-	*DBUS_SYSTEM_BUS_ADDRESS*, *BMS_SIM_SOCKET*, *BMSD_PID*, *BMSD_CONFIG* and *BMS_RS485*, a
+	*DBUS_SYSTEM_BUS_ADDRESS*, *BMS_SIM_SOCKET*, *BMSD_PID*, *BMSD_CONFIG*, *BMS_NUT_SOCKET*,
+	*BMS_MODBUS_PORT*, which is Modbus TCP on 127.0.0.1, and *BMS_RS485*, a
 	pseudo-terminal with Modbus-RTU at address 1, 9600 8N1. bmsd's log is _DIR_/bmsd.log. If bmsd is
 	ended, the pack goes on, and *bmsd --config "$BMSD_CONFIG"* takes it up again. The store lasts as long as the demo. If the
 	configuration has a [uart] device, *BMS_UART* takes its place. Ship mode never powers anything off here, and so
@@ -147,8 +148,12 @@ N is the number of a cell or temperature sensor, from 1, or *all*.
 	How long each read of a temperature's file takes; and an LMT01's timing.
 
 *board.present* *off* | *on*++
-*board.comms* *off* | *on*
-	The two inputs, on at first.
+*board.comms* *off* | *on*++
+*board.mains* *off* | *on*
+	The inputs, on at first. The last is the line or the file under [ups], and draws no current by itself.
+
+*board.mains_file* *ok* | *missing*
+	Whether that file can be read.
 
 *board.button* *press*++
 *board.wake* *press*

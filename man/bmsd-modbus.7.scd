@@ -2,23 +2,57 @@ bmsd-modbus(7)
 
 # NAME
 
-bmsd-modbus - the register map of bmsd, version 3
+bmsd-modbus - the register map of bmsd, version 4
 
 # DESCRIPTION
 
-*bmsd*(8) is a read-only Modbus-RTU server. Functions 3 and 4 read the same map. Addresses are those on the
-wire, counted from 0:
+*bmsd*(8) serves this map and that of *bmsd-sunspec*(7) over Modbus-RTU and Modbus TCP. Functions 3 and 4 read
+the same registers. Addresses are those on the wire, counted from 0:
 
 ```
 mbpoll -m rtu -b 9600 -P none -a 1 -0 -1 -t 3 -r 1001 -c 13 /dev/ttyUSB0
-mbpoll -m rtu -b 9600 -P none -a 1 -0 -1 -t 3:int -B -r 20 -c 2 /dev/ttyUSB0
+mbpoll -0 -1 -t 3:int -B -r 20 -c 2 127.0.0.1
 ```
 
-The map has these blocks: 0 to 199, 2000 to 2128, and 307 registers from each of 1000, 3000, 4000, 5000, 6000
-and 7000. One read may span anything within a block, and is all from one cycle. A read outside them is exception 2, a count of 0 or over 125 is exception 3,
-and any other function is exception 1. Broadcasts are ignored.
+The map has these blocks: 0 to 199, 900 to 902, 2000 to 2128, and 307 registers from each of 1000, 3000, 4000,
+5000, 6000 and 7000. One read may span anything within a block, and is all from one cycle.
 
 The version rises when registers are added. None is ever moved or given another meaning.
+
+# WRITES
+
+Functions 6 and 16 are served only where *writes* is configured. These registers read 0, and writing 0 does nothing.
+
+|[ *Address*
+:< *Value*
+|  900
+:  Clears a fault: its bit, from the table below, plus 1. 255 clears all that are latched
+|  901
+:  1 connects the charge path, and 2 disconnects it
+|  902
+:  The same for the discharge path
+
+Disconnecting is the hold of *bmsctl charge off*, and connecting ends that hold, whoever set it. bmsd then
+closes the path only if no fault blocks it. A write is checked whole, and if any part fails, none is carried out. It
+is answered once its effect is on the disk.
+
+# EXCEPTIONS
+
+|[ *Code*
+:< *Cause*
+|  1
+:  Any other function, or a write where none is configured
+|  2
+:  A register that is outside the maps, or cannot be written
+|  3
+:  A wrong count, length or value
+|  4
+:  The cause of a fault to clear has not gone; or a path to connect has a latched fault, or all of them have a fault;
+   or the pack is shipped, or the cycle has stalled. Also a write that is in force and could not be saved
+|  6
+:  Too many commands are waiting. Try again
+
+The log gives the reason for each refused write.
 
 # TYPES
 
@@ -50,7 +84,7 @@ The names are the JSON keys that *org.bmsd.Pack1*(5) explains. The unit is in th
 :< *Value*
 |  0
 :  u16
-:  map version (2)
+:  map version (4)
 |  1
 :  u16
 :  simulated (1 if it is)
@@ -225,6 +259,18 @@ The names are the JSON keys that *org.bmsd.Pack1*(5) explains. The unit is in th
 |  87
 :  u16
 :  saved (0 or 1)
+|  88
+:  u16
+:  flow (0 none, 1 charging, 2 discharging)
+|  89
+:  u16
+:  on_battery (0 or 1)
+|  90
+:  u16
+:  mains_source (0 current, 1 input)
+|  91
+:  u16
+:  battery_low (0 or 1)
 |  100
 :  s32
 :  lifetime_hours
@@ -388,7 +434,21 @@ Bit B is bit B mod 16 of register 10 + B / 16 for a fault, and of 14 + B / 16 fo
 :  cell-leaking
 |  38
 :  model-unusable
+|  39
+:  modbus-tcp-down
+|  40
+:  can-native-down
+|  41
+:  nut-down
+|  42
+:  mains-sensor
+
+# FILES
+
+/usr/share/bmsd/maps/bmsd-modbus.csv
+	This map, a row for each tag. The register, as *type*, times *scale* is the value in *unit*, unless it equals
+	*not_available*. *bit* counts from 0, and *values* names the numbers of an enumeration.
 
 # SEE ALSO
 
-*bmsd*(8), *bmsd.conf*(5)
+*bmsd*(8), *bmsd.conf*(5), *bmsd-sunspec*(7)

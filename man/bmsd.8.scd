@@ -11,8 +11,8 @@ bmsd - protect a battery pack, and serve its state
 # DESCRIPTION
 
 bmsd reads a bq76920, bq76930 or bq76940 about four times a second, opens the charge or discharge path when
-a limit is passed, balances the cells, and publishes the pack and its charge limits on D-Bus, Modbus-RTU and
-CAN. A path is _open_, or off, when no
+a limit is passed, balances the cells, and publishes the pack and its charge limits on D-Bus, Modbus and
+CAN, and to NUT. A path is _open_, or off, when no
 current can flow in its direction.
 
 It starts with both paths open. They close about 2.5 s later, once the chip's own trips have been read back
@@ -185,8 +185,14 @@ A lost or impossible reading is ridden through for the stale time, 2 s beyond on
 *board-line* (warning)
 	A line under [board] cannot be used. An input stays as it last was, or on if it was never read.
 
-*modbus-down* (warning), *can-down* (warning), *uart-down* (warning)
-	The serial port or the CAN interface cannot be used.
+*mains-sensor* (warning)
+	The line or the file that tells of the mains cannot be read, so an outage is judged by the current.
+
+*modbus-down* (warning), *uart-down* (warning), *modbus-tcp-down* (warning), *nut-down* (warning)
+	The serial port or the socket cannot be used. bmsd tries again each second.
+
+*can-down* (warning), *can-native-down* (warning)
+	The CAN interface cannot be used, or no other node takes the frames.
 
 # KEEP-DISCHARGE
 
@@ -296,5 +302,5 @@ paths are open. 2 if the command line or the configuration is wrong; no device w
 
 # SEE ALSO
 
-*bmsctl*(1), *bms-sim*(1), *bmsd.conf*(5), *org.bmsd.Pack1*(5), *bmsd-modbus*(7), *bmsd-can*(7),
-*bmsd-uart*(7)
+*bmsctl*(1), *bms-sim*(1), *bmsd.conf*(5), *org.bmsd.Pack1*(5), *bmsd-modbus*(7), *bmsd-sunspec*(7),
+*bmsd-can*(7), *bmsd-nut*(7), *bmsd-uart*(7)

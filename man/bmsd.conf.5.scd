@@ -33,6 +33,9 @@ other change needs a restart.
 *name* (default pack)
 	Up to 32 characters of ASCII, shown in status.
 
+*serial* (optional)
+	The serial number for SunSpec and NUT. Without one they get the name.
+
 *chemistry* (required)
 	*nmc*, *nca* or *lfp*. It picks the built-in cell model, and some
 	defaults. Limits that no such cell stands are refused: overvoltage above 4350, 4300 or 3800 mV; undervoltage below
@@ -190,7 +193,7 @@ other change needs a restart.
 
 *comms_line* (optional)
 	An input that is on while the system wants to be spoken to. While it is off, Modbus, CAN and the UART are
-	silent. A change of either input counts once it has lasted 150 ms.
+	silent, though NUT is not. A change of either input counts once it has lasted 150 ms.
 
 *power_hold_line* (optional)
 	An output that keeps the board's supply on. Only ship mode turns it off.
@@ -370,7 +373,7 @@ The rest are for [charge] alone.
 ## [modbus-rtu]
 
 *device* (optional)
-	The serial port. Without one there is no Modbus.
+	The serial port. Without one there is no Modbus-RTU.
 
 *address* (default 1), *baud* (default 9600), *stop_bits* (default 1)
 	There are always eight data bits.
@@ -383,13 +386,72 @@ The rest are for [charge] alone.
 	polarity and delays of the device tree. *adapter* is for hardware that does it alone, as USB
 	adapters do.
 
+*writes* (default no)
+	Whether a master on this line may clear faults, connect and disconnect. Anyone on that wire can then drop
+	the load.
+
+## [modbus-tcp]
+
+*port* (default 0)
+	502 is the standard's, and 0 turns Modbus TCP off.
+
+*listen* (default 127.0.0.1)
+	One of this board's IP addresses, as a number; 0.0.0.0 for all of IPv4, or :: for all.
+
+*idle_s* (default 600)
+	A master that asks nothing for this long is disconnected.
+
+*writes* (default no)
+	As above. Modbus has no passwords, so whoever can reach the port can then drop the load.
+
+## [sunspec]
+
+*positive* (default discharging)
+	Whether current and power count as positive while *charging* or *discharging*. The models do not say.
+
 ## [can]
 
-*interface* (optional)
-	As in can0. Without one there is no CAN. The name *sim* sends the frames to the simulator.
+What an inverter is told. See *bmsd-can*(7).
 
-*maker* (default PYLON)
-	The name in frame 35E. See *bmsd-can*(7).
+*interface* (optional)
+	As in can0. Without one no inverter is told anything. The name *sim* sends the frames to the simulator.
+
+*dialect* (default pylontech)
+	*pylontech*, *sol-ark*, *sma* or *victron*. None carries more than 327 V. *sma* needs a pack that is
+	charged to between 41 and 63 V, and discharged to 48 V or less.
+
+*maker* (optional)
+	The name in frame 35E. Without it that is PYLON in the first two dialects, and bmsd in the others.
+
+*positive* (default charging)
+	Whether the current counts as positive while *charging* or *discharging*.
+
+## [can-native]
+
+*interface* (optional)
+	Where to send bmsd's own frames, with every cell. It may be the inverter's, except with *sma*.
+
+*node* (default 0)
+	Is added to each identifier, so that packs can share a bus.
+
+## [ups]
+
+How an outage and a low battery are known, for NUT and every other interface. The numbers are limits.
+
+*mains_line* (optional), *mains_file* (optional)
+	An input that is on while the mains is present; or a file that then holds 1, and otherwise 0, such as
+	/sys/class/power_supply/AC/online. Give at most one.
+
+*discharge_ma* (default 200), *discharge_s* (default 5)
+	Without those, or while they cannot be read, an outage is a discharge of this much for this long.
+
+*low_percent* (default 20), *low_min* (default 5)
+	The battery is low at this state of charge, or with this many minutes left at the present load.
+
+## [nut]
+
+*socket* (optional)
+	Where to listen for upsd: /run/nut/bmsd-_NAME_, for the section [_NAME_] of ups.conf. See *bmsd-nut*(7).
 
 ## [uart]
 

@@ -6,6 +6,8 @@ foreach page : [
   'bmsctl.1',
   'bmsd-can.7',
   'bmsd-modbus.7',
+  'bmsd-nut.7',
+  'bmsd-sunspec.7',
   'bmsd-uart.7',
   'bmsd.8',
   'bmsd.conf.5',

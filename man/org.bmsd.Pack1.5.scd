@@ -124,7 +124,8 @@ where D-Bus has thousandths of a degree and tenths of a percent. Current is posi
 	while a drained pack waits for a charger.
 
 *ChargeLimitMv* (i, charge_limit_mv), *DischargeLimitMv* (i, discharge_limit_mv)
-	The pack voltages to keep within. Never 0.
+	The pack voltages to keep within. Never 0. While a reading is unknown or the cycle has stalled, the first
+	is at most a little above the pack's last good voltage.
 
 *ChargeLimitMaReason* (s, charge_limit_ma_reason), *DischargeLimitMaReason* (s, discharge_limit_ma_reason)++
 *ChargeLimitMvReason* (s, charge_limit_mv_reason), *DischargeLimitMvReason* (s, discharge_limit_mv_reason)
@@ -133,7 +134,18 @@ where D-Bus has thousandths of a degree and tenths of a percent. Current is posi
 *ChargePhase* (s, charge_phase)
 	bulk, absorption or float.
 
+## As a UPS
+
+*OnBattery* (b, on_battery), *MainsSource* (s, mains_source)
+	The mains has gone; and whether that is judged by the *current* or by an *input*.
+
+*BatteryLow* (b, battery_low)
+	Loads that run on the pack should shut down. *bmsd-nut*(7) gives the rules of both.
+
 ## Readings
+
+*Flow* (s, flow)
+	none, charging or discharging: which way real current flows, whatever the state.
 
 *CellsMv* (ai, cells_mv), *TempsMdegc* (ai, temps_c)
 	Every cell from the negative end, and every temperature sensor, thermistors first.

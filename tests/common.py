@@ -1,5 +1,6 @@
 """Where the builds are, and how to wait."""
 
+import csv
 import re
 import subprocess
 import time
@@ -53,12 +54,22 @@ def profile_with(name, **changes):
     return text
 
 
+def mbpoll_run(port, *arguments, values=()):
+    """A master that is not ours, on a serial port's path or a loopback port's number."""
+    serial = ["-m", "rtu", "-b", 9600, "-P", "none"] if isinstance(port, str) else None
+    return run("mbpoll", *(serial or ["-m", "tcp", "-p", port]), "-a", 1, "-0", "-1", "-B", "-o", 10,
+               *arguments, port if serial else "127.0.0.1", *values)
+
+
 def mbpoll(port, address, count=1, kind="3"):
-    """Reads with a master that is not ours."""
-    done = run("mbpoll", "-m", "rtu", "-b", 9600, "-P", "none", "-a", 1, "-0", "-1", "-B", "-o", 10,
-               "-t", kind, "-r", address, "-c", count, port)
+    done = mbpoll_run(port, "-t", kind, "-r", address, "-c", count)
     assert done.returncode == 0, done.stdout + done.stderr
     return [int(value) for value in re.findall(r"^\[\d+\]:\s+(-?\d+)", done.stdout, re.M)]
+
+
+def installed_map(name, build="asan"):
+    with open(installed(build) / "usr/share/bmsd/maps" / name, newline="") as stream:
+        return list(csv.DictReader(stream))
 
 
 def fault_names(status, kind="faults"):

@@ -14,3 +14,4 @@ install_data('bmsd-ship.path', 'bmsd-ship.service', install_dir: 'lib/systemd/sy
 install_data('bmsd.sysusers', rename: 'bmsd.conf', install_dir: 'lib/sysusers.d')
 install_data('60-bmsd.rules', install_dir: 'lib/udev/rules.d')
 install_data('org.bmsd.Pack1.conf', install_dir: get_option('datadir') / 'dbus-1/system.d')
+install_data('nut-driver', rename: 'bmsd', install_dir: 'lib/nut')

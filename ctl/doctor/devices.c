@@ -72,6 +72,7 @@ static void check_file(const char *pattern, struct findings *findings)
 void check_files(const struct config *config, struct findings *findings)
 {
 	check_file(config->terminal.file, findings);
+	check_file(config->ups.mains_file, findings);
 	for (unsigned i = 0; i < CONFIG_THERMOMETERS_MAX; i++)
 		check_file(config->thermometers[i].file, findings);
 }
@@ -84,13 +85,22 @@ static void check_can(const char *interface, struct findings *findings)
 	text_append(request.ifr_name, sizeof(request.ifr_name), "%s", interface);
 	if (fd < 0 || ioctl(fd, SIOCGIFFLAGS, &request) < 0)
 		findings_add(findings, FINDING_PROBLEM, "can",
-		             "There is no interface %s. Load its driver, or empty [can] interface.",
-		             interface);
+		             "There is no interface %s. Load its driver, or empty the setting.", interface);
 	else if (!(request.ifr_flags & IFF_UP))
 		findings_add(findings, FINDING_PROBLEM, "can",
 		             "%s is down: ip link set %s up type can bitrate 500000", interface, interface);
 	else
 		findings_add(findings, FINDING_OK, "can", "%s is up.", interface);
+}
+
+static void check_nut(const char *socket_path, struct findings *findings)
+{
+	char path[CONFIG_TEXT_MAX] = "";
+
+	text_append(path, sizeof(path), "%s", socket_path);
+	const char *folder = dirname(path);
+	if (check_access("nut", folder, R_OK | W_OK, "Install nut-server, or empty [nut] socket.", findings))
+		findings_add(findings, FINDING_OK, "nut", "The socket may be made in %s.", folder);
 }
 
 /* A serial port is not opened, since that moves its handshake lines. */
@@ -104,6 +114,11 @@ void check_ports(const struct config *config, struct findings *findings)
 			findings_add(findings, FINDING_OK, "serial", "%s may be used.", ports[i]);
 	if (config->can.interface[0])
 		check_can(config->can.interface, findings);
+	if (config->can_native.interface[0] &&
+	    strcmp(config->can_native.interface, config->can.interface) != 0)
+		check_can(config->can_native.interface, findings);
+	if (config->nut.socket[0])
+		check_nut(config->nut.socket, findings);
 }
 
 void check_store(const struct config *config, struct findings *findings)

@@ -1,9 +1,9 @@
-/* The board's small things: two inputs from the system, the power-hold and heartbeat lines, and a button with
- * its LEDs. */
+/* The board's small things: inputs from the system, the power-hold and heartbeat lines, a button and LEDs. */
 #pragma once
 
 #include "lib/config/config.h"
 #include "lib/hal/gpio.h"
+#include "lib/hal/polled.h"
 
 /* On where the board has no such line. One that cannot be read stays as it was. */
 struct board_input {
@@ -13,10 +13,12 @@ struct board_input {
 };
 
 struct board {
-	struct board_input present, comms;
+	struct board_input present, comms, mains_line;
+	struct polled mains_file;
+	struct measurement mains; /* whether it is present, by either of those */
 	struct gpio_line power_hold, heartbeat, button, leds[CONFIG_LEDS];
 	uint64_t show_until_us, beat_us;
-	struct report trouble;
+	struct report trouble, mains_trouble;
 };
 
 /* Touches no device. config and hal must outlive it. */

@@ -176,13 +176,28 @@ static void sample_terminal(struct cycle *cycle, uint64_t now_us)
 	sample->reports[FAULT_TERMINAL_SENSOR] = cycle->terminal.trouble;
 }
 
+static struct ups_inputs ups_inputs(const struct cycle *cycle)
+{
+	const struct soc_report *soc = &cycle->state.soc;
+	bool known = soc->source != SOC_UNKNOWN;
+
+	return (struct ups_inputs){
+		.mains = cycle->board.mains,
+		.permille = { soc->permille, known ? QUALITY_VALID : QUALITY_MISSING },
+		.to_empty_min = { soc->to_empty_min, soc->estimated && soc->to_empty_min != GAUGE_NO_TIME
+		                                             ? QUALITY_VALID
+		                                             : QUALITY_MISSING },
+	};
+}
+
 static void protect(struct cycle *cycle, uint64_t now_us)
 {
 	struct snapshot *state = &cycle->state;
 	struct sample *sample = &cycle->sample;
 
 	*sample = (struct sample){ .absent = !cycle->board.present.on,
-		                   .reports[FAULT_BOARD_LINE] = cycle->board.trouble };
+		                   .reports[FAULT_BOARD_LINE] = cycle->board.trouble,
+		                   .reports[FAULT_MAINS_SENSOR] = cycle->board.mains_trouble };
 	switches_report(&cycle->switches, now_us, sample);
 	bq34z100_report(&cycle->gauge, sample);
 	cycle->afe->ops->sample(cycle->afe, now_us, sample);
@@ -203,6 +218,7 @@ static void protect(struct cycle *cycle, uint64_t now_us)
 
 	state->gauge = cycle->gauge.values;
 	soc_step(&cycle->soc, &state->core, &state->gauge, cycle->afe->facts.charge_nc, &state->soc);
+	ups_step(&state->ups, &state->core, ups_inputs(cycle));
 	lifetime_step(&state->lifetime, &state->core, cycle->afe->facts.charge_nc);
 	state->taken_us = now_us;
 }

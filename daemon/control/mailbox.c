@@ -29,7 +29,7 @@ bool request_queue_push(struct request_queue *queue, struct request request, voi
 {
 	unsigned pushed = atomic_load(&queue->pushed);
 
-	if (pushed - queue->collected == REQUESTS_MAX)
+	if (!request_queue_room(queue))
 		return false;
 	queue->slots[pushed % REQUESTS_MAX] = (struct queued_request){ .request = request, .token = token };
 	atomic_store(&queue->pushed, pushed + 1);

@@ -35,6 +35,11 @@ struct request_queue {
 MUST_CHECK bool request_queue_push(struct request_queue *queue, struct request request, void *token);
 MUST_CHECK bool request_queue_collect(struct request_queue *queue, struct queued_request *ret);
 
+static inline unsigned request_queue_room(const struct request_queue *queue)
+{
+	return REQUESTS_MAX - (atomic_load(&queue->pushed) - queue->collected);
+}
+
 /* For the control thread: take requests until NULL, fill in their results, and then let them be collected. */
 struct queued_request *request_queue_take(struct request_queue *queue);
 void request_queue_finish(struct request_queue *queue);

@@ -5,7 +5,7 @@
 #include "gauge/lifetime.h"
 #include "gauge/model/file.h"
 #include "gauge/soc.h"
-#include "lib/core/core.h"
+#include "lib/core/ups.h"
 
 struct snapshot {
 	uint64_t cycles; /* completed so far */
@@ -21,6 +21,7 @@ struct snapshot {
 	struct gauge_values gauge;
 	struct soc_report soc;
 	struct model_error model_error; /* why the configured one is not in use */
+	struct ups ups;
 	struct lifetime lifetime;
 	bool recalled; /* what earlier runs had counted is in here */
 };

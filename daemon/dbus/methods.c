@@ -44,6 +44,29 @@ void commands_refuse_reload(void *token, struct complaints *why)
 	refuse(token, BUS_ERROR_REFUSED, LIMITS_STAY "\n%s", why->text);
 }
 
+static void refuse_clear(struct command *command)
+{
+	const struct hub *hub = command->server->hub;
+	const struct status_fault *fault = status_find_fault(&hub->status->faults, command->argument);
+	bool hot = hub->snapshot->core.trips[command->request.fault].wait == WAIT_COOLING;
+
+	refuse(command, BUS_ERROR_CAUSE_REMAINS, "%s stays, since %s%s%s", command->argument,
+	       hot ? "the FETs are still hot" : "its cause has not gone", fault ? ": " : ".",
+	       fault ? fault->message : "");
+}
+
+static void note_served(struct asker *asker, const struct queued_request *served)
+{
+	struct command *command = (struct command *)asker;
+
+	if (served->result == REQUEST_CAUSE_REMAINS)
+		refuse_clear(command);
+	else if (served->result == REQUEST_OUT_OF_REACH)
+		refuse(command, BUS_ERROR_REFUSED, LIMITS_STAY " " RELOAD_OUT_OF_REACH_WORDS ".");
+	else
+		command->version = command->server->hub->keeping.version;
+}
+
 static void carry_out(struct command *command, const char *who)
 {
 	struct hub *hub = command->server->hub;
@@ -97,8 +120,9 @@ static int accept_call(struct bus_server *server, sd_bus_message *call, struct r
 	if (command == server->commands + REQUESTS_MAX)
 		return sd_bus_error_set(error, SD_BUS_ERROR_LIMITS_EXCEEDED, BUS_BUSY_WORDS);
 
-	*command = (struct command){ server, sd_bus_message_ref(call), .request = request,
-		                     .argument = argument };
+	*command = (struct command){
+		{ note_served }, server, sd_bus_message_ref(call), .request = request, .argument = argument
+	};
 	if (ask_who_called(command) < 0)
 		carry_out(command, UNKNOWN_CALLER);
 	return 1;
@@ -162,29 +186,6 @@ int method_ship(sd_bus_message *call, void *context, sd_bus_error *error)
 int method_wake(sd_bus_message *call, void *context, sd_bus_error *error)
 {
 	return accept_call(context, call, (struct request){ .kind = REQUEST_WAKE }, "", error);
-}
-
-static void refuse_clear(struct command *command)
-{
-	const struct hub *hub = command->server->hub;
-	const struct status_fault *fault = status_find_fault(&hub->status->faults, command->argument);
-	bool hot = hub->snapshot->core.trips[command->request.fault].wait == WAIT_COOLING;
-
-	refuse(command, BUS_ERROR_CAUSE_REMAINS, "%s stays, since %s%s%s", command->argument,
-	       hot ? "the FETs are still hot" : "its cause has not gone", fault ? ": " : ".",
-	       fault ? fault->message : "");
-}
-
-void commands_note_served(struct bus_server *server, const struct queued_request *served)
-{
-	struct command *command = served->token;
-
-	if (served->result == REQUEST_CAUSE_REMAINS)
-		refuse_clear(command);
-	else if (served->result == REQUEST_OUT_OF_REACH)
-		refuse(command, BUS_ERROR_REFUSED, LIMITS_STAY " " RELOAD_OUT_OF_REACH_WORDS ".");
-	else
-		command->version = server->hub->keeping.version;
 }
 
 static void answer_if_settled(struct command *command)

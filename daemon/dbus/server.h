@@ -1,11 +1,13 @@
 /* bmsd on the system bus. The bus's policy decides who may call the methods. */
 #pragma once
 
+#include "daemon/asker.h"
 #include "daemon/hub.h"
 #include "lib/status/bus.h"
 
 /* A call that has yet to be answered. */
 struct command {
+	struct asker asker; /* first, so that each converts to the other */
 	struct bus_server *server;
 	sd_bus_message *call; /* NULL: this slot is free */
 	sd_bus_slot *lookup;  /* while the bus is being asked who called */
@@ -32,10 +34,9 @@ void bus_server_tick(struct bus_server *server);
 /* Signals how the hub's status differs from the one before. */
 void bus_server_announce(struct bus_server *server, const struct status *before);
 
-/* methods.c. Call the first with each collected request that has a token, and the second after any news. */
-void commands_note_served(struct bus_server *server, const struct queued_request *served);
-void commands_refuse_reload(void *token, struct complaints *why);
+/* methods.c. Call the first after any news. */
 void commands_answer_settled(struct bus_server *server);
+void commands_refuse_reload(void *token, struct complaints *why);
 void commands_forget_bus(struct bus_server *server);
 
 /* queries.c. Call after any news from the store. */

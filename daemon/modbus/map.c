@@ -1,104 +1,98 @@
 #include "daemon/modbus/map.h"
 
-#include "lib/base/numbers.h"
-#include "lib/core/faults.h"
-#include "lib/status/values.h"
+#include "daemon/modbus/window.h"
 
 #define SPARE 0xFFFF
-#define BITS_REGISTERS (STATUS_FAULTS_MAX / 16)
 
 /* Within a block every register can be read, so that one poll may span the gaps. */
-static const struct {
+static const struct block {
 	unsigned first, count;
-} blocks[] = { { 0, 200 },
-	       { 1000, 1 + CELLS_MAX },
-	       { 2000, 1 + TEMPS_MAX },
-	       { 3000, 1 + CELLS_MAX },
-	       { 4000, 1 + CELLS_MAX },
-	       { 5000, 1 + CELLS_MAX },
-	       { 6000, 1 + CELLS_MAX },
-	       { 7000, 1 + CELLS_MAX } };
-
-/* The part of the map that a request asks for. */
-struct window {
-	unsigned address, count;
-	uint16_t *registers;
+	uint16_t filling;
+} blocks[] = {
+	{ 0, 200, SPARE },
+	{ MAP_CLEAR, 1 + PATH_COUNT, ORDER_NOTHING },
+	{ 1000, 1 + CELLS_MAX, SPARE },
+	{ 2000, 1 + TEMPS_MAX, SPARE },
+	{ 3000, 1 + CELLS_MAX, SPARE },
+	{ 4000, 1 + CELLS_MAX, SPARE },
+	{ 5000, 1 + CELLS_MAX, SPARE },
+	{ 6000, 1 + CELLS_MAX, SPARE },
+	{ 7000, 1 + CELLS_MAX, SPARE },
 };
 
-static void put(struct window window, unsigned address, uint32_t bits)
+static const struct block *block_of(unsigned address, unsigned count)
 {
-	if (address >= window.address && address < window.address + window.count)
-		window.registers[address - window.address] = (uint16_t)bits;
+	for (const struct block *block = blocks; block < blocks + ARRAY_LEN(blocks); block++)
+		if (address >= block->first && address + count <= block->first + block->count)
+			return block;
+	return NULL;
 }
 
-/* Clamped, never wrapped, and never to the pattern that means "not available". */
-static void put_number(struct window window, const struct register_def *def, unsigned address, int32_t value)
+unsigned map_list_room(const struct value_def *def)
 {
-	int64_t scaled = divide_nearest(value, power_of_ten(def->dropped_decimals));
-	bool known = value != STATUS_UNKNOWN;
-
-	if (def->form == REGISTER_U16) {
-		put(window, address, known ? (uint32_t)clamp_i64(scaled, 0, UINT16_MAX - 1) : UINT16_MAX);
-	} else if (def->form == REGISTER_S16) {
-		put(window, address,
-		    (uint32_t)(known ? clamp_i64(scaled, -INT16_MAX, INT16_MAX) : INT16_MIN));
-	} else {
-		uint32_t bits = (uint32_t)(known ? scaled : INT32_MIN);
-
-		put(window, address, bits >> 16);
-		put(window, address + 1, bits);
-	}
+	return block_of(def->modbus.address, 1)->count - 1;
 }
 
 static void put_list(struct window window, const struct register_def *def, const struct status_list *list)
 {
-	put(window, def->address, list->count);
-	for (unsigned i = 0; i < CELLS_MAX; i++)
-		put_number(window, def, def->address + 1 + i,
-		           i < list->count ? list->values[i] : STATUS_UNKNOWN);
+	for (unsigned i = 0; i < window.count; i++) {
+		unsigned number = window.address + i - def->address;
+
+		window.registers[i] =
+			(uint16_t)(number == 0 ? list->count
+		                               : register_bits(def, number <= list->count
+		                                                            ? list->values[number - 1]
+		                                                            : STATUS_UNKNOWN));
+	}
 }
 
-static void put_faults(struct window window, const struct register_def *def,
-                       const struct status_faults *faults)
+static void put_value(struct window window, const struct value_def *def, const void *value)
 {
-	uint64_t bits = 0;
+	const struct register_def *place = &def->modbus;
 
-	for (enum fault fault = 0; fault < FAULT_COUNT; fault++)
-		if (status_find_fault(faults, fault_defs[fault].name))
-			bits |= UINT64_C(1) << fault;
-	for (unsigned i = 0; i < BITS_REGISTERS; i++)
-		put(window, def->address + i, (uint32_t)(bits >> (16 * i)));
-}
+	if (def->type == VALUE_LIST) {
+		put_list(window, place, value);
+	} else if (def->type == VALUE_FAULTS) {
+		uint64_t bits = status_fault_bits(value);
 
-static bool is_mapped(unsigned address, unsigned count)
-{
-	for (size_t i = 0; i < ARRAY_LEN(blocks); i++)
-		if (address >= blocks[i].first && address + count <= blocks[i].first + blocks[i].count)
-			return true;
-	return false;
+		for (unsigned i = 0; i < register_width(REGISTER_BITS); i++)
+			window_put(window, place->address + i, (uint32_t)(bits >> (16 * i)));
+	} else if (place->form == REGISTER_S32) {
+		window_put_32(window, place->address, register_bits(place, *(const int32_t *)value));
+	} else {
+		window_put(window, place->address, register_bits(place, *(const int32_t *)value));
+	}
 }
 
 bool map_read(const struct status *status, unsigned address, unsigned count, uint16_t *ret)
 {
+	const struct block *block = block_of(address, count);
 	struct window window = { address, count, ret };
 
-	if (!is_mapped(address, count))
+	if (!block)
 		return false;
 	for (unsigned i = 0; i < count; i++)
-		ret[i] = SPARE;
-	put(window, 0, MAP_VERSION);
+		ret[i] = block->filling;
+	window_put(window, 0, MAP_VERSION);
 
-	for (const struct value_def *def = value_defs; def < value_defs + value_count; def++) {
-		const void *value = value_in(status, def);
-
-		if (def->modbus.form == REGISTER_NONE)
-			continue;
-		if (def->type == VALUE_LIST)
-			put_list(window, &def->modbus, value);
-		else if (def->type == VALUE_FAULTS)
-			put_faults(window, &def->modbus, value);
-		else
-			put_number(window, &def->modbus, def->modbus.address, *(const int32_t *)value);
-	}
+	for (const struct value_def *def = value_defs; def < value_defs + value_count; def++)
+		if (def->modbus.form != REGISTER_NONE && def->modbus.address - block->first < block->count)
+			put_value(window, def, value_in(status, def));
 	return true;
+}
+
+enum write_verdict map_write(unsigned address, uint16_t value, struct orders *orders)
+{
+	if (address >= MAP_PATHS && address < MAP_PATHS + PATH_COUNT)
+		return orders_add_connection(orders, BIT(address - MAP_PATHS), value);
+	if (address != MAP_CLEAR)
+		return WRITE_NO_SUCH_REGISTER;
+
+	if (value == MAP_CLEAR_ALL)
+		orders->clear_latched = true;
+	else if (value > FAULT_COUNT)
+		return WRITE_BAD_VALUE;
+	else if (value != ORDER_NOTHING)
+		orders->clear = FAULT_BIT(value - 1);
+	return WRITE_TAKEN;
 }

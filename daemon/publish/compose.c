@@ -78,6 +78,7 @@ static void compose_readings(const struct readings *readings, uint64_t now_us, s
 	status->cell_max_mv = cells.max;
 	status->current_ma =
 		known_if(readings_known(readings, &readings->current_ma, now_us), readings->current_ma.value);
+	status->flow = (int32_t)(status->current_ma == STATUS_UNKNOWN ? FLOW_NONE : readings->flow);
 }
 
 static void compose_balancing(const struct snapshot *snapshot, struct status *status)
@@ -149,6 +150,18 @@ static void compose_path(const struct snapshot *snapshot, enum path path, bool s
 		word_current_limit(&snapshot->core, path, ret->limit_ma_reason, sizeof(ret->limit_ma_reason));
 }
 
+/* A charger that heeds only the voltage must not go on lifting a pack that nobody can see. */
+static void compose_blind_limit(const struct core *core, bool stalled, struct status *status)
+{
+	struct status_path *path = &status->paths[PATH_CHARGE];
+	int32_t blind_mv = limits_blind_mv(&core->limits, &core->readings);
+
+	if ((status_has_readings(status) && !stalled) || blind_mv == path->limit_mv)
+		return;
+	path->limit_mv = blind_mv;
+	snprintf(path->limit_mv_reason, sizeof(path->limit_mv_reason), "the last good reading");
+}
+
 static void compose_board(const struct snapshot *snapshot, bool stalled, struct status *status)
 {
 	const struct core *core = &snapshot->core;
@@ -160,6 +173,9 @@ static void compose_board(const struct snapshot *snapshot, bool stalled, struct 
 	status->present = !core->absent;
 	status->comms_enabled = snapshot->comms_enabled;
 	status->manual = core->balance.by_hand;
+	status->on_battery = snapshot->ups.on_battery;
+	status->mains_source = (int32_t)snapshot->ups.source;
+	status->battery_low = snapshot->ups.low;
 }
 
 static void compose_chip(const struct afe_facts *afe, struct status *status)
@@ -237,6 +253,7 @@ void status_compose(const struct config *config, const struct snapshot *snapshot
 	compose_faults(snapshot, outside, ret);
 	for (enum path path = 0; path < PATH_COUNT; path++)
 		compose_path(snapshot, path, stalled, &ret->paths[path]);
+	compose_blind_limit(core, stalled, ret);
 	ret->charge_phase = (int32_t)core->charging.phase;
 	compose_board(snapshot, stalled, ret);
 	compose_charge(snapshot, ret);

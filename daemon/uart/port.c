@@ -2,6 +2,7 @@
 
 #include <sys/ioctl.h>
 
+#include "daemon/listener.h"
 #include "lib/base/system.h"
 #include "lib/hal/serial.h"
 
@@ -73,14 +74,11 @@ void uart_port_tick(struct uart_port *port)
 	if (!hub->config->uart.device[0] || port->input)
 		return;
 
-	CLEANUP(fd_close) int fd = serial_open(hub->config->uart.device, B9600);
-	int result = fd < 0 ? fd : sd_event_add_io(hub->event, &port->input, fd, EPOLLIN, on_input, port);
-	if (result >= 0) {
-		fd_take(&fd);
-		sd_event_source_set_io_fd_own(port->input, true);
+	int fd = serial_open(hub->config->uart.device, B9600);
+	int result = fd < 0 ? fd : watch_input(hub->event, fd, on_input, port, &port->input);
+	if (result >= 0)
 		result = sd_event_add_time_relative(hub->event, &port->timer, CLOCK_MONOTONIC, 0,
 		                                    TIMER_ACCURACY_US, on_timer, port);
-	}
 	if (result < 0)
 		fail(port, "cannot open the serial port", result);
 	else

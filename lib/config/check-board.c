@@ -1,13 +1,12 @@
-/* Lines, devices and interfaces that are each well named, and yet cannot be right together. */
+/* Lines and devices that are each well named, and yet cannot be right together. */
 #include <string.h>
 
 #include "lib/config/options.h"
-#include "lib/hal/can.h"
 #include "lib/hal/line-name.h"
 
 #define UART_CELLS_MAX 10
 
-static void need_text(struct checker checker, bool wanted, const void *field, const char *text)
+void need_text(struct checker checker, bool wanted, const void *field, const char *text)
 {
 	if (wanted && !text[0])
 		config_complain(checker.config, field, checker.complaints,
@@ -109,6 +108,10 @@ static void check_devices(struct checker checker)
 	if (config->gauge.device[0] && !config->origins[option_at(config, &config->gauge.chip)].line)
 		config_complain(config, config->gauge.device, checker.complaints,
 		                "would not be used. Add chip = bq34z100-g1, or chip = none.");
+	if (config->ups.mains_line[0] && config->ups.mains_file[0])
+		config_complain(config, config->ups.mains_file, checker.complaints,
+		                "says the same as %s, and they may disagree. Keep one.",
+		                config_mention(config, config->ups.mains_line).text);
 	for (unsigned i = 0; i < CONFIG_THERMOMETERS_MAX; i++)
 		need_text(checker, config->thermometers[i].role != ROLE_CELL, &config->thermometers[i].role,
 		          config->thermometers[i].file);
@@ -137,27 +140,6 @@ static void check_uart(struct checker checker)
 		                config_mention(config, config->rtu.device).text);
 }
 
-static void check_field_buses(struct checker checker)
-{
-	/* libmodbus would take any other rate for 9600, and not say so. */
-	static const int32_t bauds[] = { 1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200 };
-	const struct config *config = checker.config;
-	bool known = false;
-
-	for (size_t i = 0; i < ARRAY_LEN(bauds); i++)
-		known |= config->rtu.baud == bauds[i];
-	if (!known)
-		config_complain(
-			config, &config->rtu.baud, checker.complaints,
-			"is not a standard rate. Use 1200, 2400, 4800, 9600, 19200, 38400, 57600 or 115200.");
-	if (strpbrk(config->can.interface, " /:"))
-		config_complain(config, config->can.interface, checker.complaints,
-		                "is not the name of a network interface. Write it as in can0.");
-	if (strcmp(config->can.interface, CAN_INTERFACE_SIMULATOR) == 0 && !config->simulator.socket[0])
-		config_complain(config, config->can.interface, checker.complaints,
-		                "needs [simulator] socket. For a real bus, name its interface, as in can0.");
-}
-
 void check_board(struct checker checker)
 {
 	check_enable_lines(checker);
@@ -166,7 +148,6 @@ void check_board(struct checker checker)
 	check_ending(checker);
 	check_devices(checker);
 	check_uart(checker);
-	check_field_buses(checker);
 }
 
 bool config_reaches_switches(const struct config *config)

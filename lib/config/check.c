@@ -134,4 +134,5 @@ void config_check(const struct config *config, struct complaints *complaints)
 	check_window(checker, FAULT_DISCHARGE_UNDERTEMPERATURE, FAULT_DISCHARGE_OVERTEMPERATURE);
 	check_balancing(checker);
 	check_board(checker);
+	check_buses(checker);
 }

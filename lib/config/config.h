@@ -9,7 +9,7 @@
 #define CONFIG_DEFAULT_PATH "/etc/bmsd/bmsd.conf"
 #define CONFIG_DEFAULT_STORE "/var/lib/bmsd"
 #define CONFIG_TEXT_MAX 128
-#define CONFIG_OPTIONS_MAX 192
+#define CONFIG_OPTIONS_MAX 256
 #define CONFIG_THERMOMETERS_MAX 8
 #define CONFIG_LEDS 4
 
@@ -45,12 +45,28 @@ enum rs485_direction {
 	DIRECTION_KERNEL,
 	DIRECTION_ADAPTER
 };
+enum can_dialect {
+	DIALECT_PYLONTECH,
+	DIALECT_SOL_ARK,
+	DIALECT_SMA,
+	DIALECT_VICTRON
+};
+enum positive_current {
+	POSITIVE_CHARGING,
+	POSITIVE_DISCHARGING
+};
+
+/* A Sunny Island drops any other value without a word, and keeps to the last that it took. */
+#define SMA_VOLTAGE_MIN_MV 41000
+#define SMA_CHARGE_MAX_MV 63000
+#define SMA_DISCHARGE_MAX_MV 48000
+#define SMA_CURRENT_MAX_MA 1200000
 
 /* Numbers, choices and yes-or-no are all int32_t, so that one table can describe them. */
 struct config {
 	struct core_settings core; /* the core itself gets config_core_settings() */
 	struct {
-		char name[CONFIG_TEXT_MAX];
+		char name[CONFIG_TEXT_MAX], serial[CONFIG_TEXT_MAX];
 		int32_t chemistry;
 		int32_t capacity_mah;
 		int32_t board_power;
@@ -120,11 +136,32 @@ struct config {
 		int32_t parity;
 		int32_t stop_bits;
 		int32_t direction;
+		int32_t writes;
 	} rtu;
+	struct tcp_config {
+		int32_t port;
+		char listen[CONFIG_TEXT_MAX];
+		int32_t idle_s, writes;
+	} tcp;
+	struct {
+		int32_t positive;
+	} sunspec;
 	struct can_config {
 		char interface[CONFIG_TEXT_MAX];
+		int32_t dialect;
 		char maker[CONFIG_TEXT_MAX];
+		int32_t positive;
 	} can;
+	struct {
+		char interface[CONFIG_TEXT_MAX];
+		int32_t node;
+	} can_native;
+	struct {
+		char mains_line[CONFIG_TEXT_MAX], mains_file[CONFIG_TEXT_MAX];
+	} ups;
+	struct {
+		char socket[CONFIG_TEXT_MAX];
+	} nut;
 	struct uart_config {
 		char device[CONFIG_TEXT_MAX];
 		int32_t manual;

@@ -10,6 +10,8 @@ static const char *const gauge_chips[] = { "none", "bq34z100-g1", NULL };
 static const char *const temp_roles[] = { "cell", "fet", "ambient", NULL };
 static const char *const parities[] = { "none", "even", "odd", NULL };
 static const char *const directions[] = { "kernel", "adapter", NULL };
+static const char *const dialects[] = { "pylontech", "sol-ark", "sma", "victron", NULL };
+static const char *const positives[] = { "charging", "discharging", NULL };
 
 #define AT(field) .offset = offsetof(struct config, field)
 #define LEVEL(fault, field) AT(core.levels[FAULT_##fault].field)
@@ -37,6 +39,7 @@ static const char *const directions[] = { "kernel", "adapter", NULL };
 
 const struct option_def option_defs[] = {
 	{ "pack", "name", AT(pack.name), TEXT(32), DEFAULT("pack") },
+	{ "pack", "serial", AT(pack.serial), TEXT(32), OPTIONAL },
 	{ "pack", "chemistry", AT(pack.chemistry), CHOICE(chemistry_names) },
 	{ "pack", "cells", AT(core.cell_count), NUMBER(3, CELLS_MAX) },
 	{ "pack", "capacity_mah", AT(pack.capacity_mah), NUMBER(500, 10000000) },
@@ -201,9 +204,31 @@ const struct option_def option_defs[] = {
 	{ "modbus-rtu", "parity", AT(rtu.parity), CHOICE(parities), DEFAULT("none") },
 	{ "modbus-rtu", "stop_bits", AT(rtu.stop_bits), NUMBER(1, 2), DEFAULT("1") },
 	{ "modbus-rtu", "direction", AT(rtu.direction), CHOICE(directions), DEFAULT("kernel") },
+	{ "modbus-rtu", "writes", AT(rtu.writes), BOOL, DEFAULT("no") },
+
+	{ "modbus-tcp", "port", AT(tcp.port), NUMBER(0, 65535), DEFAULT("0") },
+	{ "modbus-tcp", "listen", AT(tcp.listen), TEXT(45), DEFAULT("127.0.0.1") },
+	{ "modbus-tcp", "idle_s", AT(tcp.idle_s), NUMBER(1, 86400), DEFAULT("600") },
+	{ "modbus-tcp", "writes", AT(tcp.writes), BOOL, DEFAULT("no") },
+
+	{ "sunspec", "positive", AT(sunspec.positive), CHOICE(positives), DEFAULT("discharging") },
 
 	{ "can", "interface", AT(can.interface), TEXT(15), OPTIONAL },
-	{ "can", "maker", AT(can.maker), TEXT(8), DEFAULT("PYLON") },
+	{ "can", "dialect", AT(can.dialect), CHOICE(dialects), DEFAULT("pylontech") },
+	{ "can", "maker", AT(can.maker), TEXT(8), OPTIONAL },
+	{ "can", "positive", AT(can.positive), CHOICE(positives), DEFAULT("charging") },
+
+	{ "can-native", "interface", AT(can_native.interface), TEXT(15), OPTIONAL },
+	{ "can-native", "node", AT(can_native.node), NUMBER(0, 255), DEFAULT("0") },
+
+	{ "ups", "mains_line", AT(ups.mains_line), LINE, OPTIONAL },
+	{ "ups", "mains_file", AT(ups.mains_file), PATH, OPTIONAL },
+	{ "ups", "discharge_ma", AT(core.ups.discharge_ma), NUMBER(10, 3000000), DEFAULT("200") },
+	{ "ups", "discharge_s", AT(core.ups.discharge_s), NUMBER(1, 3600), DEFAULT("5") },
+	{ "ups", "low_percent", AT(core.ups.low_permille), PERCENT(1, 95), DEFAULT("20") },
+	{ "ups", "low_min", AT(core.ups.low_min), NUMBER(1, 1440), DEFAULT("5") },
+
+	{ "nut", "socket", AT(nut.socket), .type = OPTION_PATH, .max = 107, OPTIONAL },
 
 	{ "uart", "device", AT(uart.device), PATH, OPTIONAL },
 	{ "uart", "manual", AT(uart.manual), BOOL, DEFAULT("no") },

@@ -57,5 +57,9 @@ struct checker {
 	struct complaints *complaints;
 };
 
-/* The part of config_check() that is not about limits. */
+/* Complains of field if it is wanted, and the text that it needs is empty. */
+void need_text(struct checker checker, bool wanted, const void *field, const char *text);
+
+/* The parts of config_check() that are not about limits. */
 void check_board(struct checker checker);
+void check_buses(struct checker checker);

@@ -16,6 +16,7 @@ extern const char *const chemistry_names[CHEMISTRY_COUNT + 1];
 /* No overvoltage limit may be higher. */
 int32_t chemistry_ceiling_mv(enum chemistry chemistry);
 int32_t chemistry_floor_mv(enum chemistry chemistry);
+int32_t chemistry_nominal_mv(enum chemistry chemistry);
 
 /* As far as the hardiest lithium-ion cells are rated. Most stop well short. */
 #define CHEMISTRY_CHARGE_MIN_C (-20)

@@ -223,6 +223,23 @@ const struct fault_def fault_defs[FAULT_COUNT] = {
 		.name = "model-unusable",
 		.advice = "The built-in model is used instead. Mend [gauge] model, and restart bmsd.",
 	},
+	[FAULT_MODBUS_TCP_DOWN] = {
+		.name = "modbus-tcp-down",
+		.advice = "Check [modbus-tcp], and that no other program has the port.",
+	},
+	[FAULT_CAN_NATIVE_DOWN] = {
+		.name = "can-native-down",
+		.advice = "Check that the interface is up and that another node is on the bus.",
+	},
+	[FAULT_NUT_DOWN] = {
+		.name = "nut-down",
+		.advice = "No server will be shut down. Check [nut] socket, and that the user bmsd is in the group nut.",
+	},
+	[FAULT_MAINS_SENSOR] = {
+		.name = "mains-sensor",
+		.trigger = TRIGGER_LASTING_REPORT,
+		.advice = "A lasting discharge is taken for an outage meanwhile. Check the input under [ups].",
+	},
 };
 
 int fault_from_name(const char *name)

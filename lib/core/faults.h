@@ -46,8 +46,14 @@ enum fault {
 	FAULT_CELL_WEAK,
 	FAULT_CELL_LEAKING,
 	FAULT_MODEL_UNUSABLE,
+	FAULT_MODBUS_TCP_DOWN,
+	FAULT_CAN_NATIVE_DOWN,
+	FAULT_NUT_DOWN,
+	FAULT_MAINS_SENSOR,
 	FAULT_COUNT,
 };
+
+#define FAULT_BIT(fault) (UINT64_C(1) << (fault))
 
 /* What raises a fault. A device may report any of them besides. */
 enum trigger {

@@ -255,3 +255,12 @@ void limits_step(struct limits *limits, const struct moment *now, const struct c
 	              LIMITER_SETTING, 0),
 	     now, false);
 }
+
+int32_t limits_blind_mv(const struct limits *limits, const struct readings *readings)
+{
+	int32_t usual_mv = limit_value(&limits->voltage[PATH_CHARGE]);
+	int64_t near_mv =
+		readings->stack_mv + VOLTAGE_STEP_MV + (int64_t)readings->cell_count * VOLTAGE_PLAY_MV;
+
+	return limits->begun ? (int32_t)min_i64(usual_mv, near_mv) : usual_mv;
+}

@@ -34,6 +34,10 @@ void limits_init(struct limits *limits, const struct core_settings *settings);
 void limits_step(struct limits *limits, const struct moment *now, const struct charging *charging,
                  unsigned serving, unsigned blocked);
 
+/* The charge voltage limit while the pack cannot be seen: no more than a little above its last good voltage.
+ */
+int32_t limits_blind_mv(const struct limits *limits, const struct readings *readings);
+
 static inline int32_t limit_value(const struct limit *limit)
 {
 	return (int32_t)(limit->thousandths / 1000);

@@ -56,6 +56,11 @@ struct ship_rule {
 	int32_t below_mv, delay_s;
 };
 
+struct ups_rule {
+	int32_t discharge_ma, discharge_s; /* that are taken for an outage */
+	int32_t low_permille, low_min;
+};
+
 struct core_settings {
 	enum chemistry chemistry;
 	int32_t capacity_mah;
@@ -77,6 +82,7 @@ struct core_settings {
 	struct charge_rule charging;
 	struct balance_rule balance;
 	struct precharge_rule precharge;
+	struct ups_rule ups;
 	struct ship_rule ship;
 };
 

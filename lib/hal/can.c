@@ -1,6 +1,7 @@
 #include "lib/hal/can.h"
 
 #include <errno.h>
+#include <linux/can/error.h>
 #include <linux/can/raw.h>
 #include <net/if.h>
 #include <stdbool.h>
@@ -15,61 +16,61 @@ static bool is_simulated(const struct can_port *port)
 	return strcmp(port->interface, CAN_INTERFACE_SIMULATOR) == 0;
 }
 
-static int open_socketcan(const char *interface)
+/* The least send buffer holds a few frames, however long the interface's queue is. */
+static int open_socketcan(const struct can_port *port)
 {
-	struct sockaddr_can address = { .can_family = AF_CAN, .can_ifindex = (int)if_nametoindex(interface) };
+	static const can_err_mask_t errors = CAN_ERR_BUSOFF;
+	static const int on = 1, least = 0;
+	struct sockaddr_can address = { .can_family = AF_CAN,
+		                        .can_ifindex = (int)if_nametoindex(port->interface) };
 	if (address.can_ifindex == 0)
 		return -ENODEV;
 
-	/* With no filter at all, nothing queues up for us to read. */
 	CLEANUP(fd_close) int fd = socket(AF_CAN, SOCK_RAW | SOCK_CLOEXEC, CAN_RAW);
-	if (fd < 0 || setsockopt(fd, SOL_CAN_RAW, CAN_RAW_FILTER, NULL, 0) < 0 ||
+	if (fd < 0 || setsockopt(fd, SOL_CAN_RAW, CAN_RAW_FILTER, &port->own, sizeof(port->own)) < 0 ||
+	    setsockopt(fd, SOL_CAN_RAW, CAN_RAW_RECV_OWN_MSGS, &on, sizeof(on)) < 0 ||
+	    setsockopt(fd, SOL_CAN_RAW, CAN_RAW_ERR_FILTER, &errors, sizeof(errors)) < 0 ||
+	    setsockopt(fd, SOL_SOCKET, SO_SNDBUF, &least, sizeof(least)) < 0 ||
 	    bind(fd, (struct sockaddr *)&address, sizeof(address)) < 0)
 		return -errno;
 	return fd_take(&fd);
 }
 
-int can_open(struct can_port *port)
+int can_open(const struct can_port *port)
 {
-	if (port->fd >= 0)
-		return 0;
-
-	int fd = is_simulated(port) ? link_connect(port->link_socket) : open_socketcan(port->interface);
-	if (fd < 0)
-		return fd;
-	port->fd = fd;
-	return 0;
+	return is_simulated(port) ? link_connect(port->link_socket) : open_socketcan(port);
 }
 
 static ssize_t send_to_simulator(int fd, const struct can_frame *frame)
 {
 	struct link_message message = { .verb = LINK_CAN_FRAME,
-		                        .value = (int32_t)frame->can_id,
+		                        .value = (int32_t)(frame->can_id & CAN_EFF_MASK),
 		                        .length = frame->len };
 
 	memcpy(message.data, frame->data, frame->len);
 	return send(fd, &message, sizeof(message), MSG_DONTWAIT | MSG_NOSIGNAL);
 }
 
-int can_send(struct can_port *port, const struct can_frame *frame)
+int can_send(const struct can_port *port, int fd, const struct can_frame *frame)
 {
-	int result = can_open(port);
-	if (result < 0)
-		return result;
+	ssize_t sent = is_simulated(port) ? send_to_simulator(fd, frame)
+	                                  : send(fd, frame, sizeof(*frame), MSG_DONTWAIT);
 
-	ssize_t sent = is_simulated(port) ? send_to_simulator(port->fd, frame)
-	                                  : send(port->fd, frame, sizeof(*frame), MSG_DONTWAIT);
-	if (sent >= 0)
-		return 0;
-
-	/* A full queue drains; but a socket whose interface was removed is unbound for good. */
-	result = -errno;
-	if (result != -ENOBUFS && result != -EAGAIN)
-		can_close(port);
-	return result;
+	if (sent < 0)
+		return errno == ENOBUFS ? -EAGAIN : -errno;
+	return !is_simulated(port);
 }
 
-void can_close(struct can_port *port)
+int can_listen(int fd, canid_t *ret)
 {
-	fd_close(&port->fd);
+	struct can_frame frame = { 0 };
+	struct msghdr message = { .msg_iov = &(struct iovec){ &frame, sizeof(frame) }, .msg_iovlen = 1 };
+	ssize_t count = recvmsg(fd, &message, MSG_DONTWAIT);
+
+	if (count <= 0)
+		return count == 0 ? -ECONNRESET : errno == EAGAIN ? CAN_NO_NEWS : -errno;
+	if (frame.can_id & CAN_ERR_FLAG)
+		return CAN_BUS_OFF;
+	*ret = frame.can_id;
+	return message.msg_flags & MSG_CONFIRM ? CAN_SENT : CAN_NO_NEWS;
 }

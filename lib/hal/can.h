@@ -1,4 +1,4 @@
-/* A CAN interface to send on. It is opened on first use and again after it has gone, and never blocks. */
+/* A CAN interface to send on. It never blocks. Each call returns a negative errno if it fails. */
 #pragma once
 
 #include <linux/can.h>
@@ -11,9 +11,20 @@
 struct can_port {
 	const char *interface;
 	const char *link_socket;
-	int fd; /* -1 to begin with */
+	struct can_filter own; /* the identifiers that will be sent */
 };
 
-MUST_CHECK int can_open(struct can_port *port);
-MUST_CHECK int can_send(struct can_port *port, const struct can_frame *frame);
-void can_close(struct can_port *port);
+/* Returns a descriptor. Once that has failed with anything but -EAGAIN, open another. */
+MUST_CHECK int can_open(const struct can_port *port);
+
+/* Returns 1 if the frame has only been queued, and 0 if it has arrived. -EAGAIN if the queue is full. */
+MUST_CHECK int can_send(const struct can_port *port, int fd, const struct can_frame *frame);
+
+enum can_news {
+	CAN_NO_NEWS,
+	CAN_SENT, /* another node has acknowledged a queued frame, as far as the driver tells */
+	CAN_BUS_OFF,
+};
+
+/* Call when fd is readable. Returns an enum can_news, and with CAN_SENT the frame's identifier. */
+MUST_CHECK int can_listen(int fd, canid_t *ret);

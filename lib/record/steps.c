@@ -169,6 +169,6 @@ struct decisions decisions_of(const struct core *core)
 
 	for (enum fault fault = 0; fault < FAULT_COUNT; fault++)
 		if (core->trips[fault].active && fault_defs[fault].blocks)
-			decisions.faults |= UINT64_C(1) << fault;
+			decisions.faults |= FAULT_BIT(fault);
 	return decisions;
 }

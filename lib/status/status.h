@@ -63,7 +63,9 @@ struct status {
 	struct status_faults faults, warnings;
 	int32_t needs_clear, saved;
 
-	int32_t pack_mv, terminal_mv, current_ma;
+	int32_t on_battery, mains_source, battery_low;
+
+	int32_t pack_mv, terminal_mv, current_ma, flow;
 	int32_t cell_min_mv, cell_max_mv;
 	int32_t temp_min_mdegc, temp_mean_mdegc, temp_max_mdegc; /* of the cells */
 	int32_t fet_mdegc, ambient_mdegc;
@@ -99,13 +101,30 @@ extern const char *const soc_source_names[];
 extern const char *const charge_phase_names[];
 extern const char *const precharge_names[];
 extern const char *const balancing_state_names[];
+extern const char *const flow_names[];
+extern const char *const mains_source_names[];
 
 static inline int32_t known_if(bool known, int64_t value)
 {
 	return known ? (int32_t)clamp_i64(value, -INT32_MAX, INT32_MAX) : STATUS_UNKNOWN;
 }
 
-bool status_list_has(const struct status_list *list, int32_t value);
+static inline bool status_has_readings(const struct status *status)
+{
+	return status->pack_mv != STATUS_UNKNOWN && status->current_ma != STATUS_UNKNOWN &&
+	       status->temp_mean_mdegc != STATUS_UNKNOWN;
+}
+
+/* Where a value first stands in a list, from 1; 0 if nowhere. */
+unsigned status_list_find(const struct status_list *list, int32_t value);
+
+static inline bool status_list_has(const struct status_list *list, int32_t value)
+{
+	return status_list_find(list, value) > 0;
+}
+
+/* A bit for each fault in the list, by its place in enum fault. */
+uint64_t status_fault_bits(const struct status_faults *faults);
 
 /* NULL if it is not in the list. */
 const struct status_fault *status_find_fault(const struct status_faults *faults, const char *name);

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "lib/core/faults.h"
+
 const char *const state_names[] = {
 	[STATE_STARTING] = "starting", [STATE_IDLE] = "idle",
 	[STATE_CHARGING] = "charging", [STATE_DISCHARGING] = "discharging",
@@ -14,6 +16,8 @@ const char *const soc_source_names[] = { "none", "estimator", "gauge", NULL };
 const char *const charge_phase_names[] = { "bulk", "absorption", "float", NULL };
 const char *const precharge_names[] = { "off", "load", "cells", "standby", NULL };
 const char *const balancing_state_names[] = { "idle", "bleeding", "hot", "barred", NULL };
+const char *const flow_names[] = { "none", "charging", "discharging", NULL };
+const char *const mains_source_names[] = { "current", "input", NULL };
 
 #define AT(field, kind) .offset = offsetof(struct status, field), .type = VALUE_##kind
 #define REGISTER(address, form) .modbus = { REGISTER_##form, (address), 0 }
@@ -45,9 +49,14 @@ const struct value_def value_defs[] = {
 	{ "faults", "Faults", AT(faults, FAULTS), REGISTER(10, BITS) },
 	{ "warnings", "Warnings", AT(warnings, FAULTS), REGISTER(14, BITS) },
 
+	{ "on_battery", "OnBattery", AT(on_battery, BOOL), REGISTER(89, U16) },
+	{ "mains_source", "MainsSource", AT(mains_source, WORD), .words = mains_source_names, REGISTER(90, U16) },
+	{ "battery_low", "BatteryLow", AT(battery_low, BOOL), REGISTER(91, U16) },
+
 	{ "pack_mv", "PackMv", AT(pack_mv, NUMBER), REGISTER(20, S32) },
 	{ "terminal_mv", "TerminalMv", AT(terminal_mv, NUMBER), REGISTER(82, S32) },
 	{ "current_ma", "CurrentMa", AT(current_ma, NUMBER), REGISTER(22, S32) },
+	{ "flow", "Flow", AT(flow, WORD), .words = flow_names, REGISTER(88, U16) },
 	{ "cell_min_mv", "CellMinMv", AT(cell_min_mv, NUMBER), REGISTER(24, U16) },
 	{ "cell_max_mv", "CellMaxMv", AT(cell_max_mv, NUMBER), REGISTER(25, U16) },
 	{ "temp_min_c", "TempMinMdegc", AT(temp_min_mdegc, NUMBER), CELSIUS(26) },
@@ -161,10 +170,43 @@ const struct status_fault *status_find_fault(const struct status_faults *faults,
 	return NULL;
 }
 
-bool status_list_has(const struct status_list *list, int32_t value)
+uint64_t status_fault_bits(const struct status_faults *faults)
+{
+	uint64_t bits = 0;
+
+	for (unsigned i = 0; i < faults->count; i++) {
+		int fault = fault_from_name(faults->items[i].name);
+
+		bits |= fault < 0 ? 0 : FAULT_BIT(fault);
+	}
+	return bits;
+}
+
+unsigned status_list_find(const struct status_list *list, int32_t value)
 {
 	for (unsigned i = 0; i < list->count; i++)
 		if (list->values[i] == value)
-			return true;
-	return false;
+			return i + 1;
+	return 0;
+}
+
+const struct value_def *value_find(const char *json_name)
+{
+	for (const struct value_def *def = value_defs; def < value_defs + value_count; def++)
+		if (strcmp(def->json_name, json_name) == 0)
+			return def;
+	return NULL;
+}
+
+uint32_t register_bits(const struct register_def *def, int32_t value)
+{
+	bool known = value != STATUS_UNKNOWN;
+	int64_t scaled =
+		def->dropped_decimals ? divide_nearest(value, power_of_ten(def->dropped_decimals)) : value;
+
+	if (def->form == REGISTER_U16)
+		return register_u16(known, scaled);
+	if (def->form == REGISTER_S16)
+		return register_s16(known, scaled);
+	return (uint32_t)(known ? scaled : INT32_MIN);
 }

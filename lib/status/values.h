@@ -1,4 +1,4 @@
-/* The table of published values, which drives D-Bus, JSON and Modbus. */
+/* The table of published values, which drives D-Bus, JSON, Modbus and our own CAN frames. */
 #pragma once
 
 #include <stddef.h>
@@ -47,3 +47,28 @@ static inline const void *value_in(const struct status *status, const struct val
 }
 
 bool value_differs(const struct value_def *def, const struct status *a, const struct status *b);
+
+/* NULL if there is none. */
+const struct value_def *value_find(const char *json_name);
+
+/* Clamped, never wrapped, and never to the pattern that means "not available". */
+static inline uint16_t register_u16(bool known, int64_t value)
+{
+	return known ? (uint16_t)clamp_i64(value, 0, UINT16_MAX - 1) : UINT16_MAX;
+}
+
+static inline uint16_t register_s16(bool known, int64_t value)
+{
+	return (uint16_t)(known ? clamp_i64(value, -INT16_MAX, INT16_MAX) : INT16_MIN);
+}
+
+/* A number, or an item of a list, in its register's unit and form. */
+uint32_t register_bits(const struct register_def *def, int32_t value);
+
+/* In registers. For a list, of one item. */
+static inline unsigned register_width(enum register_form form)
+{
+	return form == REGISTER_BITS  ? STATUS_FAULTS_MAX / 16
+	       : form == REGISTER_S32 ? 2
+	                              : form != REGISTER_NONE;
+}

@@ -7,6 +7,7 @@
 #include <sys/prctl.h>
 #include <sys/wait.h>
 
+#include "lib/base/inet.h"
 #include "lib/base/system.h"
 #include "lib/hal/can.h"
 #include "sim/demo/cable.h"
@@ -15,6 +16,7 @@
 #include "sim/live/live.h"
 #include "sim/live/remote.h"
 
+#define LOOPBACK "127.0.0.1"
 #define STOP_TIMEOUT_US (5 * US_PER_S)
 
 struct demo {
@@ -190,9 +192,11 @@ static int start_children(struct demo *demo, const struct config *config, bool h
 
 static void point_at_simulator(const struct demo *demo, struct config *config)
 {
-	config->rtu = (struct rtu_config){
-		.address = 1, .baud = 9600, .stop_bits = 1, .direction = DIRECTION_ADAPTER
-	};
+	config->rtu = (struct rtu_config){ .address = 1,
+		                           .baud = 9600,
+		                           .stop_bits = 1,
+		                           .direction = DIRECTION_ADAPTER,
+		                           .writes = config->rtu.writes };
 	snprintf(config->rtu.device, sizeof(config->rtu.device), "%s", demo->cable.ends[CABLE_BMSD].path);
 	if (config->uart.device[0])
 		snprintf(config->uart.device, sizeof(config->uart.device), "%s",
@@ -202,7 +206,27 @@ static void point_at_simulator(const struct demo *demo, struct config *config)
 	snprintf(config->afe.device, sizeof(config->afe.device), "%s", demo->files.link_socket);
 	snprintf(config->gauge.device, sizeof(config->gauge.device), "%s", demo->files.link_socket);
 	snprintf(config->can.interface, sizeof(config->can.interface), "%s", CAN_INTERFACE_SIMULATOR);
+	if (config->can_native.interface[0])
+		snprintf(config->can_native.interface, sizeof(config->can_native.interface), "%s",
+		         CAN_INTERFACE_SIMULATOR);
+	snprintf(config->nut.socket, sizeof(config->nut.socket), "%s", demo->files.nut_socket);
 	snprintf(config->simulator.socket, sizeof(config->simulator.socket), "%s", demo->files.link_socket);
+}
+
+/* A socket that stays bound, and never listens, keeps the port for bmsd across its restarts. */
+static int reserve_port(struct tcp_config *config)
+{
+	union inet_address address = { 0 };
+	socklen_t size = sizeof(address);
+	int fd = inet_bind(LOOPBACK, 0);
+
+	if (fd < 0)
+		return fd;
+	if (getsockname(fd, &address.any, &size) < 0)
+		return -errno;
+	config->port = ntohs(address.v4.sin_port);
+	snprintf(config->listen, sizeof(config->listen), LOOPBACK);
+	return 0;
 }
 
 static int catch_signals(struct demo *demo)
@@ -227,6 +251,7 @@ static bool set_up(struct demo *demo, struct config *config, const char *dir)
 	if (explain(live_init(&demo->live, config), "build", "the pack") < 0 ||
 	    explain(catch_signals(demo), "catch", "signals") < 0 ||
 	    explain(files_prepare(files, dir), "use", dir ? dir : "/tmp") < 0 ||
+	    explain(reserve_port(&config->tcp), "find", "a free port") < 0 ||
 	    explain(cable_lay(&demo->cable, demo->live.event), "open", "a pseudo-terminal") < 0 ||
 	    (config->uart.device[0] &&
 	     explain(cable_lay(&demo->uart_cable, demo->live.event), "open", "a pseudo-terminal") < 0) ||

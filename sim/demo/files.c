@@ -52,6 +52,7 @@ int files_prepare(struct demo_files *files, const char *dir)
 	JOIN(files->bus_socket, sockets, "bus");
 	JOIN(files->link_socket, sockets, "link");
 	JOIN(files->remote_socket, sockets, "sim");
+	JOIN(files->nut_socket, sockets, "bmsd-demo");
 	text_append(files->bus_address, sizeof(files->bus_address), "unix:path=%s", files->bus_socket);
 
 	/* Each demo has a new pack, so bmsd's store goes with the sockets, and not into DIR. */
@@ -142,7 +143,8 @@ static void export(FILE *stream, const char *name, const char *value)
 	fputc('\n', stream);
 }
 
-int files_write_env(const struct demo_files *files, pid_t bmsd, const char *rs485, const char *uart)
+int files_write_env(const struct demo_files *files, const struct config *config, pid_t bmsd,
+                    const char *rs485, const char *uart)
 {
 	const char *path_now = getenv("PATH");
 	char unfinished[PATH_MAX] = "", search_path[4 * PATH_MAX];
@@ -160,6 +162,8 @@ int files_write_env(const struct demo_files *files, pid_t bmsd, const char *rs48
 	export(stream, "BMSD_PID", fixed_exact(bmsd, 0).text);
 	export(stream, "BMSD_CONFIG", files->config);
 	export(stream, "BMS_RS485", rs485);
+	export(stream, "BMS_MODBUS_PORT", fixed_exact(config->tcp.port, 0).text);
+	export(stream, "BMS_NUT_SOCKET", files->nut_socket);
 	if (uart[0])
 		export(stream, "BMS_UART", uart);
 

@@ -8,7 +8,7 @@
 
 struct demo_files {
 	/* A socket's path is short, so these are in a folder of our own, wherever DIR is. */
-	char sockets[32], bus_socket[48], link_socket[48], remote_socket[48], store[48];
+	char sockets[32], bus_socket[48], link_socket[48], remote_socket[48], nut_socket[48], store[48];
 	char bus_address[64];
 	char dir[PATH_MAX], env[PATH_MAX], config[PATH_MAX], log[PATH_MAX], bus_config[PATH_MAX],
 		bus_log[PATH_MAX];
@@ -20,8 +20,8 @@ MUST_CHECK int files_write_config(const struct demo_files *files, const struct c
 MUST_CHECK int files_write_bus_config(const struct demo_files *files);
 
 /* It appears whole, or not at all. */
-MUST_CHECK int files_write_env(const struct demo_files *files, pid_t bmsd, const char *rs485,
-                               const char *uart);
+MUST_CHECK int files_write_env(const struct demo_files *files, const struct config *config, pid_t bmsd,
+                               const char *rs485, const char *uart);
 
 /* Leaves the configuration and the logs in a DIR that the user chose. */
 void files_remove(const struct demo_files *files);

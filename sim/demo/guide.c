@@ -95,6 +95,7 @@ static void suggest(const struct guide *guide)
 	printf("\n  bmsctl status\n"
 	       "  bms-sim set temp.1.c 70; sleep 5; bmsctl faults; bms-sim set temp.1.c free\n"
 	       "  mbpoll -m rtu -b 9600 -P none -a 1 -0 -1 -t 3 -r 1001 -c %d \"$BMS_RS485\"\n"
+	       "  mbpoll -p \"$BMS_MODBUS_PORT\" -0 -1 -t 4 -r 40104 -c 14 127.0.0.1\n"
 	       "  busctl get-property " BUS_NAME " " BUS_PATH " " BUS_INTERFACE " CellsMv\n",
 	       guide->config->core.cell_count);
 }
@@ -108,7 +109,7 @@ int guide_run(const struct guide *guide)
 		fputs("bms-sim: bmsd did not become ready.\n", stderr);
 		return EXIT_FAILURE;
 	}
-	int result = files_write_env(guide->files, guide->bmsd, guide->rs485, guide->uart);
+	int result = files_write_env(guide->files, guide->config, guide->bmsd, guide->rs485, guide->uart);
 	if (result < 0) {
 		fprintf(stderr, "bms-sim: cannot write %s: %s.\n", guide->files->env, strerror(-result));
 		return EXIT_FAILURE;

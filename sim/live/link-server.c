@@ -120,7 +120,7 @@ static void keep_can_frame(struct live *live, const struct link_message *message
 {
 	char identifier[16] = "", payload[2 * 8 + 1] = "";
 
-	text_append(identifier, sizeof(identifier), "%03X", (unsigned)message->value & 0x7FF);
+	text_append(identifier, sizeof(identifier), "%03X", (unsigned)message->value);
 	for (unsigned i = 0; i < message->length && i < 8; i++)
 		text_append(payload, sizeof(payload), "%02X", message->data[i]);
 	json_object_set_new(live->can_frames, identifier, json_string(payload));

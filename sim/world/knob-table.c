@@ -190,6 +190,16 @@ static void set_comms(struct world *world, struct setting to)
 	world->lines[WORLD_COMMS] = to.word;
 }
 
+static void set_mains(struct world *world, struct setting to)
+{
+	world->lines[WORLD_MAINS] = to.word;
+}
+
+static void set_mains_file(struct world *world, struct setting to)
+{
+	world->mains_file_missing = to.word;
+}
+
 static void press_button(struct world *world, struct setting to)
 {
 	(void)to;
@@ -333,6 +343,8 @@ const struct knob knobs[] = {
 	{ "thermometer.pace", set_lmt01_pace, WORDS("fast", "typical", "slow"), NULL, 0, 0, false },
 	{ "board.present", set_present, WORDS("off", "on"), NULL, 0, 0, false },
 	{ "board.comms", set_comms, WORDS("off", "on"), NULL, 0, 0, false },
+	{ "board.mains", set_mains, WORDS("off", "on"), NULL, 0, 0, false },
+	{ "board.mains_file", set_mains_file, WORDS("ok", "missing"), NULL, 0, 0, false },
 	{ "board.button", press_button, WORDS("press"), NULL, 0, 0, false },
 	{ "board.wake", press_wake, WORDS("press"), NULL, 0, 0, false },
 	{ "afe.link", set_afe_link, WORDS("ok", "silent"), "corrupt:", 0, 100, false },

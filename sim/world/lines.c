@@ -20,6 +20,7 @@ const char *world_line_name(const struct world *world, enum world_line line)
 		[WORLD_BUTTON] = config->board.button_line,
 		[WORLD_PRESENT] = config->board.present_line,
 		[WORLD_COMMS] = config->board.comms_line,
+		[WORLD_MAINS] = config->ups.mains_line,
 	};
 
 	return names[line] ? names[line] : config->board.led_lines[line - WORLD_LED];

@@ -91,6 +91,8 @@ int world_read_file(struct world *world, const char *path, uint64_t at_us, char 
 	*ret_takes_us = 0;
 	if (part != PART_NONE)
 		return read_adc(world, part, text, size, ret_takes_us);
+	if (strcmp(path, world->config->ups.mains_file) == 0 && !world->mains_file_missing)
+		return snprintf(text, size, "%d\n", world->lines[WORLD_MAINS]);
 	for (unsigned i = 0; i < config_thermometer_count(world->config); i++) {
 		part = part_of(path, world->config->thermometers[i].file);
 		if (part == PART_NONE)

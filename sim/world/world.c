@@ -199,7 +199,7 @@ int world_init(struct world *world, const struct config *config)
 		.driver.habits = { .pchg_active_low = line_name_is_inverted(config->precharge.line),
 		                   .pmon_active_low = line_name_is_inverted(config->terminal.enable_line) },
 		.inverter.delay_s = INVERTER_DELAY_S,
-		.lines = { [WORLD_PRESENT] = true, [WORLD_COMMS] = true },
+		.lines = { [WORLD_PRESENT] = true, [WORLD_COMMS] = true, [WORLD_MAINS] = true },
 		.charger_wakes = config->switches.pump_line[0] || config->board.power_hold_line[0],
 		.random = 1,
 	};

@@ -25,6 +25,7 @@ enum world_line {
 	WORLD_BUTTON,
 	WORLD_PRESENT,
 	WORLD_COMMS,
+	WORLD_MAINS,
 	WORLD_LINES
 };
 
@@ -60,7 +61,7 @@ struct world {
 
 	/* Injected failures */
 	struct bus_fault afe_link, gauge_link;
-	bool gpio_missing, alert_cut, xready_lasts, adc_missing;
+	bool gpio_missing, alert_cut, xready_lasts, adc_missing, mains_file_missing;
 	unsigned welded;                            /* paths */
 	double adc_error, shunt_error, gauge_error; /* as shares */
 	double shunt_offset_uv;

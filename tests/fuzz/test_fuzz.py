@@ -26,7 +26,8 @@ SEEDS = {
         "time_s,current_a,voltage_v,temperature_c,soc_ref\n0,0,3.3,25,1\n1,-2.5,3.25,25,1\n90,1,3.4,-5,0\n",
         'Title\r\n"Time (h)";current_ma;voltage_mv;temp_c\r\n0;"-1,5";3300;25\r\n;;;\r\n2;1e3;3400;20']],
     "model": lambda _: [path.read_bytes() for path in (ROOT / "etc/models").iterdir()],
-    "modbus": lambda _: [bytes.fromhex(text) for text in ["010403e8000d", "011000000001020000"]],
+    "modbus": lambda _: [bytes.fromhex(text) for text in [
+        "010403e8000d", "011003840001020000", "01069cb80002", "00010000000601039c40007d"]],
     "recording": recordings,
     "scenario": lambda _: [path.read_text().split("\nprofile ")[-1].split("\n", 1)[1].encode()
                            for path in (ROOT / "tests/scenarios").glob("*.scn")],

@@ -8,8 +8,9 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from pymodbus.client import ModbusSerialClient, ModbusTcpClient
 
-from common import edited, program, run, wait_for
+from common import edited, profile_with, program, run, wait_for
 
 
 class Demo:
@@ -64,6 +65,16 @@ class Demo:
                                output=self.folder / "again.log")
 
     @property
+    def port(self):
+        return int(self.env["BMS_MODBUS_PORT"])
+
+    def master(self, transport):
+        """pymodbus, for a with block."""
+        if transport == "tcp":
+            return ModbusTcpClient("127.0.0.1", self.port, timeout=30)
+        return ModbusSerialClient(self.env["BMS_RS485"], baudrate=9600, timeout=30)
+
+    @property
     def store(self):
         return Path(re.search(r"^directory = (.*)", Path(self.env["BMSD_CONFIG"]).read_text(), re.M)[1])
 
@@ -103,6 +114,16 @@ def start_demo(tmp_path):
 @pytest.fixture
 def demo(start_demo):
     return start_demo("--headless")
+
+
+@pytest.fixture
+def demo_with(start_demo, tmp_path):
+    """Takes the arguments of profile_with()."""
+    def start(name, build="asan", **changes):
+        (tmp_path / "pack.conf").write_text(profile_with(name, **changes))
+        return start_demo("--headless", "--config", tmp_path / "pack.conf", build=build)
+
+    return start
 
 
 @pytest.fixture(scope="module")

@@ -1,6 +1,6 @@
 """The CAN frames, as the demo's simulator receives them."""
 
-from common import profile_with, wait_for
+from common import wait_for
 
 
 def test_can_frames_follow_the_pack(demo):
@@ -14,9 +14,8 @@ def test_can_frames_follow_the_pack(demo):
     assert frames()["351"].endswith("00002C019301")
 
 
-def test_nothing_is_sent_until_every_reading_is_valid(start_demo, tmp_path):
-    (tmp_path / "pack.conf").write_text(profile_with("lfp-15s", can__maker="BMSD"))
-    demo = start_demo("--headless", "--config", tmp_path / "pack.conf")
+def test_nothing_is_sent_until_every_reading_is_valid(demo_with, tmp_path):
+    demo = demo_with("lfp-15s", can__maker="BMSD", can_native__interface="can0", can_native__node=3)
     demo.end_bmsd()
     demo.set("temp.1.c", "open")
     sent_before = demo.truth()["can_count"]
@@ -25,5 +24,6 @@ def test_nothing_is_sent_until_every_reading_is_valid(start_demo, tmp_path):
         demo.status_once(lambda status: status["uptime_s"] >= 4)
         assert demo.truth()["can_count"] == sent_before
         demo.set("temp.1.c", "free")
-        wait_for(lambda: demo.truth()["can_count"] >= sent_before + 6, "a set of frames")
+        wait_for(lambda: demo.truth()["can_count"] >= sent_before + 23, "a set of each kind")
+        assert demo.truth()["can"]["1BD50003"] == "0F0003000100"
         assert demo.truth()["can"]["35E"] == b"BMSD    ".hex().upper()

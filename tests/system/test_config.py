@@ -83,6 +83,12 @@ def test_each_profile_is_valid_and_so_is_what_is_printed_of_it(check, path):
     ("modbus_rtu__baud", 14400, "19200"),
     ("switches__on_exit", "keep-discharge", "cannot be kept to with [switches] wiring"),
     ("can__interface", "can 0", "as in can0"),
+    ("can_native__interface", "can 0", "as in can0"),
+    ("can__dialect", "byd", "pylontech, sol-ark, sma, victron"),
+    ("modbus_tcp__listen", "localhost", "is not an IP address"),
+    ("modbus_tcp__listen", "127.0.0.1:502", "with no port"),
+    ("modbus_tcp__writes", "yes", "needs a port"),
+    ("nut__socket", "/" + "x" * 107, "at most 107"),
     ("can__interface", "sim", "needs [simulator] socket"),
 ])
 def test_a_wrong_value_is_named_with_its_line_and_cure(check, place, value, cure):
@@ -186,3 +192,14 @@ def test_there_is_a_limit_to_drop_ins(check, tmp_path):
     assert check(CLEAN).returncode == 0
     drop_in(tmp_path, "64.conf", b"")
     assert "more than 64 drop-ins" in check(CLEAN).stderr
+
+
+@pytest.mark.parametrize("name, changes, reason", [
+    ("tida-00449", {"can__interface": "can0", "can__dialect": "sma"}, "between 41 and 63 V"),
+    ("lfp-15s", {"can__dialect": "sma", "can_native__interface": "can0"}, "forbids any other frame"),
+    ("lfp-15s", {"can__dialect": "victron", "can__maker": "Pylon"}, "charge though the limit is zero"),
+    ("lfp-15s", {"ups__mains_line": "MAINS", "ups__mains_file": "/sys/online"}, "Keep one"),
+])
+def test_buses_that_cannot_go_together_are_refused(check, name, changes, reason):
+    done = check(profile_with(name, **changes))
+    assert done.returncode == 2 and reason in done.stderr and len(done.stderr.splitlines()) <= 2

@@ -3,10 +3,11 @@
 import os
 import select
 import struct
+import tty
 
 import pytest
 
-from common import mbpoll
+from common import fault_names, mbpoll
 
 
 def framed(*body):
@@ -18,21 +19,21 @@ def framed(*body):
     return bytes(body) + struct.pack("<H", crc)
 
 
-READ_VERSION, VERSION = framed(1, 4, 0, 0, 0, 1), framed(1, 4, 2, 0, 3)
+READ_VERSION, VERSION = framed(1, 4, 0, 0, 0, 1), framed(1, 4, 2, 0, 4)
+
+
+def exchange_on(port, request, length):
+    os.write(port, request)
+    answer = b""
+    while len(answer) < length and select.select([port], [], [], 30)[0]:
+        answer += os.read(port, 256)
+    return answer
 
 
 @pytest.fixture
 def exchange(resting_demo):
     port = os.open(resting_demo.env["BMS_RS485"], os.O_RDWR | os.O_NOCTTY)
-
-    def exchange(request, length):
-        os.write(port, request)
-        answer = b""
-        while len(answer) < length and select.select([port], [], [], 30)[0]:
-            answer += os.read(port, 256)
-        return answer
-
-    yield exchange
+    yield lambda request, length: exchange_on(port, request, length)
     os.close(port)
 
 
@@ -43,7 +44,7 @@ def test_mbpoll_reads_what_is_true(demo):
     demo.set("current_ma", -12000)
     demo.status_once(lambda status: len(status["faults"]) == 2)
 
-    assert mbpoll(port, 0, 3) == [3, 1, 4]
+    assert mbpoll(port, 0, 3) == [4, 1, 4]
     assert mbpoll(port, 10) == [1 << 0 | 1 << 6]
     assert mbpoll(port, 1000, 14, kind="4") == pytest.approx([13, *demo.truth()["cells_mv"]], abs=5)
     assert mbpoll(port, 1014) == [0xFFFF]
@@ -67,3 +68,41 @@ def test_what_is_not_served_gets_its_exception(exchange, body, code):
 def test_the_poll_after_noise_or_another_frame_gets_the_only_answer(exchange, before):
     exchange(before, 0)
     assert exchange(READ_VERSION, len(VERSION)) == VERSION
+
+
+def test_an_adapter_that_echoes_starts_no_round_of_answers(demo_with):
+    demo = demo_with("lfp-15s", modbus_rtu__writes="yes")
+    port = os.open(demo.env["BMS_RS485"], os.O_RDWR | os.O_NOCTTY)
+    hold, release = framed(1, 6, 3, 0x85, 0, 2), framed(1, 16, 3, 0x85, 0, 1, 2, 0, 1)
+
+    for request, answer in [(hold, hold), (READ_VERSION, VERSION), (hold, hold),
+                            (release, framed(1, 16, 3, 0x85, 0, 1)), (framed(1, 43), framed(1, 0xAB, 1))]:
+        assert exchange_on(port, request, len(answer)) == answer
+        os.write(port, answer)
+        uptime_s = demo.status()["uptime_s"]
+        demo.status_once(lambda status: status["uptime_s"] > uptime_s)
+    assert exchange_on(port, READ_VERSION, len(VERSION)) == VERSION
+
+    # A broadcast is meant for other devices, whose register 901 is something else.
+    os.write(port, framed(0, 6, 3, 0x85, 0, 2))
+    assert exchange_on(port, READ_VERSION, len(VERSION)) == VERSION
+    assert not demo.status()["charge_held"]
+    os.close(port)
+
+
+def test_an_adapter_is_opened_again_each_time_it_is_plugged_in(demo, tmp_path):
+    adapter = tmp_path / "ttyUSB0"
+    demo.end_bmsd()
+    demo.configure("modbus-rtu", "device", adapter)
+
+    with demo.start_again():
+        for _ in range(2):
+            demo.status_once(lambda status: fault_names(status, "warnings") == ["modbus-down"])
+            wire, device = os.openpty()
+            tty.setraw(device)
+            adapter.symlink_to(os.ttyname(device))
+            demo.status_once(lambda status: not status["warnings"])
+            assert exchange_on(wire, READ_VERSION, len(VERSION)) == VERSION
+            adapter.unlink()
+            os.close(device)
+            os.close(wire)

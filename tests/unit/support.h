@@ -16,6 +16,9 @@
 #define assert_contains(text, part)                                                                          \
 	(strstr(text, part) ? (void)0 : (print_error("'%s' lacks '%s'\n", text, part), fail()))
 
+/* Two arguments: the bytes, and how many they are. */
+#define BYTES(...) (const uint8_t[]){ __VA_ARGS__ }, sizeof((const uint8_t[]){ __VA_ARGS__ })
+
 /* A shipped profile, with "section.key=value" for each change. */
 #define PROFILE(name, ...) profile_with(name, (const char *const[]){ __VA_ARGS__ })
 struct config profile_with(const char *name, const char *const *changes);

@@ -5,8 +5,6 @@
 #include "afe/bq769x0/trips.h"
 #include "tests/unit/support.h"
 
-#define BYTES(...) (const uint8_t[]){ __VA_ARGS__ }, sizeof((const uint8_t[]){ __VA_ARGS__ })
-
 static const struct bq769x0_trim nominal = { 382, 0 }, bench = { 377, 45 };
 static const struct afe_trips usual = { 4300, 2000, 2500, 4000, 72000, 320, 111000, 100 };
 

@@ -75,7 +75,7 @@ def healthy(status):
 
 
 @contextlib.contextmanager
-def booted_board(config, name, **options):
+def booted_board(config, name, with_clients=False, **options):
     """Only the early unit is enabled. The console's log goes to a folder of that name."""
     with tempfile.TemporaryDirectory() as overlay:
         etc = Path(overlay) / "etc"
@@ -84,6 +84,7 @@ def booted_board(config, name, **options):
         (etc / "bmsd/bmsd.conf").write_text(config)
         (etc / "systemd/system/sysinit.target.wants/bmsd-safe-state.service").symlink_to(
             "/usr/lib/systemd/system/bmsd-safe-state.service")
-        with Machine(guest.prepare(ROOT / "build/vm"), [installed("release"), overlay], log_dir=LOGS / name,
-                     **options) as machine:
+        guest_dir = guest.prepare(ROOT / "build/vm")
+        overlays = [installed("release"), overlay] + ([guest_dir / "clients"] if with_clients else [])
+        with Machine(guest_dir, overlays, log_dir=LOGS / name, **options) as machine:
             yield Board(machine)

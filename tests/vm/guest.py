@@ -5,6 +5,7 @@ Usage: python3 tests/vm/guest.py DIR
     DIR/vmlinux      the kernel
     DIR/root/        the unpacked packages
     DIR/root.cpio    the same, ready to boot
+    DIR/clients/     more packages, too large for every boot, as an overlay
     DIR/bin/busctl   runs the unpacked busctl on the host
 """
 
@@ -30,10 +31,11 @@ PACKAGES = [
     # What our programs link
     "libgpiod2", "libi2c0", "libinih1", "libjansson4", "libmodbus5", "libsqlite3-0", "libsystemd0",
 ]
+CLIENTS = ["nut-client", "nut-server", "python3-can", "python3-canmatrix"]
 KERNEL_METAPACKAGE = "linux-image-amd64"
 MODULES = [
-    "autofs4", "can-raw", "crc32c_generic", "ext4", "hid-cp2112", "i2c-dev", "uhid", "vcan",
-    "virtio_blk", "virtio_console", "virtio_pci",
+    "autofs4", "can-raw", "crc32c_generic", "ext4", "hid-cp2112", "i2c-dev", "sch_plug", "uhid",
+    "vcan", "virtio_blk", "virtio_console", "virtio_pci",
 ]
 
 # The guest copies its whole root into memory at each boot, so bulk costs time.
@@ -64,7 +66,7 @@ def prepare(guest_dir):
     guest_dir = Path(guest_dir).resolve()
     guest_dir.mkdir(parents=True, exist_ok=True)
     stamp = guest_dir / "contents.json"
-    contents = json.dumps([KERNEL_METAPACKAGE, PACKAGES, MODULES, UNUSED_FILES, MASKED_UNITS])
+    contents = json.dumps([KERNEL_METAPACKAGE, PACKAGES, CLIENTS, MODULES, UNUSED_FILES, MASKED_UNITS])
 
     with open(guest_dir / "lock", "w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
@@ -86,6 +88,10 @@ def _build(guest_dir):
     _link_missing_tools_to_busybox(root)
     for unit in MASKED_UNITS:
         (root / "etc/systemd/system" / unit).symlink_to("/dev/null")
+
+    clients = _emptied(guest_dir / "clients")
+    _unpack(set(_with_dependencies(PACKAGES + CLIENTS)) - set(_with_dependencies(PACKAGES)), clients, scratch)
+    _remove_unused_files(clients)
 
     kernel = scratch / "kernel"
     _unpack([_kernel_package()], kernel, scratch)
