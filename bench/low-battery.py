@@ -23,5 +23,6 @@ def minutes_of_warning(profile, current_ma, *options):
 for profile, (capacity_mah, rates) in PACKS.items():
     for rate in rates:
         usual = minutes_of_warning(profile, capacity_mah * rate)
-        weak = minutes_of_warning(profile, capacity_mah * rate, f"0s set cell.5.capacity_mah {capacity_mah // 2}")
+        weak = minutes_of_warning(profile, capacity_mah * rate,
+                                  f"0s set cell.5.capacity_mah {capacity_mah // 2}")
         print(f"{profile:12} {rate:4} C: {usual:5.1f} min; with a cell of half the capacity, {weak:5.1f} min")

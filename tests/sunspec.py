@@ -31,7 +31,7 @@ def walk(master):
 
 
 def decoded(image, points):
-    """points: rows as in bmsd-sunspec.csv. Returns {model: {name: value}}, with None for "not implemented"."""
+    """points: rows as in bmsd-sunspec.csv. Returns {model: {name: value, or None if it has none}}."""
     points = [point for point in points if int(point["address"]) in image]
     models = {}
     for point in points:

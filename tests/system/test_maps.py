@@ -108,7 +108,8 @@ def test_each_point_is_as_the_alliances_file_has_it(model):
     group = json.loads((Path(os.environ["SUNSPEC_MODELS"]) / f"model_{model}.json").read_text())["group"]
     repeated = [point for inner in group.get("groups", []) for point in inner["points"]]
     if model == 805:
-        repeated = [{**point, "name": f"{point['name']}_{cell}"} for cell in range(1, 307) for point in repeated]
+        repeated = [{**point, "name": f"{point['name']}_{cell}"} for cell in range(1, 307)
+                    for point in repeated]
     ours = [row for row in installed_map("bmsd-sunspec.csv") if row["model"] == str(model)]
 
     address = int(ours[0]["address"])

@@ -1,4 +1,4 @@
-"""Runs in the guest: hears one whole set of bmsd's own frames with python-can, and decodes it by the DBC file."""
+"""Runs in the guest: hears a whole set of bmsd's own frames with python-can, decoded by the DBC file."""
 
 import json
 

@@ -11,10 +11,10 @@ from common import fault_names, profile_with, wait_for
 
 CONFIG = profile_with(
     "lfp-15s", afe__device="/dev/i2c-0", afe__alert_line="gpiochip0:0", afe__wake_line="gpiochip0:1",
-    switches__charge_line="gpiochip0:2", switches__discharge_line="gpiochip0:3", ups__mains_line="gpiochip0:4",
-    board__power_hold_line=None, pack__capacity_mah=2000, ups__low_min=1, modbus_rtu__device=None, modbus_tcp__port=502, can__interface="vcan0",
-    can__dialect="victron", can_native__interface="vcan0", nut__socket="/run/nut/bmsd-rack",
-    simulator__simulated="yes")
+    switches__charge_line="gpiochip0:2", switches__discharge_line="gpiochip0:3", board__power_hold_line=None,
+    ups__mains_line="gpiochip0:4", ups__low_min=1, pack__capacity_mah=2000, modbus_rtu__device=None,
+    modbus_tcp__port=502, can__interface="vcan0", can__dialect="victron", can_native__interface="vcan0",
+    nut__socket="/run/nut/bmsd-rack", simulator__simulated="yes")
 
 # What the packages' own scripts would do, and then the steps of bmsd-nut(7).
 INSTALL_NUT = """
@@ -71,7 +71,8 @@ def test_python_can_decodes_every_cell_by_the_dbc_file(board):
         "cells_v_count": 15, "temps_c_count": 3, "temps_c_2": -7.5, "simulated": 1, "state": "fault",
         "pack_v": sum(cells_mv) / 1000, "cell_min_v": 3.2, "temp_min_c": -7.5, "charge_limit_a": 0,
         "discharge_limit_v": 45, "charge_on": 0, "discharge_on": 1, "balancing_15": 0}.items()
-    assert [name for name in signals if name.startswith("f_") and signals[name]] == ["f_charge_undertemperature"]
+    assert [name for name in signals if name.startswith("f_") and signals[name]] == [
+        "f_charge_undertemperature"]
     assert signals["soc_percent"] == pytest.approx(status["soc_percent"], abs=5)
 
     assert len(heard["inverter"]) == 16
@@ -127,7 +128,8 @@ def test_bus_off_and_an_interface_that_goes_down_are_named_and_survived(board):
 def test_debians_nut_units_all_run(board):
     wait_for(lambda: upsc(board, "ups.status") == "OL", "upsd")
     units = "nut-server nut-monitor nut-driver@rack"
-    wait_for(lambda: board.run(f"systemctl is-active {units}", check=False).stdout.split() == ["active"] * 3, units)
+    wait_for(lambda: board.run(f"systemctl is-active {units}", check=False).stdout.split() == ["active"] * 3,
+             units)
     assert board.run(f"systemctl show --value -p NRestarts {units}").stdout.split() == ["0"] * 3
     assert board.run("stat -c '%A %G' /run/nut/bmsd-rack").stdout == "srw-rw---- nut\n"
     assert float(upsc(board, "battery.voltage")) == pytest.approx(board.truth()["pack_mv"] / 1000, abs=0.02)
@@ -159,6 +161,7 @@ def test_an_outage_shuts_a_host_down_well_before_the_cut_off(board):
     assert upsc(board, "ups.status") == "OB" and board.run("test -e /run/shut-down", check=False).returncode
 
     board.set("current_ma", -30000)
-    truth = json.loads(wait_for(lambda: board.run("cat /run/shut-down", check=False).stdout, "the shutdown", 240))
+    said = wait_for(lambda: board.run("cat /run/shut-down", check=False).stdout, "the shutdown", 240)
+    truth = json.loads(said)
     assert truth["discharge_on"] and truth["current_ma"] == -30000 and 10 < truth["soc_percent"] < 55
     assert upsc(board, "ups.status") == "OB LB DISCHRG"
