@@ -19,9 +19,9 @@ const struct native_frame native_frames[] = {
 };
 
 const struct native_series native_series[] = {
-	{ "Cells", 0x80, "cells_mv", false },
-	{ "Temps", 0x40, "temps_c", false },
-	{ "Balancing", 0x20, "balancing", true },
+	{ "Cells", "cells_mv", 0x80, false },
+	{ "Temps", "temps_c", 0x40, false },
+	{ "Balancing", "balancing", 0x20, true },
 	{ 0 },
 };
 

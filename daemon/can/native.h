@@ -25,8 +25,8 @@ struct native_frame {
 /* As many frames from the first on as the pack needs. */
 struct native_series {
 	const char *name; /* likewise */
-	unsigned first;
 	const char *value;
+	unsigned first;
 	bool as_bits; /* a bit for each cell, set if the list has its number */
 };
 
