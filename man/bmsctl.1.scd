@@ -41,7 +41,7 @@ bmsctl says so and exits with 1.
 	pack: the FET closes whenever current flows the other way.
 
 *charge on*, *discharge on*
-	Ends the hold, and any that the UART's host has placed. The path closes only if no fault blocks it. Waits while the load is being brought up.
+	Ends the hold, and any that a Modbus master or the UART's host has placed. The path closes only if no fault blocks it. Waits while the load is being brought up.
 
 *reload*
 	Has bmsd take the limits from its file anew, with no switch moved. If the file is wrong, or changes anything

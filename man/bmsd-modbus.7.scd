@@ -32,8 +32,8 @@ Functions 6 and 16 are served only where *writes* is configured. These registers
 |  902
 :  The same for the discharge path
 
-Disconnecting is the hold of *bmsctl charge off*, and connecting ends that hold, whoever set it. bmsd then
-closes the path only if no fault blocks it. A write is checked whole, and if any part fails, none is carried out. It
+Disconnecting holds the path open, through restarts, until a master connects it or *bmsctl* turns it on. Connecting
+ends no hold that was placed on site, by *bmsctl* or the UART. bmsd then closes the path only if no fault blocks it. A write is checked whole, and if any part fails, none is carried out. It
 is answered once its effect is on the disk.
 
 # EXCEPTIONS
@@ -45,9 +45,9 @@ is answered once its effect is on the disk.
 |  2
 :  A register that is outside the maps, or cannot be written
 |  3
-:  A wrong count, length or value
+:  A wrong count, length or value. On RTU a read of the wrong length passes for an answer, and gets none
 |  4
-:  The cause of a fault to clear has not gone; or a path to connect has a latched fault, or all of them have a fault;
+:  The cause of a fault to clear has not gone; or a path to connect has a latched fault, or all of them have a fault or are held on site;
    or the pack is shipped, or the cycle has stalled. Also a write that is in force and could not be saved
 |  6
 :  Too many commands are waiting. Try again
@@ -267,7 +267,7 @@ The names are the JSON keys that *org.bmsd.Pack1*(5) explains. The unit is in th
 :  on_battery (0 or 1)
 |  90
 :  u16
-:  mains_source (0 current, 1 input)
+:  mains_source (0 none, 1 current, 2 input)
 |  91
 :  u16
 :  battery_low (0 or 1)

@@ -36,14 +36,14 @@ on telling the hosts to shut down after the mains is back.
 
 *OL*, *OB*
 	By *[ups] mains_line* or *mains_file*. Failing those, OB comes after *discharge_s* of discharge, of which a pause
-	undoes a quarter of its own length, and a charge all of it. While the battery is low or cannot discharge,
-	only a charge brings OL back.
+	undoes a quarter of its own length, and a charge all of it. A pack that is discharging as bmsd starts is OB at
+	once. One that was cut off under load stays OB until it is charged, if it can be.
 
 *LB*
 	For 3 s on end, one of these has held: the state of charge is at *low_percent*; the time left is at *low_min*;
-	a cell is down to *[discharge] cell_mv*; a temperature that would end the discharge is at its warning level;
-	or a fault or a hold blocks the discharge path. It ends 30 s after the last of them, with the charge 2 points
-	higher, and never while the pack feeds the load in an outage.
+	a cell is down to *[discharge] cell_mv*; or a temperature that would end the discharge is at its warning level.
+	It ends 30 s after the last of them, with the charge 2 points higher, and never while the pack feeds the
+	load in an outage. It also stands while a fault or a hold has blocked the discharge for 3 s.
 
 *CHRG*, *DISCHRG*
 	Current flows that way.
@@ -54,7 +54,7 @@ on telling the hosts to shut down after the mains is back.
 *OVER*, *RB*
 	The discharge current is too high; a cell is dead, weak or leaking.
 
-The data are stale while the voltage or the current is unknown. A host that last saw OB shuts down after NUT's
+The data are stale while neither an input nor the current can tell of an outage. A host that last saw OB shuts down after NUT's
 DEADTIME of that, or of a bmsd that hangs or is away.
 
 # VARIABLES

@@ -124,8 +124,8 @@ where D-Bus has thousandths of a degree and tenths of a percent. Current is posi
 	while a drained pack waits for a charger.
 
 *ChargeLimitMv* (i, charge_limit_mv), *DischargeLimitMv* (i, discharge_limit_mv)
-	The pack voltages to keep within. Never 0. While a reading is unknown or the cycle has stalled, the first
-	is at most a little above the pack's last good voltage.
+	The pack voltages to keep within. Never 0. While readings are stale or the cycle has stalled, the first
+	is at most a little above the pack's last good voltage, with up to 0.1 V a cell for its sag at the rated load.
 
 *ChargeLimitMaReason* (s, charge_limit_ma_reason), *DischargeLimitMaReason* (s, discharge_limit_ma_reason)++
 *ChargeLimitMvReason* (s, charge_limit_mv_reason), *DischargeLimitMvReason* (s, discharge_limit_mv_reason)
@@ -137,7 +137,7 @@ where D-Bus has thousandths of a degree and tenths of a percent. Current is posi
 ## As a UPS
 
 *OnBattery* (b, on_battery), *MainsSource* (s, mains_source)
-	The mains has gone; and whether that is judged by the *current* or by an *input*.
+	The mains has gone; and whether that is judged by the *current* or by an *input*. For the first seconds it is *none*, and nothing is known.
 
 *BatteryLow* (b, battery_low)
 	Loads that run on the pack should shut down. *bmsd-nut*(7) gives the rules of both.

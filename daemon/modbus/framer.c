@@ -47,11 +47,13 @@ void rtu_framer_add(struct rtu_framer *framer, const uint8_t *bytes, size_t leng
 	framer->due_us = now_us + framer->silence_us;
 }
 
-void rtu_framer_note_answer(struct rtu_framer *framer, uint8_t function, size_t length, uint64_t now_us)
+void rtu_framer_note_answer(struct rtu_framer *framer, const uint8_t *request, size_t answer_length,
+                            uint64_t now_us)
 {
-	framer->echo =
-		(struct rtu_echo){ function, length,
-		                   .until_us = now_us + length * framer->character_us + ECHO_WITHIN_US };
+	framer->echo = (struct rtu_echo){ .length = answer_length,
+		                          .until_us = now_us + answer_length * framer->character_us +
+		                                      ECHO_WITHIN_US };
+	memcpy(framer->echo.request, request, sizeof(framer->echo.request));
 }
 
 /* Run over a frame and its CRC together, the CRC comes to zero. */
@@ -85,30 +87,34 @@ static bool looks_like_an_answer(const uint8_t *frame, size_t length)
 	       (frame[1] == WRITE_MULTIPLE && length == FIXED_REQUEST_LENGTH);
 }
 
+static bool is_twin(const struct rtu_echo *echo, const uint8_t *frame, size_t length)
+{
+	return frame[1] == WRITE_SINGLE && length == FIXED_REQUEST_LENGTH && echo->length == length &&
+	       memcmp(frame, echo->request, length) == 0;
+}
+
 static bool is_echo(const struct rtu_framer *framer, const uint8_t *frame, size_t length)
 {
 	const struct rtu_echo *echo = &framer->echo;
 
-	if (length != echo->length || (frame[1] & ~FUNCTION_EXCEPTION) != echo->function)
-		return false;
-	return looks_like_an_answer(frame, length) ||
-	       (!framer->never_echoes && echo->heard < 2 * length && framer->heard_us <= echo->until_us);
+	if (is_twin(echo, frame, length))
+		return !framer->never_echoes && echo->heard < 2 * length &&
+		       framer->heard_us <= echo->until_us;
+	return length == echo->length && frame[0] == framer->address && looks_like_an_answer(frame, length);
 }
 
-/* Our own frame of this length ends the bytes. */
+/* An intact frame of this length ends the bytes. Returns that length if it is a request of ours. */
 static size_t take_frame(struct rtu_framer *framer, size_t length, uint8_t ret[RTU_FRAME_MAX])
 {
 	const uint8_t *frame = framer->bytes + framer->length - length;
 	bool echo = is_echo(framer, frame, length);
 
 	/* A late twin of the answer may be its echo all the same, and so shows nothing. */
-	if (framer->echo.length)
-		framer->never_echoes = !echo && framer->echo.heard == length &&
-		                       (frame[1] != WRITE_SINGLE || framer->echo.function != WRITE_SINGLE ||
-		                        framer->never_echoes);
+	if (framer->echo.length && (echo || !is_twin(&framer->echo, frame, length)))
+		framer->never_echoes = !echo && framer->echo.heard == length;
 	framer->echo.length = 0;
 	framer->length = framer->run = 0;
-	if (echo || looks_like_an_answer(frame, length))
+	if (echo || frame[0] != framer->address || looks_like_an_answer(frame, length))
 		return 0;
 	memcpy(ret, frame, length);
 	return length;
@@ -121,13 +127,10 @@ size_t rtu_framer_take(struct rtu_framer *framer, uint64_t now_us, uint8_t ret[R
 	bool paused = now_us >= framer->heard_us + framer->pause_us, intact = is_intact(run, length);
 
 	framer->due_us = NEVER;
-	if (intact && run[0] != framer->address) {
-		framer->length = framer->run = 0;
-		return 0;
-	}
 
 	/* Without its last byte a frame is intact too, if that is zero. */
-	if (intact && (length >= request_length(run, length) || is_echo(framer, run, length)))
+	if (intact && (run[0] != framer->address || length >= request_length(run, length) ||
+	               is_echo(framer, run, length)))
 		return take_frame(framer, length, ret);
 	if (!paused) {
 		framer->due_us = framer->heard_us + framer->pause_us;

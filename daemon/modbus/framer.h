@@ -26,9 +26,9 @@ struct rtu_framer {
 
 	/* Some adapters let us hear our own answer, and that to function 6 is its request over again. */
 	struct rtu_echo {
-		uint8_t function;
-		size_t length; /* 0: none is expected */
-		size_t heard;  /* bytes, since the answer */
+		uint8_t request[8]; /* its beginning */
+		size_t length;      /* 0: none is expected */
+		size_t heard;       /* bytes, since the answer */
 		uint64_t until_us;
 	} echo;
 	bool never_echoes; /* as the last exchange showed */
@@ -40,5 +40,6 @@ void rtu_framer_add(struct rtu_framer *framer, const uint8_t *bytes, size_t leng
 /* Call at due_us, unless that is NEVER. If a request has ended, copies it out and returns its length. */
 size_t rtu_framer_take(struct rtu_framer *framer, uint64_t now_us, uint8_t ret[RTU_FRAME_MAX]);
 
-/* Call with each answer that is sent. */
-void rtu_framer_note_answer(struct rtu_framer *framer, uint8_t function, size_t length, uint64_t now_us);
+/* Call with each answer that is sent. request: as it was taken. */
+void rtu_framer_note_answer(struct rtu_framer *framer, const uint8_t *request, size_t answer_length,
+                            uint64_t now_us);

@@ -35,7 +35,7 @@ static void send_answer(struct rtu_server *server, const uint8_t *request, size_
 	if (sent < 0)
 		fail(server, "cannot write to the serial port", sent);
 	else
-		rtu_framer_note_answer(&server->framer, request[ADDRESS_BYTES], (size_t)sent, monotonic_us());
+		rtu_framer_note_answer(&server->framer, request, (size_t)sent, monotonic_us());
 }
 
 /* A write waits for the disk. If the master has gone on meanwhile, an answer would collide. */

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "lib/base/text.h"
-#include "lib/core/charging.h"
+#include "lib/core/ups.h"
 
 #define NEEDS_REPLACING                                                                                      \
 	(FAULT_BIT(FAULT_CELL_DEAD) | FAULT_BIT(FAULT_CELL_WEAK) | FAULT_BIT(FAULT_CELL_LEAKING))
@@ -92,9 +92,10 @@ void nut_variables_of(const struct config *config, const struct status *status, 
 {
 	struct nameplate nameplate = nameplate_of(config);
 
-	/* Without the current, an outage may go unseen. */
-	ret->stale = status->state == STATE_STALLED || status->pack_mv == STATUS_UNKNOWN ||
-	             status->current_ma == STATUS_UNKNOWN;
+	/* A host that last saw OL never shuts down on stale data, so they stay fresh while an outage can be
+	 * seen. */
+	ret->stale = status->state == STATE_STALLED || status->mains_source == MAINS_UNKNOWN ||
+	             (status->mains_source == MAINS_BY_CURRENT && status->current_ma == STATUS_UNKNOWN);
 	ret->count = 0;
 	add_identity(ret, &nameplate, status);
 	add_readings(ret, &config->core.ups, status);

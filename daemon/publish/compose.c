@@ -154,11 +154,11 @@ static void compose_path(const struct snapshot *snapshot, enum path path, bool s
 static void compose_blind_limit(const struct core *core, bool stalled, struct status *status)
 {
 	struct status_path *path = &status->paths[PATH_CHARGE];
-	int32_t blind_mv = limits_blind_mv(&core->limits, &core->readings);
+	bool blind = stalled || (!status_has_readings(status) && path->limit_ma == 0);
 
-	if ((status_has_readings(status) && !stalled) || blind_mv == path->limit_mv)
+	if (!blind || !core->limits.begun || core->limits.blind_mv >= path->limit_mv)
 		return;
-	path->limit_mv = blind_mv;
+	path->limit_mv = core->limits.blind_mv;
 	snprintf(path->limit_mv_reason, sizeof(path->limit_mv_reason), "the last good reading");
 }
 

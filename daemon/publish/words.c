@@ -169,7 +169,8 @@ static void word_obstacles(const struct snapshot *snapshot, enum path path, char
 		if (fault_defs[fault].blocks & BIT(path) && core->trips[fault].active)
 			text_append(text, size, "%s%s", comma(text), fault_defs[fault].name);
 	if (core->held & BIT(path))
-		text_append(text, size, "%sheld until 'bmsctl %s on'", comma(text), path_names[path]);
+		text_append(text, size, "%sheld%s until 'bmsctl %s on'", comma(text),
+		            core->held_remotely & BIT(path) ? " over Modbus," : "", path_names[path]);
 	if (core->held_by_console & BIT(path))
 		text_append(text, size, "%sheld by the UART's host", comma(text));
 	if (core->absent && path == PATH_DISCHARGE)

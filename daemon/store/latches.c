@@ -39,7 +39,8 @@ void latches_format(const struct latches *latches, char text[LATCHES_TEXT_MAX])
 			            kept->latches[fault].channel, kept->latches[fault].value);
 	for (enum path path = 0; path < PATH_COUNT; path++)
 		if (kept->held & BIT(path))
-			text_append(text, LATCHES_TEXT_MAX, "hold %s\n", path_names[path]);
+			text_append(text, LATCHES_TEXT_MAX, "hold %s%s\n", path_names[path],
+			            kept->held_remotely & BIT(path) ? " remote" : "");
 	if (kept->barred)
 		text_append(text, LATCHES_TEXT_MAX, "barred\n");
 	if (kept->awaits_recharge)
@@ -89,8 +90,10 @@ static bool parse_line(char *line, struct latches *latches)
 		return parse_number(words[2], 0, CELLS_MAX, &kept->latches[fault].channel) &&
 		       parse_number(words[3], -INT32_MAX, INT32_MAX, &kept->latches[fault].value);
 	}
-	if (count == 2 && strcmp(words[0], "hold") == 0 && path >= 0) {
+	bool remote = count == 3 && strcmp(words[2], "remote") == 0;
+	if ((count == 2 || remote) && strcmp(words[0], "hold") == 0 && path >= 0) {
 		kept->held |= BIT(path);
+		kept->held_remotely |= remote ? BIT(path) : 0;
 		return true;
 	}
 	if (count == 2 && strcmp(words[0], "serial") == 0 && text_to_fixed(words[1], 0, &serial) >= 0 &&

@@ -1,4 +1,5 @@
 /* Field buses whose settings are each in range, and yet cannot work, or not with this pack. */
+#include <fnmatch.h>
 #include <string.h>
 #include <strings.h>
 
@@ -29,9 +30,10 @@ static void check_modbus(struct checker checker)
 		config_complain(
 			config, config->tcp.listen, checker.complaints,
 			"is not an IP address. Give one of this board's, with no port; or 0.0.0.0 or :: for all.");
-	if (config->tcp.writes && !config->tcp.port)
-		config_complain(config, &config->tcp.writes, checker.complaints,
-		                "needs a port. Add port = 502, or remove this.");
+	if (!config->tcp.port && (config->tcp.writes || strcmp(config->tcp.listen, "127.0.0.1") != 0))
+		config_complain(config,
+		                config->tcp.writes ? (const void *)&config->tcp.writes : config->tcp.listen,
+		                checker.complaints, "needs a port. Add port = 502, or remove this.");
 }
 
 static void check_interface(struct checker checker, const char *interface)
@@ -85,11 +87,28 @@ static void check_inverter(struct checker checker)
 		                "makes Victron's equipment charge though the limit is zero. Remove it.");
 }
 
+static void check_nut(struct checker checker)
+{
+	const struct config *config = checker.config;
+	const char *name = strrchr(config->nut.socket, '/');
+
+	if (name && fnmatch("/bmsd-?*", name, 0) != 0)
+		config_complain(
+			config, config->nut.socket, checker.complaints,
+			"is not where upsd looks. For the section [rack] of ups.conf, use /run/nut/bmsd-rack.");
+}
+
 void check_buses(struct checker checker)
 {
+	const struct config *config = checker.config;
+
+	check_nut(checker);
+	need_text(checker, config->can.dialect != DIALECT_PYLONTECH, &config->can.dialect,
+	          config->can.interface);
+	need_text(checker, config->can_native.node, &config->can_native.node, config->can_native.interface);
 	check_modbus(checker);
-	check_interface(checker, checker.config->can.interface);
-	check_interface(checker, checker.config->can_native.interface);
-	if (checker.config->can.interface[0])
+	check_interface(checker, config->can.interface);
+	check_interface(checker, config->can_native.interface);
+	if (config->can.interface[0])
 		check_inverter(checker);
 }

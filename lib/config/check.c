@@ -101,6 +101,7 @@ static void check_currents(struct checker checker)
 	for (enum path path = 0; path < PATH_COUNT; path++)
 		need_below(checker, &config->core.diode_ma, &ratings[path].limit_ma);
 	need_below(checker, &config->core.stuck_ma, &ratings[PATH_DISCHARGE].limit_ma);
+	need_below(checker, &config->core.ups.discharge_ma, &ratings[PATH_DISCHARGE].limit_ma);
 	need_below(checker, &config->afe.overcurrent_ma, &config->afe.short_circuit_ma);
 	if (levels[FAULT_DISCHARGE_OVERCURRENT].trip > config->afe.overcurrent_ma)
 		config_complain(config, &levels[FAULT_DISCHARGE_OVERCURRENT].trip, checker.complaints,

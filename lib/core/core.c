@@ -238,15 +238,32 @@ static void wake(struct core *core, uint64_t now_us)
 	core->stepped_us = now_us;
 }
 
+static void hold(struct core *core, unsigned path, bool remote)
+{
+	if (remote)
+		core->held_remotely |= path & ~core->held;
+	else
+		core->held_remotely &= ~path;
+	core->held |= path;
+}
+
+/* A controller that says "connect" every second must not undo what a person on site has switched off. */
+static void release(struct core *core, unsigned path, bool remote)
+{
+	core->held &= ~(remote ? path & core->held_remotely : path);
+	core->held_remotely &= ~path;
+	if (!remote)
+		core->held_by_console &= ~path; /* its host may have gone */
+}
+
 enum request_result core_request(struct core *core, struct request request, uint64_t now_us)
 {
 	switch (request.kind) {
 	case REQUEST_HOLD:
-		core->held |= BIT(request.path);
+		hold(core, BIT(request.path), request.remote);
 		break;
 	case REQUEST_RELEASE:
-		core->held &= ~BIT(request.path);
-		core->held_by_console &= ~BIT(request.path); /* its host may have gone */
+		release(core, BIT(request.path), request.remote);
 		break;
 	case REQUEST_CLEAR:
 		return trip_clear(&core->trips[request.fault]) ? REQUEST_DONE : REQUEST_CAUSE_REMAINS;

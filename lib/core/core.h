@@ -21,6 +21,7 @@ struct core {
 	struct stuck stuck;
 	struct recovery recovery;
 	unsigned held, held_by_console; /* paths that are kept open */
+	unsigned held_remotely;         /* of the former, those that only a field bus has asked for */
 	bool absent;                    /* from its place in the load */
 	unsigned blocked;               /* for any of these reasons, at the last step */
 

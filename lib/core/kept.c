@@ -3,6 +3,7 @@
 struct kept kept_of(const struct core *core)
 {
 	struct kept kept = { .held = core->held,
+		             .held_remotely = core->held_remotely,
 		             .barred = core->settings.keeps_discharge
 		                               ? (core->unopened | core_faulted(core)) & PATHS_DISCHARGE
 		                               : 0,
@@ -24,6 +25,7 @@ struct kept kept_of(const struct core *core)
 void kept_restore(struct core *core, const struct kept *kept)
 {
 	core->held = kept->held;
+	core->held_remotely = kept->held_remotely;
 	core->unopened = kept->barred;
 	if (kept->awaits_recharge)
 		recovery_resume(&core->recovery, core->trips, core->stepped_us);

@@ -9,7 +9,7 @@ struct kept {
 		int32_t latched;
 		int32_t channel, value; /* of its cause, if that was a reading */
 	} latches[FAULT_COUNT];
-	unsigned held;
+	unsigned held, held_remotely;
 	unsigned barred; /* paths that the next bmsd must not find closed and take for being in service */
 	int32_t shipped, awaits_recharge;
 };

@@ -13,6 +13,12 @@
 /* Inverters are told in steps of this, rounded down. */
 #define VOLTAGE_STEP_MV 100
 
+/* For each cell: about the most that it sags at the rated current. */
+#define RATED_SAG_MV 100
+
+/* For each cell. The last sample before a wire is known to be broken may have one cell at nothing. */
+#define BLIND_FALL_MV_PER_S INT64_C(20)
+
 /* After a cell has tapered it, a current limit takes this long to grow by its own size. */
 #define WARY_RISE_S 60
 #define WARINESS_MAX 5
@@ -227,6 +233,17 @@ static void ramp(struct limit *limit, struct limit wanted, const struct moment *
 		limit->by = LIMITER_FALLING;
 }
 
+/* Under the pack's own voltage an inverter would discharge it, and that rises once the load has gone. */
+static int32_t blind_mv(const struct moment *now)
+{
+	int64_t cells = now->settings->cell_count,
+		drawn_ma = max_i64(0, -(int64_t)now->readings->current_ma.value);
+	int64_t sag_mv = cells * RATED_SAG_MV * drawn_ma / now->settings->ratings[PATH_DISCHARGE].limit_ma;
+
+	return (int32_t)min_i64(now->readings->stack_mv + sag_mv + VOLTAGE_STEP_MV + cells * VOLTAGE_PLAY_MV,
+	                        INT32_MAX);
+}
+
 void limits_step(struct limits *limits, const struct moment *now, const struct charging *charging,
                  unsigned serving, unsigned blocked)
 {
@@ -249,18 +266,11 @@ void limits_step(struct limits *limits, const struct moment *now, const struct c
 	if (!limits->begun)
 		limits->voltage[PATH_CHARGE] = wanted;
 	limits->begun = true;
+	limits->blind_mv = (int32_t)max_i64(
+		blind_mv(now), limits->blind_mv - step_of(settings->cell_count * BLIND_FALL_MV_PER_S, now));
 	ramp(&limits->voltage[PATH_CHARGE], wanted, now, now->readings->flow != FLOW_CHARGING);
 	ramp(&limits->voltage[PATH_DISCHARGE],
 	     limit_of((int64_t)settings->cell_count * settings->ratings[PATH_DISCHARGE].cell_mv,
 	              LIMITER_SETTING, 0),
 	     now, false);
-}
-
-int32_t limits_blind_mv(const struct limits *limits, const struct readings *readings)
-{
-	int32_t usual_mv = limit_value(&limits->voltage[PATH_CHARGE]);
-	int64_t near_mv =
-		readings->stack_mv + VOLTAGE_STEP_MV + (int64_t)readings->cell_count * VOLTAGE_PLAY_MV;
-
-	return limits->begun ? (int32_t)min_i64(usual_mv, near_mv) : usual_mv;
 }

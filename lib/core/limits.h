@@ -24,6 +24,7 @@ struct limits {
 	unsigned wariness[PATH_COUNT];    /* 1 once a cell has tapered the path, and 1 more each time that it
 	                                     hunts */
 	bool rose[PATH_COUNT];            /* the last time that its current limit moved */
+	int32_t blind_mv;                 /* a little above the last good pack voltage, without its sag */
 	bool begun;
 	unsigned served; /* paths that have been in service since the start */
 };
@@ -33,10 +34,6 @@ void limits_init(struct limits *limits, const struct core_settings *settings);
 /* serving: the paths that may carry current. blocked: those that a fault or a hold keeps from it. */
 void limits_step(struct limits *limits, const struct moment *now, const struct charging *charging,
                  unsigned serving, unsigned blocked);
-
-/* The charge voltage limit while the pack cannot be seen: no more than a little above its last good voltage.
- */
-int32_t limits_blind_mv(const struct limits *limits, const struct readings *readings);
 
 static inline int32_t limit_value(const struct limit *limit)
 {

@@ -23,6 +23,7 @@ struct memory;
 struct request {
 	enum request_kind kind;
 	enum path path;   /* to hold or release */
+	bool remote;      /* by a field bus, which ends no hold but its own */
 	enum fault fault; /* to clear */
 	struct manual_orders {
 		bool on;

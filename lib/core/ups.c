@@ -5,6 +5,9 @@
 /* A load that draws in bursts is an outage too, so a pause undoes less than a discharge does. */
 #define PAUSE_DIVISOR 4
 
+/* A bmsd that starts in an outage must not tell the hosts that the mains is back. */
+#define FIRST_LOOK_US (2 * (int64_t)US_PER_S)
+
 /* A shutdown cannot be called off, so a surge must not begin one. */
 #define LOW_AFTER_US (3 * US_PER_S)
 #define RECOVERED_AFTER_US (30 * US_PER_S)
@@ -15,22 +18,38 @@ static bool cannot_discharge(const struct core *core)
 	return (core_faulted(core) | core_held(core)) & PATHS_DISCHARGE;
 }
 
-/* An empty or blocked pack falls still in an outage too. Then only a charge shows that the mains is back. */
+static bool is_drawn_on(const struct ups *ups, const struct core *core)
+{
+	const struct readings *readings = &core->readings;
+
+	return readings->current_ma.value <=
+	               -max_i64(core->settings.ups.discharge_ma, readings->current_error_ma + 1) ||
+	       (ups->running_out && readings->flow == FLOW_DISCHARGING);
+}
+
 static void judge_by_current(struct ups *ups, const struct core *core, int64_t elapsed_us)
 {
-	const struct ups_rule *rule = &core->settings.ups;
-	int64_t enough_us = rule->discharge_s * (int64_t)US_PER_S;
-	int32_t current_ma = core->readings.current_ma.value;
-	int32_t real_ma = (int32_t)max_i64(rule->discharge_ma, core->readings.current_error_ma + 1);
+	int64_t enough_us = core->settings.ups.discharge_s * (int64_t)US_PER_S;
+	bool drawn = is_drawn_on(ups, core);
 
+	ups->cut_off =
+		cannot_discharge(core) && (ups->cut_off || core->stepped_us - ups->drawn_us < US_PER_S);
 	if (!core->readings.surveys[QUANTITY_CURRENT_MA].all_live)
 		return;
-	if (current_ma <= -real_ma)
+	ups->drawn_us = drawn ? core->stepped_us : ups->drawn_us;
+
+	if (ups->watched_us < FIRST_LOOK_US) {
+		ups->watched_us += core_serving(core) || cannot_discharge(core) ? elapsed_us : 0;
+		ups->drain_us = drawn && ups->watched_us >= FIRST_LOOK_US ? enough_us : 0;
+	} else if (drawn) {
 		ups->drain_us += elapsed_us;
-	else if (current_ma >= real_ma)
+	} else if (core->readings.flow == FLOW_CHARGING) {
 		ups->drain_us -= elapsed_us;
-	else if (!ups->on_battery || !(ups->low || cannot_discharge(core)))
+	} else if (!ups->cut_off || !core_limit_ma(core, PATH_CHARGE)) {
+		/* A pack that was cut off is still in an outage too, and waits for a charge if it can take
+		 * one. */
 		ups->drain_us -= elapsed_us / PAUSE_DIVISOR;
+	}
 	ups->drain_us = clamp_i64(ups->drain_us, 0, enough_us);
 	ups->on_battery = ups->on_battery ? ups->drain_us > 0 : ups->drain_us == enough_us;
 }
@@ -47,7 +66,7 @@ static bool cut_off_is_near(const struct core *core)
 		    fault_defs[fault].blocks & PATHS_DISCHARGE &&
 		    fault_defs[fault].quantity != QUANTITY_CURRENT_MA)
 			return true;
-	return cannot_discharge(core);
+	return false;
 }
 
 static bool is_at_most(struct measurement measurement, int32_t level)
@@ -59,31 +78,38 @@ static void judge_reserve(struct ups *ups, const struct core *core, struct ups_i
 {
 	const struct ups_rule *rule = &core->settings.ups;
 	uint64_t now_us = core->stepped_us;
-	bool cause = is_at_most(inputs.permille, rule->low_permille + (ups->low ? RECOVERED_PERMILLE : 0)) ||
+	bool cause = is_at_most(inputs.permille,
+	                        rule->low_permille + (ups->running_out ? RECOVERED_PERMILLE : 0)) ||
 	             is_at_most(inputs.to_empty_min, rule->low_min) || cut_off_is_near(core);
 
 	*(cause ? &ups->worried_us : &ups->calm_us) = now_us;
 	if (now_us - ups->calm_us >= LOW_AFTER_US)
-		ups->low = true;
+		ups->running_out = true;
 
 	/* The first servers to shut down lighten the load, and the rest must still follow. */
 	if (now_us - ups->worried_us >= RECOVERED_AFTER_US &&
 	    !(ups->on_battery && core->readings.flow == FLOW_DISCHARGING))
-		ups->low = false;
+		ups->running_out = false;
+
+	ups->able_us = cannot_discharge(core) ? ups->able_us : now_us;
+	ups->low = ups->running_out || now_us - ups->able_us >= LOW_AFTER_US;
 }
 
 void ups_step(struct ups *ups, const struct core *core, struct ups_inputs inputs)
 {
 	if (!ups->stepped_us)
-		ups->stepped_us = ups->calm_us = core->stepped_us;
+		ups->stepped_us = ups->calm_us = ups->able_us = core->stepped_us;
 
 	judge_by_current(ups, core, (int64_t)min_u64(core->stepped_us - ups->stepped_us, US_PER_S));
-	ups->source = inputs.mains.quality == QUALITY_VALID ? MAINS_BY_INPUT : MAINS_BY_CURRENT;
-	if (ups->source == MAINS_BY_INPUT) {
+	if (inputs.mains.quality == QUALITY_VALID) {
 		/* Should the input fail, the current takes over from what it last said. */
 		ups->on_battery = !inputs.mains.value;
 		ups->drain_us = ups->on_battery ? core->settings.ups.discharge_s * (int64_t)US_PER_S : 0;
+		ups->watched_us = FIRST_LOOK_US;
 	}
+	ups->source = inputs.mains.quality == QUALITY_VALID ? MAINS_BY_INPUT
+	              : ups->watched_us >= FIRST_LOOK_US    ? MAINS_BY_CURRENT
+	                                                    : MAINS_UNKNOWN;
 	judge_reserve(ups, core, inputs);
 	ups->stepped_us = core->stepped_us;
 }

@@ -6,17 +6,24 @@
 
 /* The order gives each its number in the Modbus map. */
 enum mains_source {
+	MAINS_UNKNOWN,
 	MAINS_BY_CURRENT,
 	MAINS_BY_INPUT,
 };
 
-/* All zeros is on the mains, and not low. */
+/* All zeros to begin with. */
 struct ups {
 	bool on_battery, low;
 	enum mains_source source;
-	int64_t drain_us;    /* time spent discharging, less a share of the time since */
-	uint64_t calm_us;    /* when there was last no cause to be low */
-	uint64_t worried_us; /* and when there last was */
+
+	int64_t watched_us; /* for which the current has told anything, up to a moment */
+	int64_t drain_us;   /* time spent discharging, less a share of the time since */
+	uint64_t drawn_us;  /* when the pack last fed the load */
+	bool cut_off;       /* it was stopped from doing so, and still is */
+
+	bool running_out;
+	uint64_t calm_us, worried_us; /* when there was last no cause for that, and when there last was */
+	uint64_t able_us;             /* when the pack last could discharge */
 	uint64_t stepped_us;
 };
 

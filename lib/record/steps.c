@@ -41,6 +41,7 @@ const struct field state_fields[] = {
 	{ "trial_ends_us", ALONE(trial_ends_us), IS_TIME },
 	{ "unopened", ALONE(unopened), IS_UP_TO(PATHS_ALL) },
 	{ "held", ALONE(held), IS_UP_TO(PATHS_ALL) },
+	{ "held_remotely", ALONE(held_remotely), IS_UP_TO(PATHS_ALL) },
 	{ "held_by_console", ALONE(held_by_console), IS_UP_TO(PATHS_ALL) },
 
 	{ "recovery.loaded_until_us", ALONE(recovery.loaded_until_us), IS_TIME },
@@ -97,6 +98,7 @@ const struct field state_fields[] = {
 	{ "limits.headroom", EACH(limits.headroom, , FAULTS), FIELD_NUMBER, -INT32_MAX, INT32_MAX },
 	{ "limits.wariness", EACH(limits.wariness, , PATHS), IS_UP_TO(8) },
 	{ "limits.rose", EACH(limits.rose, , PATHS), IS_FLAG },
+	{ "limits.blind_mv", ALONE(limits.blind_mv), IS_AMOUNT },
 	{ "limits.begun", ALONE(limits.begun), IS_FLAG },
 	{ "limits.served", ALONE(limits.served), IS_UP_TO(PATHS_ALL) },
 	{ 0 },
@@ -148,6 +150,7 @@ const struct field request_fields[] = {
 	{ "us", ALONE(us), IS_TIME },
 	{ "kind", ALONE(request.kind), IS_UP_TO(REQUEST_RECALL) },
 	{ "path", ALONE(request.path), IS_UP_TO(PATH_COUNT - 1) },
+	{ "remote", ALONE(request.remote), IS_FLAG },
 	{ "fault", ALONE(request.fault), IS_UP_TO(FAULT_COUNT - 1) },
 	{ "manual", ALONE(request.manual.on), IS_FLAG },
 	{ "manual_held", ALONE(request.manual.held), IS_UP_TO(PATHS_ALL) },

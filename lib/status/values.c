@@ -17,7 +17,7 @@ const char *const charge_phase_names[] = { "bulk", "absorption", "float", NULL }
 const char *const precharge_names[] = { "off", "load", "cells", "standby", NULL };
 const char *const balancing_state_names[] = { "idle", "bleeding", "hot", "barred", NULL };
 const char *const flow_names[] = { "none", "charging", "discharging", NULL };
-const char *const mains_source_names[] = { "current", "input", NULL };
+const char *const mains_source_names[] = { "none", "current", "input", NULL };
 
 #define AT(field, kind) .offset = offsetof(struct status, field), .type = VALUE_##kind
 #define REGISTER(address, form) .modbus = { REGISTER_##form, (address), 0 }

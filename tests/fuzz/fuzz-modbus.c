@@ -35,7 +35,7 @@ static void fall_silent(modbus_t *rtu, struct rtu_framer *framer)
 
 		assert(length == 0 || frame[0] == 1);
 		if (length)
-			rtu_framer_note_answer(framer, frame[1], answer(rtu, frame, length, 2), 0);
+			rtu_framer_note_answer(framer, frame, answer(rtu, frame, length, 2), 0);
 	}
 }
 

@@ -88,6 +88,10 @@ def test_each_profile_is_valid_and_so_is_what_is_printed_of_it(check, path):
     ("modbus_tcp__listen", "localhost", "is not an IP address"),
     ("modbus_tcp__listen", "127.0.0.1:502", "with no port"),
     ("modbus_tcp__writes", "yes", "needs a port"),
+    ("modbus_tcp__listen", "0.0.0.0", "needs a port"),
+    ("can_native__node", 3, "needs [can-native] interface"),
+    ("ups__discharge_ma", 50000, "is not below [discharge] limit_ma"),
+    ("nut__socket", "/run/nut/rack", "use /run/nut/bmsd-rack"),
     ("nut__socket", "/" + "x" * 107, "at most 107"),
     ("can__interface", "sim", "needs [simulator] socket"),
 ])

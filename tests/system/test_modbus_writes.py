@@ -79,6 +79,25 @@ def test_no_write_closes_a_path_against_a_fault_or_is_half_done(demo_with, trans
         assert master.read_holding_registers(ALARM_RESET, 1, slave=1).registers == [0]
 
 
+def test_a_master_ends_only_its_own_holds_even_after_a_restart(demo_with):
+    demo = demo_with("lfp-15s", modbus_tcp__port=502, modbus_tcp__writes="yes")
+
+    def write(address, value):
+        return mbpoll_run(demo.port, "-r", address, values=[value]).returncode == 0
+
+    assert demo.run("bmsctl", "discharge", "off").returncode == 0
+    assert write(OPERATION, DISCONNECT)
+    demo.end_bmsd()
+    with demo.start_again():
+        status = demo.status_once(lambda status: status["uptime_s"] >= 3)
+        assert "held over Modbus" in status["charge_reason"] and switches(demo) == (False, False)
+        assert write(OPERATION, CONNECT) and not write(DISCHARGE, CONNECT)
+        wait_for(lambda: switches(demo) == (True, False), "the charge path alone")
+
+        assert write(CHARGE, DISCONNECT) and demo.run("bmsctl", "charge", "off").returncode == 0
+        assert not write(OPERATION, CONNECT) and switches(demo) == (False, False)
+
+
 def test_many_masters_may_write_at_once_and_need_not_wait_for_the_answer(demo_with):
     demo = demo_with("lfp-15s", modbus_tcp__port=502, modbus_tcp__writes="yes")
 

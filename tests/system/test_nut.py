@@ -61,8 +61,14 @@ def test_changes_are_pushed(demo_with):
     assert "battery.temperature" not in upsd.variables
 
     demo.set("afe.link", "silent")
+    upsd.follow_until(lambda: "battery.voltage" not in upsd.variables)
+    demo.set("board.mains", "on")
+    upsd.follow_to("ALARM OL LB")
+    assert not upsd.stale
+
+    demo.set("gpio.link", "missing")
     upsd.follow_until(lambda: upsd.stale)
-    assert "battery.voltage" in upsd.variables and Upsd(demo).stale
+    assert Upsd(demo).stale
     demo.set("afe.link", "ok")
     upsd.follow_until(lambda: not upsd.stale)
     assert "battery.voltage" in upsd.variables

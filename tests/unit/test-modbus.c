@@ -169,6 +169,7 @@ static void orders_are_barred_as_a_whole_by_any_part(void **state)
 static void a_hold_goes_before_a_clear_and_nothing_is_asked_twice(void **state)
 {
 	static struct core core = { .held = PATHS_CHARGE,
+		                    .held_remotely = PATHS_CHARGE,
 		                    .trips[FAULT_SHORT_CIRCUIT] = { .active = true, .latched = true } };
 	struct orders orders = { .clear_latched = true,
 		                 .connect = PATHS_CHARGE,

@@ -95,7 +95,7 @@ static void a_neighbours_data_is_not_searched(void **state)
 
 static size_t write_again(unsigned after_ms)
 {
-	rtu_framer_note_answer(&framer, 6, 8, now_us);
+	rtu_framer_note_answer(&framer, (const uint8_t[]){ WRITE_ONE }, 8, now_us);
 	now_us += after_ms * US_PER_MS;
 	return hear(BYTES(WRITE_ONE), 5);
 }
@@ -108,9 +108,9 @@ static void the_echo_of_a_single_write_is_no_new_write(void **state)
 	assert_int_equal(hear(BYTES(WRITE_ONE), 5), 8);
 
 	/* With a glitch as the line turns round; and in one piece with the next request. */
-	rtu_framer_note_answer(&framer, 6, 8, now_us);
+	rtu_framer_note_answer(&framer, (const uint8_t[]){ WRITE_ONE }, 8, now_us);
 	assert_int_equal(hear(BYTES(0x00, WRITE_ONE), POLL_MS), 0);
-	rtu_framer_note_answer(&framer, 6, 8, now_us);
+	rtu_framer_note_answer(&framer, (const uint8_t[]){ WRITE_ONE }, 8, now_us);
 	assert_int_equal(hear(BYTES(WRITE_ONE, WRITE_ONE), POLL_MS), 8);
 
 	/* One that comes very late is answered, and must not start an endless round. */
@@ -118,16 +118,30 @@ static void the_echo_of_a_single_write_is_no_new_write(void **state)
 	assert_int_equal(write_again(PIECE_MS), 0);
 }
 
+static void another_write_is_never_taken_for_an_echo(void **state)
+{
+	begin();
+	rtu_framer_note_answer(&framer, (const uint8_t[]){ WRITE_ONE }, 8, now_us);
+	assert_int_equal(hear(BYTES(0x01, 0x06, 0x00, 0x01, 0x00, 0x01, 0x19, 0xCA), 5), 8);
+
+	/* A neighbour's frame straight after our answer shows as well as ours that there is none. */
+	begin();
+	rtu_framer_note_answer(&framer, (const uint8_t[]){ READ_TEN }, 7, now_us);
+	assert_int_equal(hear(BYTES(0x02, 0x03, 0x00, 0x00, 0x00, 0x01, 0x84, 0x39), 5), 0);
+	assert_int_equal(hear(BYTES(WRITE_ONE), 5), 8);
+	assert_int_equal(write_again(PIECE_MS), 8);
+}
+
 static void a_line_without_echo_takes_the_same_write_twice(void **state)
 {
 	begin();
-	rtu_framer_note_answer(&framer, 3, 7, now_us);
+	rtu_framer_note_answer(&framer, (const uint8_t[]){ READ_TEN }, 7, now_us);
 	assert_int_equal(hear(BYTES(WRITE_ONE), 5), 8);
 	assert_int_equal(write_again(PIECE_MS), 8);
 	assert_int_equal(write_again(PIECE_MS), 8);
 
 	/* Until it echoes after all. */
-	rtu_framer_note_answer(&framer, 3, 7, now_us);
+	rtu_framer_note_answer(&framer, (const uint8_t[]){ READ_TEN }, 7, now_us);
 	assert_int_equal(hear(BYTES(ONE_READ), 5), 0);
 	assert_int_equal(hear(BYTES(WRITE_ONE), 5), 8);
 	assert_int_equal(write_again(PIECE_MS), 0);
@@ -142,6 +156,7 @@ int main(void)
 		cmocka_unit_test(nothing_else_is_a_request),
 		cmocka_unit_test(a_neighbours_data_is_not_searched),
 		cmocka_unit_test(the_echo_of_a_single_write_is_no_new_write),
+		cmocka_unit_test(another_write_is_never_taken_for_an_echo),
 		cmocka_unit_test(a_line_without_echo_takes_the_same_write_twice),
 	};
 
