@@ -199,7 +199,7 @@ def test_there_is_a_limit_to_drop_ins(check, tmp_path):
 
 
 @pytest.mark.parametrize("name, changes, reason", [
-    ("tida-00449", {"can__interface": "can0", "can__dialect": "sma"}, "between 41 and 63 V"),
+    ("lfp-15s", {"discharge__cell_mv": 3250, "can__dialect": "sma"}, "between 41 and 63 V"),
     ("lfp-15s", {"can__dialect": "sma", "can_native__interface": "can0"}, "forbids any other frame"),
     ("lfp-15s", {"can__dialect": "victron", "can__maker": "Pylon"}, "charge though the limit is zero"),
     ("lfp-15s", {"ups__mains_line": "MAINS", "ups__mains_file": "/sys/online"}, "Keep one"),

@@ -70,8 +70,7 @@ def test_changes_are_pushed(demo_with):
     upsd.follow_until(lambda: upsd.stale)
     assert Upsd(demo).stale
     demo.set("afe.link", "ok")
-    upsd.follow_until(lambda: not upsd.stale)
-    assert "battery.voltage" in upsd.variables
+    upsd.follow_until(lambda: not upsd.stale and "battery.voltage" in upsd.variables)
 
 
 def test_other_clients_do_not_keep_upsd_out(resting_demo):
