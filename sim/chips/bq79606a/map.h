@@ -1,0 +1,172 @@
+/* The BQ79606A's registers, for its emulator alone. */
+#pragma once
+
+#include "lib/base/macros.h"
+
+#define CHANNELS 6U
+#define ALL_CHANNELS 0x3FU
+
+enum {
+	CONFIG = 0x001,
+	FIRST_MASK = 0x002,
+	LAST_MASK = 0x01A,
+	COMM_CTRL = 0x020,
+	DAISY_CHAIN_CTRL = 0x021,
+	TX_HOLD_OFF = 0x022,
+	COMM_TO = 0x023,
+	CELL_ADC_CONF1 = 0x024,
+	CELL_ADC_CONF2 = 0x025,
+	AUX_ADC_CONF = 0x026,
+	ADC_DELAY = 0x027,
+	GPIO_ADC_CONF = 0x028,
+	OVUV_CTRL = 0x029,
+	UV_THRESH = 0x02A,
+	OV_THRESH = 0x02B,
+	OTUT_CTRL = 0x02C,
+	OTUT_THRESH = 0x02D,
+	COMP_DG = 0x02E,
+	GPIO1_CONF = 0x02F,
+	GPIO6_CONF = 0x034,
+	STORED_CRC = 0x0C6,
+
+	DEVADD_USR = 0x104,
+	CONTROL1 = 0x105,
+	CONTROL2 = 0x106,
+	CELL_ADC_CTRL = 0x109,
+	AUX_ADC_CTRL1 = 0x10A,
+	AUX_ADC_CTRL2 = 0x10B,
+	AUX_ADC_CTRL3 = 0x10C,
+	CB_CONFIG = 0x10D,
+	CB_CELL1_CTRL = 0x10E,
+	CB_DONE_THRESH = 0x114,
+	CB_SW_EN = 0x115,
+	DIAG_CTRL2 = 0x117,
+	VC_CS_CTRL = 0x11A,
+	CB_CS_CTRL = 0x11B,
+	FIRST_RESET = 0x127,
+	LAST_RESET = 0x13F,
+
+	PARTID = 0x200,
+	SYS_FAULT1 = 0x201,
+	SYS_FAULT2 = 0x202,
+	SYS_FAULT3 = 0x203,
+	DEV_STAT = 0x204,
+	FAULT_SUMMARY = 0x206,
+	RESULTS = 0x207, /* high bytes lie at odd addresses */
+	VCELL1_HF = 0x207,
+	CONV_CNT = 0x213,
+	VCELL1H = 0x215,
+	AUX_CELL = 0x223,
+	AUX_BAT = 0x225,
+	AUX_GPIO1H = 0x22D,
+	DIE_TEMP = 0x23B,
+	AUX_TSREF = 0x24B,
+	RESULTS_END = 0x24D,
+	CB_DONE = 0x261,
+	CB_SW_STAT = 0x282,
+
+	GPIO_FAULT = 0x290,
+	UV_FAULT = 0x291,
+	OV_FAULT = 0x292,
+	UT_FAULT = 0x293,
+	OT_FAULT = 0x294,
+	TONE_FAULT = 0x295,
+	UART_FAULT = 0x296,
+	UART_RC_FAULT = 0x297,
+	UART_RR_FAULT = 0x298,
+	UART_TR_FAULT = 0x299,
+	COMH_FAULT = 0x29A,
+	COMH_RC_FAULT = 0x29B,
+	COMH_RR_FAULT = 0x29C,
+	COMH_TR_FAULT = 0x29D,
+	COML_FAULT = 0x29E,
+	COML_RC_FAULT = 0x29F,
+	COML_RR_FAULT = 0x2A0,
+	COML_TR_FAULT = 0x2A1,
+	OTP_FAULT = 0x2A2,
+	RAIL_FAULT = 0x2A3,
+	OVUV_BIST_FAULT = 0x2A4,
+	OTUT_BIST_FAULT = 0x2A5,
+
+	DEV_ADD_STAT = 0x2BB,
+	COMM_STAT = 0x2BC,
+	DAISY_CHAIN_STAT = 0x2BD,
+	COMPUTED_CRC = 0x2E1,
+	REGISTER_COUNT = 0x2E3,
+};
+
+/* CONFIG */
+#define STACK_DEV BIT(1)
+#define TOP_STACK BIT(0)
+
+/* COMM_CTRL */
+#define TWO_STOP_EN BIT(6)
+#define UARTTX_EN BIT(5)
+#define NFAULT_EN BIT(4)
+#define BAUD_SHIFT 2U
+#define FAULT_TONE_EN BIT(1)
+#define FAULT_HB_EN BIT(0)
+
+/* DAISY_CHAIN_CTRL, whose bits 5:2 are DAISY_CHAIN_STAT's 3:0 */
+#define FAULT_TX BIT(1)
+#define FAULT_RX BIT(0)
+
+/* DAISY_CHAIN_STAT */
+#define HARDWARE_CONTROLLED BIT(4)
+#define COML_TX BIT(3)
+#define COML_RX BIT(2)
+#define COMH_TX BIT(1)
+#define COMH_RX BIT(0)
+
+/* CONTROL1 */
+#define DIR_SEL BIT(7)
+#define SEND_SHUTDOWN BIT(6)
+#define SEND_WAKE BIT(5)
+#define SEND_SLPTOACT BIT(4)
+#define GOTO_SHUTDOWN BIT(3)
+#define GOTO_SLEEP BIT(2)
+#define SOFT_RESET BIT(1)
+#define ADD_WRITE_EN BIT(0)
+
+/* CONTROL2 */
+#define DAISY_CHAIN_CTRL_EN BIT(6)
+#define BAL_GO BIT(5)
+#define TSREF_EN BIT(4)
+#define OTUT_EN BIT(3)
+#define OVUV_EN BIT(2)
+#define AUX_ADC_GO BIT(1)
+#define CELL_ADC_GO BIT(0)
+
+/* DIAG_CTRL2 */
+#define AUX_CELL_SEL_EN BIT(6)
+
+/* SYS_FAULT1 */
+#define TWARN BIT(6)
+#define CTS BIT(4)
+#define TSD BIT(3)
+#define DRST BIT(0)
+
+/* SYS_FAULT2 */
+#define SHTDWN_REC BIT(7)
+#define AVDD_OSC BIT(4)
+#define TSREF_OSC BIT(3)
+#define CUST_CRC BIT(0)
+
+/* TONE_FAULT */
+#define FF_REC BIT(2)
+#define HB_FAIL BIT(1)
+
+/* UART_FAULT */
+#define COMMCLR_DET BIT(2)
+#define COMMRST_DET BIT(1)
+#define STOP BIT(0)
+
+/* The RC and RR faults */
+#define IERR BIT(5)
+#define TXDIS BIT(4)
+#define SOF BIT(3)
+#define UNEXP BIT(1)
+#define BAD_CRC BIT(0)
+
+/* The TR faults */
+#define WAIT BIT(0)
