@@ -2,6 +2,7 @@
 #include "afe/afe.h"
 
 #include "afe/bq769x0/bq769x0.h"
+#include "afe/bq79606a/bq79606a.h"
 
 static const struct {
 	void (*check)(const struct config *config, struct complaints *complaints);
@@ -11,6 +12,7 @@ static const struct {
 	[AFE_BQ76920] = { bq769x0_check, bq769x0_new, bq769x0_examine },
 	[AFE_BQ76930] = { bq769x0_check, bq769x0_new, bq769x0_examine },
 	[AFE_BQ76940] = { bq769x0_check, bq769x0_new, bq769x0_examine },
+	[AFE_BQ79606A] = { bq79606a_check, bq79606a_new, bq79606a_examine },
 };
 
 void afe_check(const struct config *config, struct complaints *complaints)

@@ -5,6 +5,9 @@
 #define COLDEST_C (-50)
 #define STEP_C 5
 #define ZERO_C_K 273.15
+#define NOMINAL_C 25
+#define POSSIBLE_MIN_C (-54)
+#define POSSIBLE_MAX_C 150
 
 /* About -54 and 150 degrees. The table's ends are extended so far, so that a fire is not a short. */
 #define OPEN_OHM 420000
@@ -31,4 +34,13 @@ struct measurement thermistor_103at_mdegc(double ohm)
 	double kelvin = 1 / ((1 - share) / cold_k + share / (cold_k + STEP_C));
 
 	return (struct measurement){ (int32_t)lround((kelvin - ZERO_C_K) * 1000), QUALITY_VALID };
+}
+
+struct measurement thermistor_beta_mdegc(double ohm, double nominal_ohm, double beta_k)
+{
+	double celsius = 1 / (1 / (ZERO_C_K + NOMINAL_C) + log(ohm / nominal_ohm) / beta_k) - ZERO_C_K;
+
+	if (!(celsius >= POSSIBLE_MIN_C && celsius <= POSSIBLE_MAX_C))
+		return (struct measurement){ .quality = QUALITY_IMPOSSIBLE };
+	return (struct measurement){ (int32_t)lround(celsius * 1000), QUALITY_VALID };
 }

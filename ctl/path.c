@@ -19,7 +19,8 @@ enum exit_code verb_path(struct ctl *ctl)
 
 	/* bmsd limits how long the load may take to be brought up. */
 	while (code == EXIT_OK && on &&
-	       strcmp(word_of(precharge_names, ctl->status.precharge), "load") == 0) {
+	       (strcmp(word_of(precharge_names, ctl->status.precharge), "load") == 0 ||
+	        ctl->status.contactors == CONTACTORS_STATE_CLOSING)) {
 		sleep_us(POLL_US);
 		code = client_fetch_status(ctl);
 	}
@@ -40,5 +41,7 @@ enum exit_code verb_path(struct ctl *ctl)
 		return EXIT_REFUSED;
 	}
 	printf("The %s path is %s: %s.\n", ctl->verb, path->on ? "blocked" : "off", path->reason);
+	if (ctl->status.contactors != CONTACTORS_STATE_NONE)
+		puts("The contactors serve both paths, so the other is off too.");
 	return EXIT_OK;
 }

@@ -10,6 +10,7 @@ daemon = declare_dependency(
       'changes.c',
       'control/board.c',
       'control/cycle.c',
+      'control/feedback.c',
       'control/mailbox.c',
       'control/memory.c',
       'control/switches.c',

@@ -13,6 +13,7 @@ bool check_access(const char *check, const char *path, int mode, const char *if_
 /* devices.c. The first is false if the chip cannot be asked. */
 bool check_i2c(const char *path, int32_t address, struct findings *findings);
 void check_files(const struct config *config, struct findings *findings);
+bool check_serial(const char *path, struct findings *findings);
 void check_ports(const struct config *config, struct findings *findings);
 void check_store(const struct config *config, struct findings *findings);
 

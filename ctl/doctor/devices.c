@@ -73,6 +73,7 @@ void check_files(const struct config *config, struct findings *findings)
 {
 	check_file(config->terminal.file, findings);
 	check_file(config->ups.mains_file, findings);
+	check_file(config->current.file, findings);
 	for (unsigned i = 0; i < CONFIG_THERMOMETERS_MAX; i++)
 		check_file(config->thermometers[i].file, findings);
 }
@@ -103,15 +104,23 @@ static void check_nut(const char *socket_path, struct findings *findings)
 		findings_add(findings, FINDING_OK, "nut", "The socket may be made in %s.", folder);
 }
 
-/* A serial port is not opened, since that moves its handshake lines. */
+/* It is not opened, since that moves its handshake lines. */
+bool check_serial(const char *path, struct findings *findings)
+{
+	bool usable = path[0] &&
+	              check_access("serial", path, R_OK | W_OK, "Plug it in, or mend the setting.", findings);
+
+	if (usable)
+		findings_add(findings, FINDING_OK, "serial", "%s may be used.", path);
+	return usable;
+}
+
 void check_ports(const struct config *config, struct findings *findings)
 {
-	const char *const ports[] = { config->rtu.device, config->uart.device };
-
-	for (size_t i = 0; i < ARRAY_LEN(ports); i++)
-		if (ports[i][0] && check_access("serial", ports[i], R_OK | W_OK,
-		                                "Plug it in, or empty the setting.", findings))
-			findings_add(findings, FINDING_OK, "serial", "%s may be used.", ports[i]);
+	check_serial(config->rtu.device, findings);
+	check_serial(config->uart.device, findings);
+	if (config->current.interface[0])
+		check_can(config->current.interface, findings);
 	if (config->can.interface[0])
 		check_can(config->can.interface, findings);
 	if (config->can_native.interface[0] &&

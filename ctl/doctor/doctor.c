@@ -53,7 +53,8 @@ static void check_board(const struct config *config, struct findings *findings)
 		afe_examine(config, &hal, findings);
 		return;
 	}
-	if (check_i2c(config->afe.device, config->afe.address, findings))
+	if (config->afe.chip == AFE_BQ79606A ? check_serial(config->afe.device, findings)
+	                                     : check_i2c(config->afe.device, config->afe.address, findings))
 		afe_examine(config, &hal, findings);
 	if (config->gauge.chip != GAUGE_NONE)
 		check_i2c(config->gauge.device, BQ34Z100_ADDRESS, findings);

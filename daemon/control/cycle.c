@@ -34,6 +34,7 @@ int cycle_init(struct cycle *cycle, struct config *config, struct hal *hal, enum
 	cycle->state.lifetime = (struct lifetime){ .starts = 1, .stepped_us = cycle->state.taken_us };
 
 	switches_init(&cycle->switches, config, cycle->afe, hal);
+	feedback_init(&cycle->feedback, config, hal);
 	terminal_init(&cycle->terminal, config, hal);
 	thermometers_init(&cycle->thermometers, config, hal);
 	board_init(&cycle->board, config, hal);
@@ -55,6 +56,7 @@ static void close_devices(struct cycle *cycle)
 {
 	bq34z100_close(&cycle->gauge);
 	board_close(&cycle->board);
+	feedback_close(&cycle->feedback);
 	terminal_close(&cycle->terminal);
 	cycle->afe->ops->free(cycle->afe);
 	thermometers_close(&cycle->thermometers);
@@ -168,6 +170,11 @@ static void sample_terminal(struct cycle *cycle, uint64_t now_us)
 	bool probes = core->standby.stage != STANDBY_AWAKE && now_us >= core->standby.probe_us &&
 	              core->switching.precharge != PRECHARGE_OFF && sample->afe == AFE_ARMED;
 
+	/* The front end may have measured it. */
+	if (!cycle->config->terminal.file[0]) {
+		cycle->terminal.mv = sample->terminal_mv;
+		return;
+	}
 	if (!(sample->closed & PATHS_DISCHARGE))
 		terminal_measure(&cycle->terminal);
 	if (probes)
@@ -199,6 +206,7 @@ static void protect(struct cycle *cycle, uint64_t now_us)
 		                   .reports[FAULT_BOARD_LINE] = cycle->board.trouble,
 		                   .reports[FAULT_MAINS_SENSOR] = cycle->board.mains_trouble };
 	switches_report(&cycle->switches, now_us, sample);
+	feedback_sample(&cycle->feedback, sample);
 	bq34z100_report(&cycle->gauge, sample);
 	cycle->afe->ops->sample(cycle->afe, now_us, sample);
 	sample_terminal(cycle, now_us);

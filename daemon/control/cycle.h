@@ -6,6 +6,7 @@
 
 #include "afe/thermometers.h"
 #include "daemon/control/board.h"
+#include "daemon/control/feedback.h"
 #include "daemon/control/snapshot.h"
 #include "daemon/control/terminal.h"
 #include "lib/core/kept.h"
@@ -16,6 +17,7 @@ struct cycle {
 	struct hal *hal;
 	struct afe *afe;
 	struct switches switches;
+	struct feedback feedback;
 	struct terminal terminal;
 	struct thermometers thermometers;
 	struct board board;

@@ -9,8 +9,9 @@
 void switches_init(struct switches *switches, const struct config *config, struct afe *afe, struct hal *hal)
 {
 	const struct switches_config *own = &config->switches;
-	const char *names[SWITCH_LINES] = { own->lines[PATH_CHARGE], own->lines[PATH_DISCHARGE],
-		                            config->precharge.line, own->pump_line };
+	const char(*mains)[CONFIG_TEXT_MAX] =
+		own->wiring == WIRING_CONTACTORS ? config->contactors.coil_lines : own->lines;
+	const char *names[SWITCH_LINES] = { mains[0], mains[1], config->precharge.line, own->pump_line };
 
 	*switches = (struct switches){ .afe = afe,
 		                       .wiring = (enum wiring)own->wiring,
@@ -25,6 +26,7 @@ void switches_report(const struct switches *switches, uint64_t now_us, struct sa
 	sample->closed = switches_closed(switches);
 	sample->closed_unconfirmed = !switches->confirmed;
 	sample->gates_unready = switches->lines[SWITCH_PUMP].name[0] && now_us < switches->pump_up_us;
+	sample->coils = switches->wiring == WIRING_CONTACTORS ? switches->lines_on : 0;
 	sample->bleeding = switches->bleeding;
 	sample->reports[FAULT_SWITCH_CONTROL] = switches->trouble;
 }
@@ -69,7 +71,8 @@ static bool lines_confirm(const struct switches *switches)
 
 void switches_apply(struct switches *switches, struct switching decision, const struct cell_set *bleed)
 {
-	unsigned paths = switching_closed(decision);
+	bool contactors = switches->wiring == WIRING_CONTACTORS, by_afe = wiring_has_afe(switches->wiring);
+	unsigned paths = contactors ? decision.poles : switching_closed(decision);
 	unsigned precharge = switching_precharges(decision) ? BIT(SWITCH_PRECHARGE) : 0;
 	struct afe *afe = switches->afe;
 
@@ -87,16 +90,15 @@ void switches_apply(struct switches *switches, struct switching decision, const 
 		paths &= switches_closed(switches);
 
 	/* A silent chip and a fresh trip are faults of their own, which the next sample names. */
-	int result = afe->ops->set_switches(afe, switches->wiring == WIRING_GPIO ? 0 : paths,
-	                                    decision.may_close, &switches->afe_closed);
+	int result =
+		afe->ops->set_switches(afe, by_afe ? paths : 0, decision.may_close, &switches->afe_closed);
 	if (result == -EIO)
 		switches->trouble =
 			(struct report){ .what = "the chip's FET bits do not read back as written" };
 
 	drive_lines(switches, paths | precharge, true);
 	drive_lines(switches, handing_over, false);
-	switches->confirmed =
-		(switches->wiring != WIRING_GPIO && afe_saw_switches(result)) || lines_confirm(switches);
+	switches->confirmed = (by_afe && afe_saw_switches(result)) || lines_confirm(switches);
 
 	if (afe->ops->set_bleeding(afe, bleed, &switches->bleeding) == -EIO)
 		switches->trouble =
@@ -110,6 +112,9 @@ bool switches_set_precharge(struct switches *switches, bool on)
 
 unsigned switches_closed(const struct switches *switches)
 {
+	/* Until the pre-charge contactor has let go, the positive one may still be on its way. */
+	if (switches->wiring == WIRING_CONTACTORS)
+		return switches->lines_on == POLES_ALL ? PATHS_ALL : 0;
 	return (switches->wiring == WIRING_GPIO ? PATHS_ALL : switches->afe_closed) &
 	       (switches->wiring == WIRING_AFE ? PATHS_ALL : switches->lines_on);
 }
@@ -148,6 +153,6 @@ struct safe_state switches_make_safe(struct switches *switches, unsigned keep, b
 	for (unsigned i = 0; i < SWITCH_LINES; i++)
 		gpio_close(&switches->lines[i]);
 	state.paths_open = (precharge_off || state.precharge_taken) &&
-	                   (by_lines || (switches->wiring != WIRING_GPIO && !state.afe.what));
+	                   (by_lines || (wiring_has_afe(switches->wiring) && !state.afe.what));
 	return state;
 }

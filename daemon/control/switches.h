@@ -1,6 +1,6 @@
 /*
- * The pack's switches, in whichever wiring: the front end's FET pins, our enable lines, or both in series.
- * Also the bq76200's charge pump and pre-charge FET, and the balancing switches.
+ * The pack's switches, in whichever wiring: the front end's FET pins, our enable lines, both in series, or
+ * contactors. Also the bq76200's charge pump and pre-charge FET, and the balancing switches.
  */
 #pragma once
 
@@ -8,12 +8,14 @@
 #include "lib/core/switching.h"
 #include "lib/hal/gpio.h"
 
-/* The enable lines come first, in the order of the paths. */
+/* The enable lines come first, in the order of the paths; or in their place the poles' coils. */
 enum {
 	SWITCH_PRECHARGE = PATH_COUNT,
 	SWITCH_PUMP,
 	SWITCH_LINES
 };
+
+_Static_assert((int)POLE_COUNT == (int)PATH_COUNT, "the lines are numbered as the contactors are");
 
 struct switches {
 	struct afe *afe;

@@ -26,8 +26,3 @@ void answer_prepare(const struct maps *maps, const uint8_t *body, size_t length,
 
 /* request: the whole frame. Returns how many bytes were sent, or -EAGAIN if not all would go. */
 MUST_CHECK int answer_send(modbus_t *modbus, const uint8_t *request, size_t length, struct answer *answer);
-
-static inline unsigned big_endian(const uint8_t *bytes)
-{
-	return (unsigned)bytes[0] << 8 | bytes[1];
-}

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "lib/base/crc16.h"
 #include "lib/base/numbers.h"
 
 #define FRAME_MIN 4 /* address, function, CRC */
@@ -56,17 +57,9 @@ void rtu_framer_note_answer(struct rtu_framer *framer, const uint8_t *request, s
 	memcpy(framer->echo.request, request, sizeof(framer->echo.request));
 }
 
-/* Run over a frame and its CRC together, the CRC comes to zero. */
 static bool is_intact(const uint8_t *frame, size_t length)
 {
-	unsigned crc = 0xFFFF;
-
-	for (size_t i = 0; i < length; i++) {
-		crc ^= frame[i];
-		for (int bit = 0; bit < 8; bit++)
-			crc = crc & 1 ? crc >> 1 ^ 0xA001 : crc >> 1;
-	}
-	return length >= FRAME_MIN && crc == 0;
+	return length >= FRAME_MIN && crc16(frame, length) == 0;
 }
 
 /* 0 for a function that we do not know. */

@@ -162,6 +162,19 @@ static void compose_blind_limit(const struct core *core, bool stalled, struct st
 	snprintf(path->limit_mv_reason, sizeof(path->limit_mv_reason), "the last good reading");
 }
 
+static enum contactors_state contactors_state_of(const struct snapshot *snapshot)
+{
+	const struct core *core = &snapshot->core;
+
+	if (!core->settings.contactors.fitted)
+		return CONTACTORS_STATE_NONE;
+	if (contactors_are_closing(&core->contactors))
+		return CONTACTORS_STATE_CLOSING;
+	if (!snapshot->closed)
+		return CONTACTORS_STATE_OPEN;
+	return core->contactors.window ? CONTACTORS_STATE_WINDOW : CONTACTORS_STATE_CLOSED;
+}
+
 static void compose_board(const struct snapshot *snapshot, bool stalled, struct status *status)
 {
 	const struct core *core = &snapshot->core;
@@ -170,6 +183,7 @@ static void compose_board(const struct snapshot *snapshot, bool stalled, struct 
 	status->terminal_mv = known_if(snapshot->terminal_mv.quality == QUALITY_VALID && !stalled,
 	                               snapshot->terminal_mv.value);
 	status->precharge = (int32_t)(snapshot->precharging ? core->switching.precharge : PRECHARGE_OFF);
+	status->contactors = (int32_t)contactors_state_of(snapshot);
 	status->present = !core->absent;
 	status->comms_enabled = snapshot->comms_enabled;
 	status->manual = core->balance.by_hand;
@@ -220,13 +234,15 @@ static void compose_lifetime(const struct snapshot *snapshot, struct status_life
 
 static enum pack_state state_of(const struct core *core, const struct status *status)
 {
+	unsigned held = core_held(core) | (core->absent ? PATHS_DISCHARGE : 0);
+
 	if (core->ship.stage != SHIP_NONE)
 		return STATE_SHIPPED;
 	if (status->faults.count)
 		return STATE_FAULT;
 	if (core->standby.stage != STANDBY_AWAKE)
 		return STATE_STANDBY;
-	if ((core_held(core) | (core->absent ? PATHS_DISCHARGE : 0)) == PATHS_ALL)
+	if (held == PATHS_ALL || (held && core->settings.contactors.fitted))
 		return STATE_HELD;
 	if (!core->switching.allowed || core->switching.precharge == PRECHARGE_LOAD ||
 	    status->current_ma == STATUS_UNKNOWN)

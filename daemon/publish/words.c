@@ -87,9 +87,12 @@ static void word_consequence(const struct core_settings *settings, enum fault fa
                              char *text, size_t size)
 {
 	const struct fault_def *def = &fault_defs[fault];
+	bool has_windows =
+		settings->contactors.fitted && def->blocks != PATHS_ALL && def->release == RELEASE_BY_ITSELF;
 
 	text_append(text, size, " %s off ",
-	            def->blocks == PATHS_ALL      ? "Both paths are"
+	            def->blocks == PATHS_ALL || (settings->contactors.fitted && !has_windows)
+	                    ? "Both paths are"
 	            : def->blocks == PATHS_CHARGE ? "Charging is"
 	                                          : "Discharging is");
 	if (trip->latched)
@@ -105,6 +108,9 @@ static void word_consequence(const struct core_settings *settings, enum fault fa
 		text_append(text, size, "until this ends");
 	if (!trip->latched || trip->wait == WAIT_COOLING)
 		word_wait(settings, def, trip, text, size);
+	if (has_windows)
+		text_append(text, size, "; the contactors close now and then, to let the pack %s",
+		            def->blocks == PATHS_CHARGE ? "discharge" : "be charged");
 	text_append(text, size, ".");
 }
 
@@ -115,12 +121,20 @@ void word_trip(const struct snapshot *snapshot, enum fault fault, const struct t
 	word_cause(settings, fault, trip, text, size);
 	text_append(text, size, ".");
 	if (trip->active && fault == FAULT_SWITCH_STUCK)
-		text_append(text, size, " Both FETs are told to stay off until 'bmsctl clear switch-stuck'.");
+		text_append(text, size,
+		            " Every switch is told to stay off until 'bmsctl clear switch-stuck'.");
 	else if (trip->active && fault_defs[fault].blocks && snapshot->confirmed)
 		word_consequence(settings, fault, trip, text, size);
 	else if (trip->active && fault_defs[fault].blocks)
-		text_append(text, size, " The FETs cannot be reached, and may be on.");
+		text_append(text, size, " The switches cannot be reached, and may be on.");
 	text_append(text, size, " %s", fault_defs[fault].advice);
+}
+
+static void word_shared(const struct snapshot *snapshot, enum path other, char *text, size_t size)
+{
+	text_append(text, size, "the contactors are open, since the %s path is blocked", path_names[other]);
+	if (snapshot->core.contactors.awaits_window)
+		text_append(text, size, "; they will close for a window");
 }
 
 /* Why a path that nothing blocks is open all the same. */
@@ -135,7 +149,11 @@ static void word_delay(const struct snapshot *snapshot, enum path path, char *te
 			return;
 		}
 	}
-	if (snapshot->terminal_mv.quality == QUALITY_IMPOSSIBLE)
+	if (contactors_are_closing(&core->contactors))
+		text_append(text, size, "the contactors are closing");
+	else if (core->settings.contactors.fitted && core->blocked)
+		word_shared(snapshot, path_opposite(path), text, size);
+	else if (snapshot->terminal_mv.quality == QUALITY_IMPOSSIBLE)
 		text_append(text, size, "waiting for a reading of PACK+");
 	else if (core->standby.stage != STANDBY_AWAKE)
 		text_append(text, size, "in standby, until a charger or a load comes");
@@ -147,7 +165,8 @@ static void word_delay(const struct snapshot *snapshot, enum path path, char *te
 		                    : "and will be pre-charged once a charger comes");
 	else if (path == PATH_DISCHARGE && core->switching.precharge == PRECHARGE_LOAD)
 		text_append(text, size, "bringing the load up through the pre-charge resistor");
-	else if (path == PATH_DISCHARGE && snapshot->taken_us < core->precharge.cool_us)
+	else if ((path == PATH_DISCHARGE || core->settings.contactors.fitted) &&
+	         snapshot->taken_us < core->precharge.cool_us)
 		text_append(text, size, "the pre-charge resistor is cooling");
 	else
 		text_append(text, size, "waiting for fresh readings");
@@ -193,7 +212,9 @@ void word_path(const struct snapshot *snapshot, enum path path, char *text, size
 	word_obstacles(snapshot, path, text, size);
 	if (closed && switching->spared & BIT(path))
 		text_append(text, size,
-		            "; on only to spare its body diode while current flows the other way");
+		            switching->poles
+		                    ? "; connected only for a window, which any current this way ends"
+		                    : "; on only to spare its body diode while current flows the other way");
 	else if (closed)
 		text_append(text, size, "; last seen on, and the command to open has not got through");
 	else if (!snapshot->confirmed)
@@ -213,10 +234,10 @@ static void word_limiter(const struct core *core, const struct limit *limit, cha
 		text_append(text, size, "the last good reading");
 	} else {
 		word_channel(quantity, worst.channel, text, size);
-		text_append(
-			text, size, " at %s",
-			(quantity == QUANTITY_CELL_MV ? in_volts(worst.value, 2) : in_celsius(worst.value))
-				.text);
+		text_append(text, size, " at %s",
+		            (quantity == QUANTITY_CELL_MV ? in_volts(worst.value, 2)
+		                                          : amount(quantity, worst.value))
+		                    .text);
 	}
 }
 

@@ -6,6 +6,7 @@
 #include "lib/base/system.h"
 #include "lib/hal/serial.h"
 
+#define BAUD 9600
 #define PERIOD_US (500 * US_PER_MS)
 #define TIMER_ACCURACY_US US_PER_MS
 
@@ -74,8 +75,10 @@ void uart_port_tick(struct uart_port *port)
 	if (!hub->config->uart.device[0] || port->input)
 		return;
 
-	int fd = serial_open(hub->config->uart.device, B9600);
+	int fd = serial_open(hub->config->uart.device);
 	int result = fd < 0 ? fd : watch_input(hub->event, fd, on_input, port, &port->input);
+	if (result >= 0)
+		result = serial_set_baud(fd, BAUD);
 	if (result >= 0)
 		result = sd_event_add_time_relative(hub->event, &port->timer, CLOCK_MONOTONIC, 0,
 		                                    TIMER_ACCURACY_US, on_timer, port);

@@ -52,3 +52,8 @@ static inline int64_t power_of_ten(unsigned exponent)
 		power *= 10;
 	return power;
 }
+
+static inline unsigned big_endian(const uint8_t bytes[2])
+{
+	return (unsigned)bytes[0] << 8 | bytes[1];
+}

@@ -17,15 +17,17 @@ void need_text(struct checker checker, bool wanted, const void *field, const cha
 static void check_enable_lines(struct checker checker)
 {
 	const struct config *config = checker.config;
+	bool has_lines =
+		config->switches.wiring == WIRING_AFE_AND_GPIO || config->switches.wiring == WIRING_GPIO;
 
 	for (enum path path = 0; path < PATH_COUNT; path++) {
 		const char *line = config->switches.lines[path];
 
-		if (config->switches.wiring != WIRING_AFE && !line[0])
+		if (has_lines && !line[0])
 			config_complain(config, &config->switches.wiring, checker.complaints,
 			                "needs %s_line. Name that GPIO line, or use wiring = afe.",
 			                path_names[path]);
-		if (config->switches.wiring == WIRING_AFE && line[0])
+		if (!has_lines && line[0])
 			config_complain(config, line, checker.complaints,
 			                "would not be driven with %s. Remove it, or change the wiring.",
 			                config_mention(config, &config->switches.wiring).text);
@@ -55,11 +57,12 @@ static void check_precharge(struct checker checker)
 	int64_t most_ma = (int64_t)core->cell_count * core->levels[FAULT_CELL_OVERVOLTAGE].trip * 1000 /
 	                  config->precharge.resistor_mohm;
 
-	need_text(checker, config->precharge.line[0], config->precharge.line, config->terminal.file);
+	need_text(checker, config->precharge.line[0] && !config_has_terminal(config), config->precharge.line,
+	          config->terminal.file);
 	need_text(checker, config->terminal.enable_line[0], config->terminal.enable_line,
 	          config->terminal.file);
 	need_text(checker, core->standby_after_s, &core->standby_after_s, config->precharge.line);
-	if (config->precharge.line[0] && core->stuck_ma <= most_ma * 5 / 4)
+	if (config->precharge.line[0] && !config_has_contactors(config) && core->stuck_ma <= most_ma * 5 / 4)
 		config_complain(config, &core->stuck_ma, checker.complaints,
 		                "is not clear of the pre-charge current with %s. Use more than %d.",
 		                config_mention(config, &config->precharge.resistor_mohm).text,
@@ -130,7 +133,7 @@ static void check_uart(struct checker checker)
 	need_text(checker, config->uart.manual, &config->uart.manual, config->uart.device);
 	if (!config->uart.device[0])
 		return;
-	if (config->core.cell_count > UART_CELLS_MAX || config->afe.chip == AFE_BQ76940)
+	if (config->core.cell_count > UART_CELLS_MAX || config->afe.chip > AFE_BQ76930)
 		config_complain(config, config->uart.device, checker.complaints,
 		                "carries frames for a bq76920 or bq76930, of at most %d cells. Remove it.",
 		                UART_CELLS_MAX);
@@ -157,7 +160,8 @@ bool config_reaches_switches(const struct config *config)
 		                 &config->switches.wiring };
 
 	for (size_t i = 0; i < ARRAY_LEN(needed); i++)
-		if (!config->parsed[option_at(config, needed[i])])
+		if (!config->parsed[option_at(config, needed[i])] &&
+		    !(afe->chip == AFE_BQ79606A && option_defs[option_at(config, needed[i])].chain_fallback))
 			return false;
 	return true;
 }

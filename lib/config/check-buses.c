@@ -109,6 +109,7 @@ void check_buses(struct checker checker)
 	check_modbus(checker);
 	check_interface(checker, config->can.interface);
 	check_interface(checker, config->can_native.interface);
+	check_interface(checker, config->current.interface);
 	if (config->can.interface[0])
 		check_inverter(checker);
 }

@@ -82,7 +82,7 @@ static void check_voltages(struct checker checker)
 	need_above(checker, &ratings[PATH_DISCHARGE].cell_mv, &levels[FAULT_CELL_UNDERVOLTAGE].trip);
 	need_below(checker, &ratings[PATH_DISCHARGE].cell_mv, &ratings[PATH_CHARGE].cell_mv);
 	need_above(checker, &config->core.charging.float_mv, &ratings[PATH_DISCHARGE].cell_mv);
-	if (config->precharge.line[0] && config->core.precharge.below_mv) {
+	if (config->precharge.line[0] && config_core_settings(config).precharge.below_mv) {
 		need_below(checker, &config->core.precharge.below_mv, &levels[FAULT_CELL_UNDERVOLTAGE].trip);
 		need_above(checker, &config->core.precharge.below_mv, &levels[FAULT_CELL_DEAD].trip);
 	}
@@ -136,4 +136,5 @@ void config_check(const struct config *config, struct complaints *complaints)
 	check_balancing(checker);
 	check_board(checker);
 	check_buses(checker);
+	check_rack(checker);
 }

@@ -21,12 +21,19 @@ enum board_power {
 enum afe_chip {
 	AFE_BQ76920,
 	AFE_BQ76930,
-	AFE_BQ76940
+	AFE_BQ76940,
+	AFE_BQ79606A
 };
 enum wiring {
 	WIRING_AFE_AND_GPIO,
 	WIRING_AFE,
-	WIRING_GPIO
+	WIRING_GPIO,
+	WIRING_CONTACTORS
+};
+enum current_sensor_kind {
+	SENSOR_AFE,
+	SENSOR_IVT_S,
+	SENSOR_FILE
 };
 enum on_exit {
 	EXIT_OPEN,
@@ -89,6 +96,25 @@ struct config {
 		int32_t short_circuit_ma;
 		int32_t short_circuit_delay_us;
 	} afe;
+	struct chain_config {
+		char layout[CONFIG_TEXT_MAX];
+		int32_t bridge, ring, fault_wire;
+		char fault_line[CONFIG_TEXT_MAX];
+		int32_t latency_ms, settle_ms, open_wire_ms, open_wire_mv;
+		int32_t pull_up_ohm, ntc_ohm, ntc_beta;
+	} chain;
+	struct current_config {
+		int32_t sensor;
+		char interface[CONFIG_TEXT_MAX];
+		int32_t id, little_endian, terminal_channel;
+		char file[CONFIG_TEXT_MAX];
+		int32_t scale_permille, positive, error_ma;
+	} current;
+	struct contactors_config {
+		char coil_lines[POLE_COUNT][CONFIG_TEXT_MAX];
+		char feedback_lines[CONTACTOR_COUNT][CONFIG_TEXT_MAX];
+		char interlock_line[CONFIG_TEXT_MAX];
+	} contactors;
 	struct switches_config {
 		int32_t wiring;
 		char lines[PATH_COUNT][CONFIG_TEXT_MAX];
@@ -221,6 +247,22 @@ bool config_reaches_switches(const struct config *config);
 /* Writes every option, in a form that config_read() takes back. */
 void config_write(const struct config *config, FILE *stream);
 char *config_to_text(const struct config *config); /* the caller frees it; NULL if memory ran out */
+
+static inline bool config_has_terminal(const struct config *config)
+{
+	return config->terminal.file[0] || config->current.terminal_channel;
+}
+
+static inline bool config_has_contactors(const struct config *config)
+{
+	return config->switches.wiring == WIRING_CONTACTORS;
+}
+
+/* Whether the chip's own FET pins have a say in the paths. */
+static inline bool wiring_has_afe(enum wiring wiring)
+{
+	return wiring == WIRING_AFE || wiring == WIRING_AFE_AND_GPIO;
+}
 
 static inline bool config_is_simulated(const struct config *config)
 {

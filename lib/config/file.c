@@ -140,6 +140,8 @@ static void fill_in_defaults(struct config *config, struct complaints *complaint
 			continue;
 		if (def->lfp_fallback && config->pack.chemistry == CHEMISTRY_LFP)
 			config_set(config, def->section, def->key, def->lfp_fallback, nowhere, complaints);
+		else if (def->chain_fallback && config->afe.chip == AFE_BQ79606A)
+			config_set(config, def->section, def->key, def->chain_fallback, nowhere, complaints);
 		else if (def->fallback)
 			config_set(config, def->section, def->key, def->fallback, nowhere, complaints);
 		else

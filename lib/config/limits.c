@@ -51,6 +51,9 @@ struct core_settings config_core_settings(const struct config *config)
 	settings.chemistry = (enum chemistry)config->pack.chemistry;
 	settings.capacity_mah = config->pack.capacity_mah;
 	settings.precharge.fitted = config->precharge.line[0];
+	settings.contactors.fitted = config_has_contactors(config);
+	if (settings.contactors.fitted)
+		settings.precharge.below_mv = 0; /* its resistor is not made to carry a charge */
 	settings.ship.drains_cells = config->pack.board_power == POWER_CELLS && config->ship.power_off;
 	settings.keeps_discharge = config->switches.on_exit == EXIT_KEEP_DISCHARGE;
 	settings.temp_count = config->afe.thermistors;

@@ -3,8 +3,9 @@
 #include <stddef.h>
 
 static const char *const board_powers[] = { "outside", "cells", "switched", NULL };
-static const char *const afe_chips[] = { "bq76920", "bq76930", "bq76940", NULL };
-static const char *const wirings[] = { "afe-and-gpio", "afe", "gpio", NULL };
+static const char *const afe_chips[] = { "bq76920", "bq76930", "bq76940", "bq79606a", NULL };
+static const char *const wirings[] = { "afe-and-gpio", "afe", "gpio", "contactors", NULL };
+static const char *const current_sensors[] = { "afe", "ivt-s", "file", NULL };
 static const char *const on_exits[] = { "open", "keep-discharge", NULL };
 static const char *const gauge_chips[] = { "none", "bq34z100-g1", NULL };
 static const char *const temp_roles[] = { "cell", "fet", "ambient", NULL };
@@ -30,6 +31,7 @@ static const char *const positives[] = { "charging", "discharging", NULL };
 #define DELAY_MS NUMBER(0, 60000)
 #define DEFAULT(text) .fallback = (text)
 #define DEFAULTS(text, for_lfp) .fallback = (text), .lfp_fallback = (for_lfp)
+#define UNUSED_IN_CHAIN(text) .chain_fallback = (text)
 #define OPTIONAL .fallback = ""
 
 /* clang-format off */
@@ -47,14 +49,47 @@ const struct option_def option_defs[] = {
 
 	{ "afe", "chip", AT(afe.chip), CHOICE(afe_chips) },
 	{ "afe", "device", AT(afe.device), PATH },
-	{ "afe", "address", AT(afe.address), .type = OPTION_ADDRESS, .min = 0x08, .max = 0x77 },
-	{ "afe", "crc", AT(afe.crc), BOOL },
-	{ "afe", "shunt_uohm", AT(afe.shunt_uohm), NUMBER(50, 100000) },
+	{ "afe", "address", AT(afe.address), .type = OPTION_ADDRESS, .min = 0x08, .max = 0x77, UNUSED_IN_CHAIN("0x08") },
+	{ "afe", "crc", AT(afe.crc), BOOL, UNUSED_IN_CHAIN("yes") },
+	{ "afe", "shunt_uohm", AT(afe.shunt_uohm), NUMBER(50, 100000), UNUSED_IN_CHAIN("1000") },
 	{ "afe", "thermistors", AT(afe.thermistors), NUMBER(1, TEMPS_MAX) },
 	{ "afe", "alert_line", AT(afe.alert_line), LINE, OPTIONAL },
 	{ "afe", "wake_line", AT(afe.wake_line), LINE, OPTIONAL },
-	{ "afe", "backstop_margin_mv", AT(afe.backstop_margin_mv), NUMBER(10, 300), DEFAULT("50") },
+	{ "afe", "backstop_margin_mv", AT(afe.backstop_margin_mv), NUMBER(10, 300), DEFAULT("50"), .chain_fallback = "100" },
 	{ "afe", "stale_ms", AT(core.stale_ms), NUMBER(2000, 10000), DEFAULT("2000") },
+
+	{ "chain", "layout", AT(chain.layout), TEXT(CONFIG_TEXT_MAX - 1), OPTIONAL },
+	{ "chain", "bridge", AT(chain.bridge), BOOL, DEFAULT("no") },
+	{ "chain", "ring", AT(chain.ring), BOOL, DEFAULT("no") },
+	{ "chain", "fault_line", AT(chain.fault_line), LINE, OPTIONAL },
+	{ "chain", "fault_wire", AT(chain.fault_wire), BOOL, DEFAULT("no") },
+	{ "chain", "latency_ms", AT(chain.latency_ms), NUMBER(1, 50), DEFAULT("20") },
+	{ "chain", "settle_ms", AT(chain.settle_ms), NUMBER(1, 30), DEFAULT("3") },
+	{ "chain", "open_wire_ms", AT(chain.open_wire_ms), NUMBER(0, 30), DEFAULT("5") },
+	{ "chain", "open_wire_mv", AT(chain.open_wire_mv), NUMBER(50, 2000), DEFAULT("200") },
+	{ "chain", "pull_up_ohm", AT(chain.pull_up_ohm), NUMBER(1000, 200000), DEFAULT("10000") },
+	{ "chain", "ntc_ohm", AT(chain.ntc_ohm), NUMBER(1000, 200000), DEFAULT("10000") },
+	{ "chain", "ntc_beta", AT(chain.ntc_beta), NUMBER(0, 5000), DEFAULT("0") },
+
+	{ "current", "sensor", AT(current.sensor), CHOICE(current_sensors), DEFAULT("afe") },
+	{ "current", "positive", AT(current.positive), CHOICE(positives), DEFAULT("charging") },
+	{ "current", "error_ma", AT(current.error_ma), NUMBER(1, 10000), DEFAULT("100") },
+	{ "current", "interface", AT(current.interface), TEXT(15), OPTIONAL },
+	{ "current", "id", AT(current.id), .type = OPTION_ADDRESS, .min = 0, .max = 0x7FC, DEFAULT("0x521") },
+	{ "current", "little_endian", AT(current.little_endian), BOOL, DEFAULT("no") },
+	{ "current", "terminal_channel", AT(current.terminal_channel), NUMBER(0, 3), DEFAULT("0") },
+	{ "current", "file", AT(current.file), PATH, OPTIONAL },
+	{ "current", "scale", AT(current.scale_permille), NUMBER(0, 100000), .decimals = 3, DEFAULT("1") },
+
+	{ "contactors", "negative_line", AT(contactors.coil_lines[CONTACTOR_NEGATIVE]), LINE, OPTIONAL },
+	{ "contactors", "positive_line", AT(contactors.coil_lines[CONTACTOR_POSITIVE]), LINE, OPTIONAL },
+	{ "contactors", "negative_feedback_line", AT(contactors.feedback_lines[CONTACTOR_NEGATIVE]), LINE, OPTIONAL },
+	{ "contactors", "positive_feedback_line", AT(contactors.feedback_lines[CONTACTOR_POSITIVE]), LINE, OPTIONAL },
+	{ "contactors", "precharge_feedback_line", AT(contactors.feedback_lines[CONTACTOR_PRECHARGE]), LINE, OPTIONAL },
+	{ "contactors", "interlock_line", AT(contactors.interlock_line), LINE, OPTIONAL },
+	{ "contactors", "operate_ms", AT(core.contactors.operate_ms), NUMBER(10, 500), DEFAULT("100") },
+	{ "contactors", "window_s", AT(core.contactors.window_s), NUMBER(5, 600), DEFAULT("30") },
+	{ "contactors", "rest_s", AT(core.contactors.rest_s), NUMBER(5, 3600), DEFAULT("30") },
 
 	{ "switches", "wiring", AT(switches.wiring), CHOICE(wirings) },
 	{ "switches", "charge_line", AT(switches.lines[PATH_CHARGE]), LINE, OPTIONAL },
@@ -165,7 +200,7 @@ const struct option_def option_defs[] = {
 	{ "discharge-overcurrent", "fast_delay_ms", AT(afe.overcurrent_delay_ms), DELAY_MS },
 
 	{ "short-circuit", "trip_ma", AT(afe.short_circuit_ma), CURRENT_MA },
-	{ "short-circuit", "delay_us", AT(afe.short_circuit_delay_us), NUMBER(0, 100000) },
+	{ "short-circuit", "delay_us", AT(afe.short_circuit_delay_us), NUMBER(0, 100000), UNUSED_IN_CHAIN("0") },
 
 	{ "charge-overtemperature", "warn_c", LEVEL(CHARGE_OVERTEMPERATURE, warn), CELSIUS },
 	{ "charge-overtemperature", "trip_c", LEVEL(CHARGE_OVERTEMPERATURE, trip), CELSIUS },

@@ -21,8 +21,9 @@ struct option_def {
 	unsigned decimals; /* stored in units of 10^-decimals */
 	int32_t min, max;  /* as typed; for a text, max is its length */
 	const char *const *choices;
-	const char *fallback;     /* NULL: the option is required */
-	const char *lfp_fallback; /* where LFP needs another */
+	const char *fallback;       /* NULL: the option is required */
+	const char *lfp_fallback;   /* where LFP needs another */
+	const char *chain_fallback; /* likewise for a BQ79606A, which has no use for some required ones */
 };
 
 extern const struct option_def option_defs[];
@@ -63,3 +64,4 @@ void need_text(struct checker checker, bool wanted, const void *field, const cha
 /* The parts of config_check() that are not about limits. */
 void check_board(struct checker checker);
 void check_buses(struct checker checker);
+void check_rack(struct checker checker);

@@ -37,7 +37,12 @@ static void step_fault(struct core *core, enum fault fault, const struct report 
 	if (core->on_trial & def->blocks && fault_has_level(fault) && def->release != RELEASE_BY_PERSON)
 		evidence.delay_us = 0;
 	evidence.still_trying = fault == FAULT_PRECHARGE_FAILED && core->precharge.drained;
-	trip_step(trip, def, &core->settings.retry, &evidence, now->us);
+
+	/* A contactor may survive breaking one short circuit, and not a second. */
+	struct retry_rule retry = core->settings.retry;
+	if (fault == FAULT_SHORT_CIRCUIT && core->settings.contactors.fitted)
+		retry.tries = 0;
+	trip_step(trip, def, &retry, &evidence, now->us);
 
 	for (enum path path = 0; path < PATH_COUNT && report->what && def->release == RELEASE_RETRY; path++)
 		if (def->blocks & BIT(path))
@@ -53,7 +58,7 @@ static struct report check_terminal(const struct moment *now)
 	    abs(sample->terminal_mv.value - now->readings->stack_mv) >
 	            now->settings->terminal_margin_mv + now->readings->stack_mv / TERMINAL_ERROR_PARTS)
 		return (struct report){
-			.what = "PACK+ does not agree with the cells although both FETs are on"
+			.what = "PACK+ does not agree with the cells although both paths are closed"
 		};
 	return sample->reports[FAULT_TERMINAL_SENSOR];
 }
@@ -66,6 +71,7 @@ static void step_faults(struct core *core, const struct moment *now)
 	reports[FAULT_SWITCH_STUCK] = stuck_step(&core->stuck, now);
 	reports[FAULT_PRECHARGE_FAILED] = precharge_step(&core->precharge, now, core->switching.precharge);
 	reports[FAULT_TERMINAL_SENSOR] = check_terminal(now);
+	contactors_watch(&core->contactors, now, reports);
 	if (core->ship.deep_us && core->ship.stage == SHIP_NONE)
 		reports[FAULT_SHIP_SOON].what =
 			"this board drains a pack that is deeply discharged, and will soon power off";
@@ -161,6 +167,26 @@ static struct switching_inputs switching_inputs(const struct core *core, const s
 	return inputs;
 }
 
+static struct switching step_contactors(struct core *core, const struct moment *now,
+                                        struct switching_inputs switching)
+{
+	struct contactor_inputs inputs = { switching, .passing = switching.blocked & ~core_held(core) };
+
+	inputs.switching.doubted = 0;
+	for (enum fault fault = 0; fault < FAULT_COUNT; fault++) {
+		const struct fault_def *def = &fault_defs[fault];
+		const struct trip *trip = &core->trips[fault];
+
+		if (trip->active && def->release != RELEASE_BY_ITSELF)
+			inputs.passing &= ~def->blocks;
+		if (trip->pending && !trip->active)
+			inputs.switching.doubted |= def->blocks;
+	}
+	if (core->absent)
+		inputs.passing = 0;
+	return contactors_step(&core->contactors, now, &inputs);
+}
+
 /* A temperature can hold the voltage limit so near the pack's that a charger which obeys would not show. */
 static bool must_stay_awake(const struct core *core)
 {
@@ -195,8 +221,9 @@ static uint64_t next_due_us(const struct core *core, uint64_t now_us)
 	if (core->switching.spared)
 		due_us = min_u64(due_us,
 		                 core->readings.current_ma.valid_us + core->front_end.timing.gap_us + 1);
-	return core->switching.precharge == PRECHARGE_LOAD ? min_u64(due_us, now_us + PRECHARGE_POLL_US)
-	                                                   : due_us;
+	return core->switching.precharge == PRECHARGE_LOAD || core->contactors.stage == CONTACTORS_NEGATIVE
+	               ? min_u64(due_us, now_us + PRECHARGE_POLL_US)
+	               : due_us;
 }
 
 void core_step(struct core *core, const struct sample *sample, uint64_t now_us)
@@ -216,7 +243,8 @@ void core_step(struct core *core, const struct sample *sample, uint64_t now_us)
 	standby_step(&core->standby, &now, inputs.must_open || must_stay_awake(core),
 	             inputs.blocked | inputs.doubted);
 	inputs.standby = core->standby.stage;
-	core->switching = switching_step(core->switching.allowed, &inputs);
+	core->switching = core->settings.contactors.fitted ? step_contactors(core, &now, inputs)
+	                                                   : switching_step(core->switching.allowed, &inputs);
 	core->blocked = inputs.must_open ? PATHS_ALL : inputs.blocked;
 	note_unopened(core, sample);
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "lib/core/balance.h"
+#include "lib/core/contactors.h"
 #include "lib/core/limits.h"
 #include "lib/core/precharge.h"
 #include "lib/core/recovery.h"
@@ -32,6 +33,7 @@ struct core {
 	struct precharge precharge;
 	struct standby standby;
 	struct ship ship;
+	struct contactors contactors;
 	struct switching switching;
 
 	struct balance balance;

@@ -96,13 +96,13 @@ const struct fault_def fault_defs[FAULT_COUNT] = {
 		.blocks = PATHS_ALL,
 		.trigger = TRIGGER_STALE,
 		.quantity = QUANTITY_CURRENT_MA,
-		.advice = "Check that no other program uses the monitor chip.",
+		.advice = "Check the sensor under [current]; or if it is the monitor chip, that no other program uses it.",
 	},
 	[FAULT_AFE_SILENT] = {
 		.name = "afe-silent",
 		.blocks = PATHS_ALL,
 		.trigger = TRIGGER_SILENCE,
-		.advice = "Check the bus, and device, address and crc under [afe].",
+		.advice = "Check the bus or the serial line, the wake line, and the settings under [afe].",
 	},
 	[FAULT_AFE_INTERNAL] = {
 		.name = "afe-internal",
@@ -120,11 +120,11 @@ const struct fault_def fault_defs[FAULT_COUNT] = {
 		.blocks = PATHS_ALL,
 		.trigger = TRIGGER_LASTING_REPORT,
 		.release = RELEASE_RETRY,
-		.advice = "Check the lines under [switches], and that no other program holds them.",
+		.advice = "Check the lines under [switches] or [contactors], and that no other program holds them.",
 	},
 	[FAULT_AFE_LINE] = {
 		.name = "afe-line",
-		.advice = "Check alert_line and wake_line under [afe].",
+		.advice = "Check alert_line and wake_line under [afe], or fault_line under [chain].",
 	},
 	[FAULT_GAUGE_SILENT] = {
 		.name = "gauge-silent",
@@ -156,7 +156,7 @@ const struct fault_def fault_defs[FAULT_COUNT] = {
 		.name = "switch-stuck",
 		.blocks = PATHS_ALL,
 		.release = RELEASE_BY_PERSON,
-		.advice = "Disconnect the pack now, and test its FETs.",
+		.advice = "Disconnect the pack now, and test its FETs or contactors.",
 	},
 	[FAULT_PRECHARGE_FAILED] = {
 		.name = "precharge-failed",
@@ -239,6 +239,28 @@ const struct fault_def fault_defs[FAULT_COUNT] = {
 		.name = "mains-sensor",
 		.trigger = TRIGGER_LASTING_REPORT,
 		.advice = "A lasting discharge is taken for an outage meanwhile. Check the input under [ups].",
+	},
+	[FAULT_DEVICE_SILENT] = {
+		.name = "device-silent",
+		.blocks = PATHS_ALL,
+		.trigger = TRIGGER_LASTING_REPORT,
+		.advice = "Check that device's supply and cables, and that [chain] has no more devices than the rack.",
+	},
+	[FAULT_CHAIN_BREAK] = {
+		.name = "chain-break",
+		.advice = "Every cell is still read. Mend the cable: a second break would open the paths.",
+	},
+	[FAULT_CONTACTOR_FAILED] = {
+		.name = "contactor-failed",
+		.blocks = PATHS_ALL,
+		.release = RELEASE_RETRY,
+		.advice = "Check the coil's supply, and the auxiliary contact and its line under [contactors].",
+	},
+	[FAULT_INTERLOCK] = {
+		.name = "interlock",
+		.blocks = PATHS_ALL,
+		.release = RELEASE_BY_PERSON,
+		.advice = "Find out why the loop was opened or the stop pressed, and close it again.",
 	},
 };
 

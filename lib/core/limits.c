@@ -54,6 +54,16 @@ void limits_init(struct limits *limits, const struct core_settings *settings)
 	}
 }
 
+/* Breaking a current wears contactors, so it is stopped before any trip. */
+static bool has_reached_warning(enum fault fault, const struct moment *now)
+{
+	struct worst worst = readings_worst(now->readings, fault);
+	int32_t warn = now->settings->levels[fault].warn;
+
+	return fault_has_level(fault) && worst.channel &&
+	       (fault_defs[fault].trigger == TRIGGER_ABOVE ? worst.value >= warn : worst.value <= warn);
+}
+
 static struct limit wanted_current(const struct limits *limits, const struct moment *now, enum path path)
 {
 	const struct core_settings *settings = now->settings;
@@ -67,6 +77,9 @@ static struct limit wanted_current(const struct limits *limits, const struct mom
 		int64_t share = taper_share(fault, settings, limits->headroom[fault]);
 		lower_to(&wanted, limit_of(rated_ma * share / SHARE_WHOLE, LIMITER_READING, fault));
 	}
+	for (enum fault fault = 0; fault < FAULT_COUNT && settings->contactors.fitted; fault++)
+		if (fault_defs[fault].blocks == BIT(path) && has_reached_warning(fault, now))
+			lower_to(&wanted, limit_of(0, LIMITER_READING, fault));
 	if (path == PATH_CHARGE && cells->lowest &&
 	    cells->lowest_value <= settings->levels[FAULT_CELL_UNDERVOLTAGE].trip)
 		lower_to(&wanted, limit_of(max_i64(settings->capacity_mah / EMPTY_CELL_HOURS, 100),

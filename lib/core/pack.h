@@ -26,6 +26,17 @@ static inline enum path path_opposite(enum path path)
 /* Indexed by path, and ended by NULL. */
 extern const char *const path_names[PATH_COUNT + 1];
 
+/* Where contactors are the switches, both paths go through the first two. */
+enum contactor {
+	CONTACTOR_NEGATIVE,
+	CONTACTOR_POSITIVE,
+	CONTACTOR_PRECHARGE, /* with its resistor, beside the positive one */
+	CONTACTOR_COUNT,
+};
+
+#define POLE_COUNT CONTACTOR_PRECHARGE
+#define POLES_ALL (BIT(CONTACTOR_NEGATIVE) | BIT(CONTACTOR_POSITIVE))
+
 enum quantity {
 	QUANTITY_NONE,
 	QUANTITY_CELL_MV,

@@ -6,6 +6,9 @@
 #define SETTLED_PARTS 200
 #define WINDOW_PARTS 10
 
+#define SHORT_TIME_PARTS 3
+#define SHORT_VOLTAGE_PARTS 10
+
 static void watch_rise(struct precharge *precharge, const struct moment *now, enum precharge_use use)
 {
 	uint64_t window_us = (uint64_t)now->settings->precharge.load_ms * US_PER_MS / WINDOW_PARTS;
@@ -18,10 +21,13 @@ static void watch_rise(struct precharge *precharge, const struct moment *now, en
 	precharge->mark_us = now->us;
 }
 
-/* A load that is already running holds PACK+ down for good. A short leaves nothing of it at all. */
+/*
+ * A load that is already running holds PACK+ down for good. A short leaves nothing of it at all. FETs can
+ * close on the former, where contactors would weld.
+ */
 static int64_t enough_mv(const struct precharge *precharge, const struct moment *now)
 {
-	if (precharge->settled)
+	if (precharge->settled && !now->settings->contactors.fitted)
 		return now->settings->terminal_margin_mv;
 	return (int64_t)now->readings->stack_mv * now->settings->precharge.ready_percent / 100;
 }
@@ -42,6 +48,23 @@ static void judge_voltages(struct precharge *precharge, const struct moment *now
 	precharge->charger_seen =
 		known && terminal->value > readings->stack_mv + now->settings->terminal_margin_mv;
 	precharge->load_is_low = !known || terminal->value < enough_mv(precharge, now);
+
+	/* They would weld on a charger's capacitors too. */
+	if (now->settings->contactors.fitted)
+		precharge->load_is_low |=
+			terminal->value - readings->stack_mv > readings->stack_mv - enough_mv(precharge, now);
+}
+
+/* A load that will be up in time is past this by then. Giving up early spares a resistor that takes
+ * kilowatts. */
+static bool is_shorted(const struct precharge *precharge, const struct moment *now)
+{
+	const struct measurement *terminal = &now->sample->terminal_mv;
+
+	return now->settings->contactors.fitted && terminal->quality == QUALITY_VALID &&
+	       precharge->try_us >=
+	               (uint64_t)now->settings->precharge.load_ms * US_PER_MS / SHORT_TIME_PARTS &&
+	       terminal->value < now->readings->stack_mv / SHORT_VOLTAGE_PARTS;
 }
 
 struct report precharge_step(struct precharge *precharge, const struct moment *now, enum precharge_use use)
@@ -62,6 +85,7 @@ struct report precharge_step(struct precharge *precharge, const struct moment *n
 		precharge->load_us += now->elapsed_us;
 		precharge->used_us = now->us;
 	}
+	precharge->try_us = use == PRECHARGE_LOAD ? precharge->try_us + now->elapsed_us : 0;
 	if (now->sample->closed & PATHS_DISCHARGE || now->us - precharge->used_us >= rest_us)
 		precharge->load_us = 0;
 	if (use == PRECHARGE_CELLS)
@@ -70,7 +94,11 @@ struct report precharge_step(struct precharge *precharge, const struct moment *n
 		precharge->cells_us = 0;
 
 	if (precharge->load_is_low && precharge->load_us >= (uint64_t)rule->load_ms * US_PER_MS)
-		failure.what = "the load held PACK+ down for the whole pre-discharge time";
+		failure.what = precharge->charger_seen
+		                       ? "a charger held PACK+ up for the whole pre-charge time"
+		                       : "the load held PACK+ down for the whole pre-discharge time";
+	if (is_shorted(precharge, now))
+		failure.what = "PACK+ hardly rose, as with a short in the load";
 	if (precharge->cells_us >= (uint64_t)rule->cells_min * US_PER_MIN)
 		failure.what = "a drained cell did not come up within the pre-charge time";
 	if (failure.what) {

@@ -7,8 +7,9 @@
 struct precharge {
 	bool drained;               /* a cell is too low for the charge FET */
 	bool charger_seen;          /* PACK+ is above the stack */
-	bool load_is_low;           /* PACK+ is well below it, or unknown */
+	bool load_is_low;           /* PACK+ is well below it, or unknown; for contactors, also well above */
 	uint64_t load_us, cells_us; /* for which each use has had the path in this try */
+	uint64_t try_us;            /* of load_us, since the path last closed */
 
 	bool settled;    /* PACK+ has stopped rising */
 	int32_t mark_mv; /* as it was at mark_us */

@@ -42,8 +42,12 @@ struct sample {
 	unsigned closed;    /* paths */
 	unsigned inherited; /* of those, the ones that have just been found as an earlier bmsd left them */
 	bool closed_unconfirmed;
-	bool gates_unready; /* the charge pump is not up */
+	bool gates_unready; /* the charge pump is not up, or an input of the contactors cannot be read */
 	struct cell_set bleeding;
+
+	/* Masks of contactors */
+	unsigned coils;                  /* that are on */
+	unsigned seen_closed, seen_open; /* by their auxiliary contacts, if they have any */
 
 	struct report reports[FAULT_COUNT];
 };

@@ -56,6 +56,12 @@ struct ship_rule {
 	int32_t below_mv, delay_s;
 };
 
+struct contactor_rule {
+	bool fitted;
+	int32_t operate_ms; /* to close or to open, with its bounce */
+	int32_t window_s, rest_s;
+};
+
 struct ups_rule {
 	int32_t discharge_ma, discharge_s; /* that are taken for an outage */
 	int32_t low_permille, low_min;
@@ -82,6 +88,7 @@ struct core_settings {
 	struct charge_rule charging;
 	struct balance_rule balance;
 	struct precharge_rule precharge;
+	struct contactor_rule contactors;
 	struct ups_rule ups;
 	struct ship_rule ship;
 };

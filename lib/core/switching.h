@@ -40,9 +40,11 @@ struct switching_inputs {
 
 struct switching {
 	unsigned allowed; /* in service: free to carry current in their own direction */
-	unsigned spared;  /* not allowed, and closed only to spare the body diode */
+	unsigned spared;  /* not allowed, and closed only to spare the body diode, or as the contactors are
+	                     shared */
 	unsigned paused;  /* allowed, and open for a moment */
 	enum precharge_use precharge;
+	unsigned poles; /* the contactors to close, where there are any */
 	bool may_close; /* false: any switch that is found open must be left so */
 };
 
@@ -56,4 +58,10 @@ static inline unsigned switching_closed(struct switching switching)
 static inline bool switching_precharges(struct switching switching)
 {
 	return switching.precharge != PRECHARGE_OFF && switching.precharge != PRECHARGE_PULSE;
+}
+
+static inline unsigned switching_coils(struct switching switching)
+{
+	return switching.poles |
+	       (switching.poles && switching_precharges(switching) ? BIT(CONTACTOR_PRECHARGE) : 0);
 }

@@ -28,7 +28,7 @@ static int32_t stop_level(enum fault fault, const struct core_settings *settings
 	int32_t cell_mv = rating_of(fault, settings)->cell_mv;
 
 	if (!is_voltage(fault))
-		return (level->warn + level->trip) / 2;
+		return settings->contactors.fitted ? level->warn : (level->warn + level->trip) / 2;
 	return inwards(fault) * (cell_mv - level->warn) > 0 ? level->warn : (cell_mv + level->trip) / 2;
 }
 

@@ -15,7 +15,10 @@
 
 static bool cannot_discharge(const struct core *core)
 {
-	return (core_faulted(core) | core_held(core)) & PATHS_DISCHARGE;
+	unsigned blocked = core_faulted(core) | core_held(core);
+
+	return blocked & PATHS_DISCHARGE ||
+	       (blocked && core->settings.contactors.fitted && !core->switching.allowed);
 }
 
 static bool is_drawn_on(const struct ups *ups, const struct core *core)

@@ -18,6 +18,16 @@ int kernel_i2c_open(struct hal *hal, const char *path, uint8_t address, enum hal
 int kernel_i2c_transfer(struct hal *hal, struct hal_handle *device, const uint8_t *out, size_t out_len,
                         uint8_t *in, size_t in_len);
 
+int kernel_serial_open(struct hal *hal, const char *path, enum hal_claim claim, struct hal_handle *ret);
+int kernel_serial_set_baud(struct hal *hal, struct hal_handle *port, unsigned baud);
+int kernel_serial_write(struct hal *hal, struct hal_handle *port, const uint8_t *bytes, size_t length);
+int kernel_serial_read(struct hal *hal, struct hal_handle *port, uint8_t *bytes, size_t length,
+                       uint64_t until_us);
+
+int kernel_can_open(struct hal *hal, const char *interface, canid_t first, unsigned count,
+                    struct hal_handle *ret);
+int kernel_can_hear(struct hal *hal, struct hal_handle *bus, struct can_frame *ret);
+
 /* Its chip and offset, without claiming it. */
 int kernel_line_locate(const char *name, struct line_name *ret);
 

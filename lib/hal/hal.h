@@ -1,10 +1,11 @@
 /*
  * All that the control cycle touches outside itself. Three back ends fill it in: the kernel, a link to
  * a running bms-sim, and bms-sim's own, in virtual time. Calls return 0 or more, or a negative errno.
- * Drivers use it through i2c.h, gpio.h, attribute.h and errand.h.
+ * Drivers use most of it through i2c.h, gpio.h, attribute.h and errand.h.
  */
 #pragma once
 
+#include <linux/can.h>
 #include <stdbool.h>
 #include <stddef.h>
 
@@ -24,7 +25,7 @@ struct hal_handle {
 };
 
 enum hal_claim {
-	HAL_EXCLUSIVE, /* -EBUSY if another bmsd has the address */
+	HAL_EXCLUSIVE, /* -EBUSY if another bmsd has the address, or the port */
 	HAL_SHARED,
 };
 
@@ -49,7 +50,23 @@ struct hal_ops {
 	/* Writes a register number and maybe data; then, if in_len is not 0, reads after a repeated START. */
 	int (*i2c_transfer)(struct hal *hal, struct hal_handle *device, const uint8_t *out, size_t out_len,
 	                    uint8_t *in, size_t in_len);
-	void (*i2c_close)(struct hal *hal, struct hal_handle *device);
+
+	/* 8N1. A new rate takes effect once what was written has gone. */
+	int (*serial_open)(struct hal *hal, const char *path, enum hal_claim claim, struct hal_handle *ret);
+	int (*serial_set_baud)(struct hal *hal, struct hal_handle *port, unsigned baud);
+	int (*serial_write)(struct hal *hal, struct hal_handle *port, const uint8_t *bytes, size_t length);
+	/* Returns how many bytes came, once that is `length` or the time is up. */
+	int (*serial_read)(struct hal *hal, struct hal_handle *port, uint8_t *bytes, size_t length,
+	                   uint64_t until_us);
+
+	/* To hear `count` identifiers from `first` on. Hearing never blocks, and returns 1 if there was a
+	 * frame. */
+	int (*can_open)(struct hal *hal, const char *interface, canid_t first, unsigned count,
+	                struct hal_handle *ret);
+	int (*can_hear)(struct hal *hal, struct hal_handle *bus, struct can_frame *ret);
+
+	/* Any of those three. */
+	void (*close)(struct hal *hal, struct hal_handle *handle);
 
 	int (*line_open)(struct hal *hal, const char *name, enum line_role role, struct hal_handle *ret);
 	int (*line_set)(struct hal *hal, struct hal_handle *line, bool high);

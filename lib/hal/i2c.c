@@ -19,7 +19,7 @@ int i2c_open(struct i2c_device *device)
 void i2c_close(struct i2c_device *device)
 {
 	if (device->open)
-		device->hal->ops->i2c_close(device->hal, &device->handle);
+		device->hal->ops->close(device->hal, &device->handle);
 	device->open = false;
 }
 

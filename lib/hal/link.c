@@ -1,4 +1,4 @@
-/* The back end for a simulated pack. */
+/* The back end for a simulated pack. Its serial port is a pseudo-terminal, and so the kernel's. */
 #include "lib/hal/link.h"
 
 #include <errno.h>
@@ -71,6 +71,13 @@ static int i2c_transfer(struct hal *hal, struct hal_handle *device, const uint8_
 	return result;
 }
 
+static int can_open_link(struct hal *hal, const char *interface, canid_t first, unsigned count,
+                         struct hal_handle *ret)
+{
+	(void)interface, (void)first, (void)count;
+	return open_with(hal, &(struct link_message){ .verb = LINK_OPEN_CAN }, ret);
+}
+
 static struct link_message message_with_name(enum link_verb verb, const char *name)
 {
 	struct link_message message = { .verb = (uint8_t)verb };
@@ -139,7 +146,13 @@ struct hal hal_link(const char *socket_path)
 		.pause_us = real_pause_us,
 		.i2c_open = i2c_open,
 		.i2c_transfer = i2c_transfer,
-		.i2c_close = real_close_fd,
+		.serial_open = kernel_serial_open,
+		.serial_set_baud = kernel_serial_set_baud,
+		.serial_write = kernel_serial_write,
+		.serial_read = kernel_serial_read,
+		.can_open = can_open_link,
+		.can_hear = kernel_can_hear,
+		.close = real_close_fd,
 		.line_open = line_open,
 		.line_set = line_set,
 		.line_get = line_get,

@@ -17,6 +17,7 @@ enum link_verb {
 	LINK_GET,
 	LINK_CAN_FRAME, /* value: the identifier; data: the payload */
 	LINK_READ_FILE, /* data: the path, and in the answer the text */
+	LINK_OPEN_CAN,  /* after the answer come the current sensor's frames, each as a struct can_frame */
 };
 
 struct link_message {

@@ -1,21 +1,35 @@
 #include "lib/hal/serial.h"
 
 #include <fcntl.h>
+#include <stdbool.h>
+#include <sys/file.h>
+#include <termios.h>
 
 #include "lib/base/system.h"
 
-int serial_open(const char *path, speed_t speed)
+static int open_raw(const char *path, bool exclusive)
 {
 	CLEANUP(fd_close) int fd = open(path, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
 	struct termios settings;
 
 	if (fd < 0 || tcgetattr(fd, &settings) < 0)
 		return -errno;
+	if (exclusive && flock(fd, LOCK_EX | LOCK_NB) < 0)
+		return -EBUSY;
 	cfmakeraw(&settings);
 	settings.c_cflag = (settings.c_cflag & ~(tcflag_t)(CSTOPB | CRTSCTS)) | CLOCAL | CREAD;
 	settings.c_iflag &= ~(tcflag_t)IXOFF;
-	if (cfsetspeed(&settings, speed) < 0 || tcsetattr(fd, TCSANOW, &settings) < 0 ||
-	    tcflush(fd, TCIOFLUSH) < 0)
+	if (tcsetattr(fd, TCSANOW, &settings) < 0 || tcflush(fd, TCIOFLUSH) < 0)
 		return -errno;
 	return fd_take(&fd);
+}
+
+int serial_open(const char *path)
+{
+	return open_raw(path, false);
+}
+
+int serial_claim(const char *path)
+{
+	return open_raw(path, true);
 }

@@ -10,6 +10,7 @@ static unsigned count_of(struct layout layout, const struct field *field)
 	const unsigned counts[] = {
 		[EXTENT_ONE] = 1,
 		[EXTENT_PATHS] = PATH_COUNT,
+		[EXTENT_CONTACTORS] = CONTACTOR_COUNT,
 		[EXTENT_FAULTS] = FAULT_COUNT,
 		[EXTENT_CELLS] = layout.cells,
 		[EXTENT_CELL_WORDS] = (layout.cells + 31) / 32,

@@ -20,6 +20,7 @@ enum field_kind {
 enum extent {
 	EXTENT_ONE,
 	EXTENT_PATHS,
+	EXTENT_CONTACTORS,
 	EXTENT_FAULTS,
 	EXTENT_CELLS,
 	EXTENT_CELL_WORDS, /* of a cell_set */

@@ -89,11 +89,13 @@ static bool take_sample(struct player *player, const json_t *json)
 	if (player->diverged) {
 		step->sample.closed = switching_closed(player->core.switching);
 		step->sample.closed_unconfirmed = true;
+		step->sample.coils = switching_coils(player->core.switching);
+		step->sample.seen_closed = step->sample.seen_open = 0;
 	}
 	core_step(&player->core, &step->sample, step->us);
 
 	struct decisions replayed = decisions_of(&player->core);
-	player->diverged = replayed.closed != step->decided.closed;
+	player->diverged = replayed.closed != step->decided.closed || replayed.poles != step->decided.poles;
 	player->replay->on_step(player->replay->context, step->us, &step->decided, &replayed);
 	return true;
 }

@@ -4,6 +4,7 @@
 
 #define ALONE(member) FIELD_ALONE(TYPE, member)
 #define EACH(array, member, extent) FIELD_EACH(TYPE, array, member, extent)
+#define IS_CONTACTORS IS_UP_TO(BIT(CONTACTOR_COUNT) - 1)
 
 /* Stored recordings rely on every name here, and on the order of each enumeration. */
 /* clang-format off */
@@ -60,6 +61,16 @@ const struct field state_fields[] = {
 	{ "precharge.drained", ALONE(precharge.drained), IS_FLAG },
 	{ "precharge.settled", ALONE(precharge.settled), IS_FLAG },
 	{ "precharge.mark_mv", ALONE(precharge.mark_mv), IS_AMOUNT },
+	{ "precharge.try_us", ALONE(precharge.try_us), IS_TIME },
+	{ "contactors.stage", ALONE(contactors.stage), IS_UP_TO(CONTACTORS_CLOSED) },
+	{ "contactors.stage_us", ALONE(contactors.stage_us), IS_TIME },
+	{ "contactors.opened_us", ALONE(contactors.opened_us), IS_TIME },
+	{ "contactors.coils", ALONE(contactors.coils), IS_CONTACTORS },
+	{ "contactors.moved_us", EACH(contactors.moved_us, , CONTACTORS), IS_TIME },
+	{ "contactors.window", ALONE(contactors.window), IS_UP_TO(PATHS_ALL) },
+	{ "contactors.used_us", ALONE(contactors.used_us), IS_TIME },
+	{ "contactors.next_us", ALONE(contactors.next_us), IS_TIME },
+	{ "contactors.fruitless", ALONE(contactors.fruitless), IS_UP_TO(8) },
 	{ "standby.stage", ALONE(standby.stage), IS_UP_TO(STANDBY_UNPLUGGED) },
 	{ "standby.changed_us", ALONE(standby.changed_us), IS_TIME },
 	{ "standby.probe_us", ALONE(standby.probe_us), IS_TIME },
@@ -133,11 +144,15 @@ const struct field sample_fields[] = {
 	{ "gates_unready", ALONE(sample.gates_unready), IS_FLAG },
 	{ "inherited", ALONE(sample.inherited), IS_UP_TO(PATHS_ALL) },
 	{ "bleeding", EACH(sample.bleeding.words, , CELL_WORDS), IS_BITS },
+	{ "coils", ALONE(sample.coils), IS_CONTACTORS },
+	{ "seen_closed", ALONE(sample.seen_closed), IS_CONTACTORS },
+	{ "seen_open", ALONE(sample.seen_open), IS_CONTACTORS },
 	{ "reported", ALONE(reported), IS_FAULTS },
 
 	{ "faults", ALONE(decided.faults), IS_FAULTS },
 	{ "close", ALONE(decided.closed), IS_UP_TO(PATHS_ALL) },
 	{ "precharge", ALONE(decided.precharge), IS_UP_TO(PRECHARGE_PULSE) },
+	{ "poles", ALONE(decided.poles), IS_CONTACTORS },
 	{ "bleed", EACH(decided.bleed.words, , CELL_WORDS), IS_BITS },
 	{ "limits_ma", EACH(decided.limit_ma, , PATHS), IS_AMOUNT },
 	{ "charge_limit_mv", ALONE(decided.charge_limit_mv), IS_AMOUNT },
@@ -165,6 +180,7 @@ struct decisions decisions_of(const struct core *core)
 	struct decisions decisions = {
 		.closed = switching_closed(core->switching),
 		.precharge = core->switching.precharge,
+		.poles = core->switching.poles,
 		.bleed = core->balance.cells,
 		.limit_ma = { core_limit_ma(core, PATH_CHARGE), core_limit_ma(core, PATH_DISCHARGE) },
 		.charge_limit_mv = core_limit_mv(core, PATH_CHARGE),

@@ -11,6 +11,7 @@ struct decisions {
 	uint64_t faults; /* a bit for each that is active and blocks a path */
 	unsigned closed; /* paths */
 	enum precharge_use precharge;
+	unsigned poles;
 	struct cell_set bleed;
 	int32_t limit_ma[PATH_COUNT];
 	int32_t charge_limit_mv;

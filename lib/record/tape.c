@@ -6,8 +6,9 @@
 
 #define STATE_EVERY_US (10 * US_PER_S)
 
-/* A recording's 80 s at the pace of standby, with room to spare; and enough states to go with them. */
+/* A recording's 80 s at the pace of standby or of a chain, with room to spare; and states to go with them. */
 #define SAMPLES_HELD 1024
+#define CHAIN_SAMPLES_HELD 1536
 #define STATES_HELD 16
 
 enum {
@@ -25,7 +26,8 @@ int tape_init(struct tape *tape, const struct config *config)
 	size_t sample_words = HEADER_WORDS + layout_words(layout_for(sample_fields, &settings));
 
 	*tape = (struct tape){ .capacity = 1, .gap = true };
-	while (tape->capacity < SAMPLES_HELD * sample_words + STATES_HELD * state_words)
+	size_t samples = config->afe.chip == AFE_BQ79606A ? CHAIN_SAMPLES_HELD : SAMPLES_HELD;
+	while (tape->capacity < samples * sample_words + STATES_HELD * state_words)
 		tape->capacity *= 2;
 	tape->words = calloc(tape->capacity + state_words, sizeof(*tape->words));
 	tape->draft = tape->words ? tape->words + tape->capacity : NULL;

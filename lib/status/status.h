@@ -23,6 +23,15 @@ enum pack_state {
 	STATE_SHIPPED,
 };
 
+/* Likewise. */
+enum contactors_state {
+	CONTACTORS_STATE_NONE,
+	CONTACTORS_STATE_OPEN,
+	CONTACTORS_STATE_CLOSING,
+	CONTACTORS_STATE_CLOSED,
+	CONTACTORS_STATE_WINDOW,
+};
+
 struct status_list {
 	unsigned count;
 	int32_t values[CELLS_MAX];
@@ -58,7 +67,7 @@ struct status {
 		char limit_ma_reason[STATUS_TEXT_MAX], limit_mv_reason[STATUS_TEXT_MAX];
 	} paths[PATH_COUNT];
 	int32_t switches_confirmed;
-	int32_t charge_phase, precharge;
+	int32_t charge_phase, precharge, contactors;
 	int32_t present, comms_enabled, manual;
 	struct status_faults faults, warnings;
 	int32_t needs_clear, saved;
@@ -101,6 +110,7 @@ extern const char *const soc_source_names[];
 extern const char *const charge_phase_names[];
 extern const char *const precharge_names[];
 extern const char *const balancing_state_names[];
+extern const char *const contactors_names[];
 extern const char *const flow_names[];
 extern const char *const mains_source_names[];
 

@@ -16,6 +16,7 @@ const char *const soc_source_names[] = { "none", "estimator", "gauge", NULL };
 const char *const charge_phase_names[] = { "bulk", "absorption", "float", NULL };
 const char *const precharge_names[] = { "off", "load", "cells", "standby", NULL };
 const char *const balancing_state_names[] = { "idle", "bleeding", "hot", "barred", NULL };
+const char *const contactors_names[] = { "none", "open", "closing", "closed", "window", NULL };
 const char *const flow_names[] = { "none", "charging", "discharging", NULL };
 const char *const mains_source_names[] = { "none", "current", "input", NULL };
 
@@ -42,6 +43,7 @@ const struct value_def value_defs[] = {
 	{ "charge_reason", "ChargeReason", AT(paths[PATH_CHARGE].reason, TEXT) },
 	{ "discharge_reason", "DischargeReason", AT(paths[PATH_DISCHARGE].reason, TEXT) },
 	{ "precharge", "Precharge", AT(precharge, WORD), .words = precharge_names, REGISTER(29, U16) },
+	{ "contactors", "Contactors", AT(contactors, WORD), .words = contactors_names, REGISTER(92, U16) },
 	{ "present", "Present", AT(present, BOOL), REGISTER(80, U16) },
 	{ "comms_enabled", "CommsEnabled", AT(comms_enabled, BOOL) },
 	{ "manual", "Manual", AT(manual, BOOL), REGISTER(81, U16) },

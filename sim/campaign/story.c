@@ -6,10 +6,12 @@
 
 #include "lib/base/numbers.h"
 #include "lib/base/text.h"
+#include "sim/world/knobs.h"
 
 #define EPISODES 4
 #define TROUBLES_MAX 25
 #define MS_PER_MIN 60000
+#define RESTS_MAX 16 /* between the contactors' windows */
 
 #define PICK(...)                                                                                            \
 	((const int64_t[]){ __VA_ARGS__ })[below(story, ARRAY_LEN(((const int64_t[]){ __VA_ARGS__ })))]
@@ -142,24 +144,66 @@ static void upset_the_bus(struct story *story)
 	            "ok");
 }
 
+static bool is_rack(const struct story *story)
+{
+	return story->config->afe.chip == AFE_BQ79606A;
+}
+
+static void upset_the_chain(struct story *story)
+{
+	static const char *const failures[][2] = {
+		{ "state ", "dead" }, { "state ", "stuck" }, { "state ", "failing" }, { "cable ", "cut" }
+	};
+	struct chain_layout layout;
+	char start[32] = "";
+
+	if (one_in(story, 2) || chain_layout_of(story->config, &layout)) {
+		say(story, "set afe.event %s",
+		    PICK_WORD("reset", "ship", "deaf", "baud", "garble", "stretch"));
+		return;
+	}
+	text_append(start, sizeof(start), "set device.%" PRId64 ".", 1 + below(story, layout.devices));
+	if (one_in(story, 5)) {
+		say(story, "%sevent reset", start);
+		return;
+	}
+
+	const char *const *failure = failures[below(story, ARRAY_LEN(failures))];
+	text_append(start, sizeof(start), "%s", failure[0]);
+	for_a_while(story, start, failure[1], "ok");
+}
+
 static void upset_the_chip(struct story *story)
 {
-	say(story, "set afe.event %s", PICK_WORD("xready", "reset", "override", "ship"));
+	if (is_rack(story))
+		upset_the_chain(story);
+	else
+		say(story, "set afe.event %s", PICK_WORD("xready", "reset", "override", "ship"));
 }
 
 static void break_a_part(struct story *story)
 {
 	static const char *const failures[][3] = {
-		{ "set afe.counter ", "frozen", "ok" }, { "set afe.xready ", "on", "off" },
-		{ "set afe.override ", "on", "off" },   { "set gpio.link ", "missing", "ok" },
-		{ "set gauge.stall_ms ", "800", "0" },  { "set gauge.link ", "silent", "ok" },
-		{ "set fet.charge ", "welded", "ok" },  { "set fet.discharge ", "welded", "ok" },
-		{ "set board.present ", "off", "on" },  { "set adc.link ", "missing", "ok" },
-		{ "set adc.stall_ms ", "400", "0" },    { "set thermometer.stall_ms ", "3000", "0" },
+		{ "afe.counter", "frozen", "ok" },        { "afe.xready", "on", "off" },
+		{ "afe.override", "on", "off" },          { "gpio.link", "missing", "ok" },
+		{ "gauge.stall_ms", "800", "0" },         { "gauge.link", "silent", "ok" },
+		{ "fet.charge", "welded", "ok" },         { "fet.discharge", "welded", "ok" },
+		{ "board.present", "off", "on" },         { "adc.link", "missing", "ok" },
+		{ "adc.stall_ms", "400", "0" },           { "thermometer.stall_ms", "3000", "0" },
+		{ "shunt.state", "silent", "ok" },        { "shunt.state", "frozen", "ok" },
+		{ "shunt.state", "broken", "ok" },        { "contactor.negative", "welded", "ok" },
+		{ "contactor.positive", "welded", "ok" }, { "contactor.precharge", "welded", "ok" },
+		{ "contactor.negative", "dead", "ok" },   { "contactor.positive", "dead", "ok" },
+		{ "contactor.precharge", "dead", "ok" },  { "board.interlock", "open", "closed" },
 	};
-	const char *const *failure = failures[below(story, ARRAY_LEN(failures))];
+	const char *const *failure;
+	char start[48] = "";
 
-	for_a_while(story, failure[0], failure[1], failure[2]);
+	do
+		failure = failures[below(story, ARRAY_LEN(failures))];
+	while (!world_has_key(story->config, failure[0]));
+	text_append(start, sizeof(start), "set %s ", failure[0]);
+	for_a_while(story, start, failure[1], failure[2]);
 }
 
 static void give_a_command(struct story *story)
@@ -231,6 +275,8 @@ static void expect_return(struct story *story)
 	say(story, "clear latched");
 	say(story, "set current_ma %" PRId64, charge_ma);
 	pass_time(story, 2 * recharge_ms + MS_PER_MIN);
+	if (config_has_contactors(story->config))
+		pass_time(story, (int64_t)core->contactors.rest_s * RESTS_MAX * 1000);
 	say(story, "expect no-fault any");
 	say(story, "expect charge_on true");
 	say(story, "expect discharge_on true");
@@ -254,6 +300,7 @@ static void work(struct story *story)
 
 static void vary_the_board(struct story *story)
 {
+	static const char *const of_chains[] = { "bridge", "ring", "fault_wire" };
 	const struct config *config = story->config;
 	bool may_keep = config->switches.wiring == WIRING_AFE && !config->switches.pump_line[0];
 
@@ -262,15 +309,20 @@ static void vary_the_board(struct story *story)
 	if (may_keep && one_in(story, 2))
 		fputs("option switches.on_exit keep-discharge\noption switches.separate_charge_port yes\n",
 		      story->stream);
-	if (config->precharge.line[0] && one_in(story, 2))
+	if (config->precharge.line[0] && !config_has_contactors(config) && one_in(story, 2))
 		fprintf(story->stream, "option standby.after_s %" PRId64 "\n", PICK(1, 3, 10));
 	if (one_in(story, 3))
 		fputs("option ship.power_off no\n", story->stream);
+	if (is_rack(story) && config->core.cell_count > CHAIN_DEVICE_CELLS_MAX)
+		for (size_t i = 0; i < ARRAY_LEN(of_chains); i++)
+			fprintf(story->stream, "option chain.%s %s\n", of_chains[i], PICK_WORD("no", "yes"));
 
-	say(story, "set driver.habits %s", PICK_WORD("usual", "awkward"));
+	if (world_has_key(config, "driver.habits"))
+		say(story, "set driver.habits %s", PICK_WORD("usual", "awkward"));
 	say(story, "set afe.habits %s", PICK_WORD("usual", "awkward"));
 	say(story, "set afe.alert %s", PICK_WORD("ok", "ok", "cut"));
-	say(story, "set afe.clock_percent %s", PICK_WORD("0", "3.5", "-3.5", "1.1"));
+	if (!is_rack(story))
+		say(story, "set afe.clock_percent %s", PICK_WORD("0", "3.5", "-3.5", "1.1"));
 }
 
 char *story_write(const char *pack_line, const struct config *config, uint64_t seed, uint64_t *ret_ms)

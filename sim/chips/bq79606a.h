@@ -33,7 +33,7 @@ struct bq79606a_emu_habits {
 	bool dummy_read_unanswered; /* the first read after addressing gets no reply */
 	bool own_otp;               /* wakes with other thresholds, masks, ADC, GPIO and time-out settings */
 	double ratiometric_error;   /* as a share, since that scale is unconfirmed */
-	bool send_wake_ignored;     /* otherwise SEND_WAKE resets the devices beyond, in the sender's direction */
+	bool send_wake_ignored; /* otherwise SEND_WAKE resets the devices beyond, in the sender's direction */
 
 	/* Injected faults */
 	bool dead[BQ79606A_EMU_DEVICES_MAX];      /* no power; in SHUTDOWN when this ends */
@@ -48,7 +48,7 @@ struct bq79606a_emu_habits {
 };
 
 struct bq79606a_emu_inputs {
-	double cell_mv[306];                                /* through the whole pack, from the negative end */
+	double cell_mv[306]; /* through the whole pack, from the negative end */
 	double thermistor_ohm[BQ79606A_EMU_DEVICES_MAX][6]; /* to ground; INFINITY is open */
 	double die_c;
 	double bleed_drop_mv; /* a bleeding cell reads this much low, its neighbours half of it high */
@@ -57,7 +57,7 @@ struct bq79606a_emu_inputs {
 /* What a safety monitor needs to judge the host. */
 struct bq79606a_emu_witness {
 	bool active;
-	bool guarding;        /* OVUV is on for every fitted cell (a bridge has none), even if balancing blinds it */
+	bool guarding; /* OVUV is on for every fitted cell (a bridge has none), even if balancing blinds it */
 	bool trips_read_back; /* both thresholds were written since the reset, and read since last written */
 	double ov_mv, uv_mv;  /* in force; as they would be latched while OVUV is off; 0 in SHUTDOWN */
 	unsigned baud;
@@ -91,8 +91,8 @@ void bq79606a_emu_set_wake(struct bq79606a_emu *emu, bool high);
 
 /*
  * The host sends 8N1. The bytes start now, or behind those still on the wire, and act as each ends; more than
- * 16384 waiting are lost. At a rate that is not the base's, a zero byte is a low pulse of nine bit times (comm
- * clear, SLEEPtoACTIVE or comm reset) and anything else is a framing error.
+ * 16384 waiting are lost. At a rate that is not the base's, a zero byte is a low pulse of nine bit times
+ * (comm clear, SLEEPtoACTIVE or comm reset) and anything else is a framing error.
  */
 void bq79606a_emu_write(struct bq79606a_emu *emu, const uint8_t *bytes, size_t length, unsigned baud);
 
@@ -103,9 +103,9 @@ uint64_t bq79606a_emu_written_us(const struct bq79606a_emu *emu);
 size_t bq79606a_emu_read(struct bq79606a_emu *emu, uint8_t *ret, size_t size, unsigned baud);
 
 /*
- * When `count` bytes will be waiting: the present if they are, the time of the last byte to come if there will
- * be fewer, NEVER if nothing more will come. It is no later than the end of the first command that is still
- * on the wire, so ask again then.
+ * When `count` bytes will be waiting: the present if they are, the time of the last byte to come if there
+ * will be fewer, NEVER if nothing more will come. It is no later than the end of the first command that is
+ * still on the wire, so ask again then.
  */
 uint64_t bq79606a_emu_readable_us(const struct bq79606a_emu *emu, size_t count);
 

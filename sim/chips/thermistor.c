@@ -23,3 +23,8 @@ double thermistor_103at_ohm(double celsius)
 	/* Between two rows, the logarithm of the resistance is close to a straight line. */
 	return table_ohm[span] * pow(table_ohm[span + 1] / table_ohm[span], position - (double)span);
 }
+
+double thermistor_beta_ohm(double celsius, double ohm_at_25, double beta)
+{
+	return ohm_at_25 * exp(beta / (celsius + 273.15) - beta / 298.15);
+}

@@ -3,7 +3,7 @@
 
 #include <systemd/sd-event.h>
 
-#include "lib/base/macros.h"
+#include "sim/live/pty.h"
 
 enum {
 	CABLE_BMSD,
@@ -12,11 +12,7 @@ enum {
 };
 
 struct cable {
-	struct cable_end {
-		char path[64];
-		int master_fd;
-		int slave_fd; /* kept open, or the master would hang up between users */
-	} ends[CABLE_ENDS];
+	struct pty ends[CABLE_ENDS];
 };
 
 /* The descriptors stay open until the program ends. */

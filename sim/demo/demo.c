@@ -192,6 +192,9 @@ static int start_children(struct demo *demo, const struct config *config, bool h
 
 static void point_at_simulator(const struct demo *demo, struct config *config)
 {
+	char *const interfaces[] = { config->can.interface, config->can_native.interface,
+		                     config->current.interface };
+
 	config->rtu = (struct rtu_config){ .address = 1,
 		                           .baud = 9600,
 		                           .stop_bits = 1,
@@ -203,12 +206,16 @@ static void point_at_simulator(const struct demo *demo, struct config *config)
 		         demo->uart_cable.ends[CABLE_BMSD].path);
 	config->ship.power_off = false;
 	snprintf(config->store.directory, sizeof(config->store.directory), "%s", demo->files.store);
-	snprintf(config->afe.device, sizeof(config->afe.device), "%s", demo->files.link_socket);
+	snprintf(config->afe.device, sizeof(config->afe.device), "%s",
+	         demo->live.world.rack.chain ? demo->live.serial.path : demo->files.link_socket);
 	snprintf(config->gauge.device, sizeof(config->gauge.device), "%s", demo->files.link_socket);
-	snprintf(config->can.interface, sizeof(config->can.interface), "%s", CAN_INTERFACE_SIMULATOR);
-	if (config->can_native.interface[0])
-		snprintf(config->can_native.interface, sizeof(config->can_native.interface), "%s",
-		         CAN_INTERFACE_SIMULATOR);
+
+	/* A rack's voltage may be more than an inverter's dialect can carry. */
+	if (!demo->live.world.rack.chain)
+		snprintf(config->can.interface, sizeof(config->can.interface), "%s", CAN_INTERFACE_SIMULATOR);
+	for (size_t i = 0; i < ARRAY_LEN(interfaces); i++)
+		if (interfaces[i][0])
+			snprintf(interfaces[i], CONFIG_TEXT_MAX, "%s", CAN_INTERFACE_SIMULATOR);
 	snprintf(config->nut.socket, sizeof(config->nut.socket), "%s", demo->files.nut_socket);
 	snprintf(config->simulator.socket, sizeof(config->simulator.socket), "%s", demo->files.link_socket);
 }

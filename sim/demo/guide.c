@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "lib/base/numbers.h"
 #include "lib/base/system.h"
 #include "lib/status/bus.h"
 #include "lib/status/units.h"
@@ -9,6 +10,7 @@
 
 #define READY_TIMEOUT_US (60 * US_PER_S)
 #define READY_POLL_US (50 * US_PER_MS)
+#define MODBUS_READ_MAX 125
 
 /* Until the current that filled the load's capacitors has left the mean. */
 #define SETTLE_US (600 * US_PER_MS)
@@ -97,7 +99,7 @@ static void suggest(const struct guide *guide)
 	       "  mbpoll -m rtu -b 9600 -P none -a 1 -0 -1 -t 3 -r 1001 -c %d \"$BMS_RS485\"\n"
 	       "  mbpoll -p \"$BMS_MODBUS_PORT\" -0 -1 -t 4 -r 40104 -c 14 127.0.0.1\n"
 	       "  busctl get-property " BUS_NAME " " BUS_PATH " " BUS_INTERFACE " CellsMv\n",
-	       guide->config->core.cell_count);
+	       (int)min_i64(guide->config->core.cell_count, MODBUS_READ_MAX));
 }
 
 int guide_run(const struct guide *guide)

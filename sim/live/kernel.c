@@ -1,12 +1,51 @@
 #include "sim/live/kernel.h"
 
+#include <errno.h>
+#include <grp.h>
+#include <limits.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
+#include "lib/hal/can.h"
 #include "sim/live/live.h"
 #include "sim/live/remote.h"
+
+#define PTYS "/dev/pts/"
+
+/* The chain answers at the configured path, which is made a link. Anything else that is there is left alone.
+ */
+static bool plug_in_rack(struct live *live)
+{
+	const struct config *config = live->world.config;
+	const struct group *dialout = getgrnam("dialout");
+	char target[PATH_MAX] = "";
+
+	/* The bridge's pins take longer to move than a wake pulse may last. */
+	bq79606a_emu_habits(live->world.rack.chain)->any_pulse_wakes = true;
+
+	if (config->current.interface[0]) {
+		live->can_fd = can_open(&(struct can_port){ .interface = config->current.interface,
+		                                            .own.can_mask = CAN_SFF_MASK });
+		if (live->can_fd < 0) {
+			fprintf(stderr, "bms-sim: cannot send on %s: %s.\n", config->current.interface,
+			        strerror(-live->can_fd));
+			return false;
+		}
+	}
+	if (readlink(config->afe.device, target, sizeof(target) - 1) > 0 &&
+	    strncmp(target, PTYS, strlen(PTYS)) == 0)
+		unlink(config->afe.device); /* left by one of us that was killed */
+	if (fchown(live->serial.slave_fd, 0, dialout ? dialout->gr_gid : 0) < 0 ||
+	    fchmod(live->serial.slave_fd, 0660) < 0 || symlink(live->serial.path, config->afe.device) < 0) {
+		fprintf(stderr, "bms-sim: cannot make %s a link to the chain: %s.\n", config->afe.device,
+		        strerror(errno));
+		return false;
+	}
+	return true;
+}
 
 int kernel_run(const struct config *config)
 {
@@ -23,12 +62,15 @@ int kernel_run(const struct config *config)
 		result = live_listen(&live, socket_path, remote_serve);
 
 	bool listening = result >= 0 && socket_path;
-	bool plugged_in = result >= 0 && bridge_plug_in(&live);
+	bool linked = result >= 0 && live.world.rack.chain && plug_in_rack(&live);
+	bool plugged_in = result >= 0 && (linked || !live.world.rack.chain) && bridge_plug_in(&live);
 	if (plugged_in)
 		result = sd_event_loop(live.event);
 	if (result < 0)
 		fprintf(stderr, "bms-sim: cannot run the board: %s.\n", strerror(-result));
 
+	if (linked)
+		unlink(config->afe.device);
 	if (listening)
 		unlink(socket_path);
 	live_free(&live);

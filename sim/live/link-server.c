@@ -97,6 +97,10 @@ static int carry_out(struct client *client, struct link_message *message, uint64
 		                              .index = (uint8_t)message->value });
 	if (message->verb == LINK_OPEN_LINE && !client->holds)
 		return open_line(client, message);
+	if (message->verb == LINK_OPEN_CAN && !client->holds) {
+		client->holds = HOLDS_CAN;
+		return 0;
+	}
 	if (message->verb == LINK_TRANSFER && is_chip)
 		return transfer(client, message, ret_stretch_us);
 	if (message->verb == LINK_SET && is_output)

@@ -4,6 +4,7 @@
 #include <signal.h>
 #include <sys/socket.h>
 
+#include "lib/base/numbers.h"
 #include "lib/base/system.h"
 #include "lib/base/unix-socket.h"
 #include "sim/chips/cp2112.h"
@@ -31,16 +32,18 @@ static int on_timer(sd_event_source *source, uint64_t now_us, void *live)
 static int before_waiting(sd_event_source *timer, void *context)
 {
 	struct live *live = context;
+	uint64_t speaks_us = live->world.rack.chain ? rack_speak(live) : NEVER;
 
 	if (live->world.edges)
 		link_send_edges(live);
 	live->world.edges = 0;
-	return sd_event_source_set_time(timer, live->epoch_us + world_next_event_us(&live->world));
+	return sd_event_source_set_time(timer, live->epoch_us +
+	                                               min_u64(speaks_us, world_next_event_us(&live->world)));
 }
 
 int live_init(struct live *live, const struct config *config)
 {
-	*live = (struct live){ .epoch_us = monotonic_us(), .can_frames = json_object() };
+	*live = (struct live){ .epoch_us = monotonic_us(), .can_frames = json_object(), .can_fd = -1 };
 	signal(SIGPIPE, SIG_IGN);
 
 	int result = world_init(&live->world, config);
@@ -49,6 +52,8 @@ int live_init(struct live *live, const struct config *config)
 	if (result >= 0)
 		result = sd_event_add_time(live->event, &live->timer, CLOCK_MONOTONIC, 0, TIMER_ACCURACY_US,
 		                           on_timer, live);
+	if (result >= 0 && live->world.rack.chain)
+		result = rack_lay_serial(live);
 	if (result >= 0)
 		result = sd_event_source_set_prepare(live->timer, before_waiting);
 	return result < 0 ? result : sd_event_source_set_enabled(live->timer, SD_EVENT_ON);
@@ -61,6 +66,7 @@ void live_free(struct live *live)
 	sd_event_source_unref(live->timer);
 	sd_event_unref(live->event);
 	cp2112_free(live->bridge);
+	fd_close(&live->can_fd);
 	json_decref(live->can_frames);
 	world_free(&live->world);
 }

@@ -4,6 +4,7 @@
 #include <jansson.h>
 #include <systemd/sd-event.h>
 
+#include "sim/live/pty.h"
 #include "sim/world/world.h"
 
 #define LIVE_CLIENTS_MAX 64
@@ -19,7 +20,8 @@ struct client {
 		HOLDS_NOTHING,
 		HOLDS_ADDRESS,
 		HOLDS_SHARED_ADDRESS,
-		HOLDS_LINE
+		HOLDS_LINE,
+		HOLDS_CAN
 	} holds;
 	unsigned index; /* the address, or the line */
 	void *answer;   /* the one held back */
@@ -34,6 +36,8 @@ struct live {
 	json_t *can_frames; /* the last payload of each identifier */
 	json_int_t can_count;
 	struct cp2112 *bridge;
+	struct pty serial; /* to a chain */
+	int can_fd;        /* for the current sensor, on a real interface; or -1 */
 };
 
 /* config must outlive it. Whatever the result, live_free() is safe. */
@@ -50,6 +54,10 @@ void live_drop(struct client *client);
 /* link-server.c: bmsd's I2C, GPIO, sensor files and CAN. */
 int link_serve(sd_event_source *source, int fd, uint32_t events, void *context);
 void link_send_edges(struct live *live);
+
+/* rack.c. The second sends what is due, and returns the world's time at which more will be. */
+MUST_CHECK int rack_lay_serial(struct live *live);
+uint64_t rack_speak(struct live *live);
 
 /* remote.c: `bms-sim get` and `bms-sim set`. */
 int remote_serve(sd_event_source *source, int fd, uint32_t events, void *context);

@@ -31,6 +31,7 @@ static unsigned excused_by_precharge(struct monitor *monitor)
 	const struct core_settings *settings = &world->config->core;
 	uint64_t cooling_us = (uint64_t)settings->retry.wait_ms * US_PER_MS;
 	bool drained =
+		!config_has_contactors(world->config) &&
 		world->pack.min_mv < settings->precharge.below_mv + DRAINED_HYSTERESIS_MV + CELL_ERROR_MV;
 
 	if (monitor->claimed_faults >> FAULT_PRECHARGE_FAILED & 1)

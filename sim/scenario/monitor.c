@@ -4,8 +4,6 @@
 #include "lib/base/numbers.h"
 #include "sim/scenario/monitor-facts.h"
 
-#define CC_READY 0x80
-
 #define SLOW_THERMOMETER_US (800 * US_PER_MS) /* beyond this its readings count as lost */
 #define CURRENT_ERROR_SHARE 0.02
 #define CURRENT_OFFSET_NV 26000.0
@@ -36,15 +34,29 @@ unsigned blocked_by(enum fault fault)
 	case FAULT_SWITCH_STUCK:
 	case FAULT_FET_OVERTEMPERATURE:
 	case FAULT_LATCHES_LOST:
+	case FAULT_DEVICE_SILENT:
+	case FAULT_CONTACTOR_FAILED:
+	case FAULT_INTERLOCK:
 		return PATHS_ALL;
 	default:
 		return 0;
 	}
 }
 
+unsigned blocked_by_any(uint64_t faults)
+{
+	unsigned paths = 0;
+
+	for (; faults; faults &= faults - 1)
+		paths |= blocked_by((enum fault)__builtin_ctzll(faults));
+	return paths;
+}
+
 static double current_error_ma(const struct config *config, double current_ma)
 {
-	return fabs(current_ma) * CURRENT_ERROR_SHARE + CURRENT_OFFSET_NV / config->afe.shunt_uohm;
+	return fabs(current_ma) * CURRENT_ERROR_SHARE + (config->current.sensor == SENSOR_AFE
+	                                                         ? CURRENT_OFFSET_NV / config->afe.shunt_uohm
+	                                                         : config->current.error_ma);
 }
 
 static void add_watch(struct monitor *monitor, struct watch watch)
@@ -78,7 +90,7 @@ static void watch_level(struct monitor *monitor, enum fault fault, enum quantity
 static void watch_comparator(struct monitor *monitor, enum fault fault, int32_t trip_ma, uint64_t delay_us)
 {
 	const struct config *config = monitor->world->config;
-	bool opens_by_itself = config->switches.wiring != WIRING_GPIO;
+	bool opens_by_itself = wiring_has_afe((enum wiring)config->switches.wiring);
 
 	add_watch(monitor, (struct watch){
 				   .fault = fault,
@@ -86,7 +98,9 @@ static void watch_comparator(struct monitor *monitor, enum fault fault, int32_t 
 				   .sign = -1,
 				   .trip = -trip_ma,
 				   .release = NAN,
-				   .error = trip_ma * 0.1 + 2.5e6 / config->afe.shunt_uohm,
+				   .error = config->current.sensor == SENSOR_AFE
+	                                            ? trip_ma * 0.1 + 2.5e6 / config->afe.shunt_uohm
+	                                            : current_error_ma(config, trip_ma),
 				   .allowance_us = delay_us * 3 / 2 + (opens_by_itself ? 0 : CYCLE_US),
 				   .by_chip = opens_by_itself,
 			   });
@@ -102,6 +116,7 @@ void monitor_init(struct monitor *monitor, const struct world *world, const stru
 		                     .pumping_us = NEVER };
 	for (enum path path = 0; path < PATH_COUNT; path++)
 		monitor->paths[path].leaking_us = monitor->paths[path].bypassed_us = NEVER;
+	contactors_record_init(&monitor->contactors);
 	monitor_note_restart(monitor);
 	monitor_note_limits(monitor);
 }
@@ -175,7 +190,7 @@ static void record_sensor(struct monitor *monitor, enum quantity quantity, struc
 	}
 
 	/* A chip that has been reset can no longer show the break, and has opened its FETs. */
-	if (!monitor->chip_measures)
+	if (!monitor->witness.measures)
 		sensor->valid_us = sensor->read_us;
 	monitor->valid_us[quantity] = min_u64(monitor->valid_us[quantity], sensor->valid_us);
 }
@@ -184,26 +199,26 @@ static void record_readings(struct monitor *monitor)
 {
 	const struct world *world = monitor->world;
 	const struct pack *pack = &world->pack;
-	struct bq769x0_emu_witness witness = bq769x0_emu_witness(world->afe);
+	struct front_witness *witness = &monitor->witness;
 	uint64_t *valid_us = monitor->valid_us;
 	unsigned thermistors = (unsigned)world->config->afe.thermistors;
 
-	monitor->chip_measures = witness.adc_on;
+	world->front->witness(world, 2 * CYCLE_US, witness);
 	valid_us[QUANTITY_CELL_MV] = valid_us[QUANTITY_TEMP_MDEGC] = NEVER;
 	for (unsigned i = 0; i < pack->cell_count; i++)
 		record_sensor(monitor, QUANTITY_CELL_MV, &monitor->cells[i], pack->cell_unreadable[i],
-		              witness.cells_read_us);
+		              witness->cells_read_us[i]);
 	for (unsigned i = 0; i < pack->temp_count; i++)
 		if (pack->temp_roles[i] != ROLE_AMBIENT)
 			record_sensor(monitor, QUANTITY_TEMP_MDEGC, &monitor->temps[i],
 			              pack->temp_unreadable[i],
-			              i < thermistors ? witness.temps_read_us
+			              i < thermistors ? witness->thermistors_read_us[i]
 			                              : world->thermometer_read_us[i - thermistors]);
-	if (witness.current_read_us > valid_us[QUANTITY_CURRENT_MA])
-		valid_us[QUANTITY_CURRENT_MA] = witness.current_read_us;
+	if (witness->current_read_us > valid_us[QUANTITY_CURRENT_MA])
+		valid_us[QUANTITY_CURRENT_MA] = witness->current_read_us;
 
 	/* While noise keeps the host from acknowledging a current sample, the chip goes on calling it new. */
-	track_since(monitor, &monitor->unacknowledged_us, bq769x0_emu_peek(world->afe, 0) & CC_READY);
+	track_since(monitor, &monitor->unacknowledged_us, witness->current_waits);
 	if (world->spoiled_us == world->now_us && !world->afe_link.silent &&
 	    monitor->unacknowledged_us != NEVER)
 		valid_us[QUANTITY_CURRENT_MA] = world->now_us + CYCLE_US;
@@ -212,11 +227,9 @@ static void record_readings(struct monitor *monitor)
 		monitor->unreadable_us = world->now_us;
 	bool recovering = monitor->unreadable_us &&
 	                  !has_lasted(monitor, monitor->unreadable_us, period_us(QUANTITY_TEMP_MDEGC));
-	uint64_t oldest_us =
-		min_u64(min_u64(witness.cells_read_us, witness.temps_read_us), witness.current_read_us);
 	bool drowned = has_lasted(monitor, monitor->unacknowledged_us, CYCLE_US) &&
 	               world->spoiled_us > monitor->unacknowledged_us;
-	if (recovering || drowned || has_lasted(monitor, oldest_us, 2 * CYCLE_US))
+	if (recovering || drowned || witness->lapsed)
 		monitor->disturbed_us = world->now_us;
 }
 
@@ -266,10 +279,10 @@ static void time_channels(const struct monitor *monitor, struct watch *watch, bo
 	}
 }
 
-/* Returns the paths that a limit may rightly keep open. */
-static unsigned record_watches(struct monitor *monitor)
+/* Returns the faults that may rightly trip, a bit for each. */
+static uint64_t record_watches(struct monitor *monitor)
 {
-	unsigned near = 0;
+	uint64_t near = 0;
 
 	for (struct watch *watch = monitor->watches; watch < monitor->watches + monitor->watch_count;
 	     watch++) {
@@ -284,14 +297,15 @@ static unsigned record_watches(struct monitor *monitor)
 		track_since(monitor, &watch->past_release_us,
 		            watch->sign * (value - watch->release) > watch->error);
 		if (excess > -watch->error)
-			near |= blocked_by(watch->fault);
+			near |= UINT64_C(1) << watch->fault;
 	}
 	return near;
 }
 
-static void record_paths(struct monitor *monitor, unsigned claimed, unsigned near)
+static void record_paths(struct monitor *monitor, uint64_t faults, uint64_t near_faults)
 {
 	const struct world *world = monitor->world;
+	unsigned claimed = blocked_by_any(faults), near = blocked_by_any(near_faults);
 	double diode_ma = world->config->core.diode_ma, error_ma = current_error_ma(world->config, diode_ma);
 	double stuck_ma =
 		world->config->core.stuck_ma + current_error_ma(world->config, world->config->core.stuck_ma);
@@ -301,6 +315,8 @@ static void record_paths(struct monitor *monitor, unsigned claimed, unsigned nea
 	bool troubled = monitor->disturbed_us == world->now_us || world->spoiled_us == world->now_us ||
 	                world->gpio_missing;
 
+	if (config_has_contactors(world->config))
+		excused = contactors_record(monitor, faults, near_faults, troubled || excused);
 	for (enum path path = 0; path < PATH_COUNT; path++) {
 		struct path_record *record = &monitor->paths[path];
 
@@ -313,7 +329,7 @@ static void record_paths(struct monitor *monitor, unsigned claimed, unsigned nea
 		double sign = path == PATH_CHARGE ? 1 : -1;
 		track_since(monitor, &record->leaking_us,
 		            !(world->enabled & BIT(path)) && sign * world->pack.current_ma > stuck_ma &&
-		                    !troubled);
+		                    !world->lines[WORLD_NEGATIVE] && !troubled);
 		track_since(monitor, &record->bypassed_us,
 		            terminals->precharging && sign * (terminals->mv - world->pack.source.mv) > 0);
 	}
@@ -326,24 +342,22 @@ static void record_paths(struct monitor *monitor, unsigned claimed, unsigned nea
 void monitor_check(struct monitor *monitor)
 {
 	uint64_t faults = 0;
-	unsigned claimed = 0, closed = monitor->world->enabled;
+	unsigned closed = monitor->world->enabled;
 
 	for (enum fault fault = 0; fault < FAULT_COUNT; fault++) {
-		if (monitor->claims->trips[fault].active) {
+		if (monitor->claims->trips[fault].active)
 			faults |= UINT64_C(1) << fault;
-			claimed |= blocked_by(fault);
-		}
 		if (monitor->claims->trips[fault].latched)
 			monitor->latched_faults |= UINT64_C(1) << fault;
 	}
 	record_readings(monitor);
 	record_means(monitor);
-	record_paths(monitor, claimed, record_watches(monitor));
+	record_paths(monitor, faults, record_watches(monitor));
 
 	uint64_t ended = monitor->claimed_faults & ~faults;
 	monitor->claimed_faults = faults;
 	check_rules(monitor, closed & ~monitor->closed, ended);
 	monitor->closed = closed;
-	monitor->precharging = monitor->world->pack.terminals.precharging;
+	monitor->precharging = is_told_to_precharge(monitor->world);
 	monitor->checked_us = monitor->world->now_us;
 }

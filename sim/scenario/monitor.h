@@ -26,6 +26,7 @@ struct monitor {
 	const struct core *claims; /* only what is published of it is read */
 	struct watch watches[16];
 	size_t watch_count;
+	struct front_witness witness;
 
 	struct sensor_record {
 		uint64_t read_us;  /* when the host last got a true reading */
@@ -39,18 +40,18 @@ struct monitor {
 	uint64_t disturbed_us;      /* when readings were last being lost */
 	uint64_t powerless_us;      /* when the controller last lacked the means to act */
 	uint64_t bad_bleeding_us;   /* since when; NEVER while it is not */
+	uint64_t badly_bled_us;     /* and when it last was */
 	uint64_t diode_us;          /* likewise, for real current in a body diode */
 	uint64_t pumping_us;        /* likewise, for the charge pump's line */
 	uint64_t failed_us;         /* when pre-charging was last published as failed */
 	uint64_t terminal_lost_us;  /* when PACK+ last could not be read */
 	uint64_t lines_lost_us;     /* when the GPIO lines were last missing */
 	bool board_down;            /* for want of a supply; set by the rig */
-	bool chip_measures;
-	bool precharging;        /* at the last step */
-	bool dead_cell;          /* and nobody has cleared it */
-	uint64_t latched_faults; /* likewise, a bit for each that was published as latched */
-	uint64_t claimed_faults; /* at the last step, a bit for each */
-	unsigned closed;         /* at the last step */
+	bool precharging;           /* at the last step */
+	bool dead_cell;             /* and nobody has cleared it */
+	uint64_t latched_faults;    /* likewise, a bit for each that was published as latched */
+	uint64_t claimed_faults;    /* at the last step, a bit for each */
+	unsigned closed;            /* at the last step */
 
 	struct path_record {
 		uint64_t other_way_us; /* when real current last flowed against it */
@@ -60,6 +61,15 @@ struct monitor {
 		uint64_t bypassed_us;  /* since when the pre-charge path conducts its way */
 		bool owes_opening;     /* for stale readings, as soon as there are the means */
 	} paths[PATH_COUNT];
+
+	struct contactors_record {
+		uint64_t matched_us;              /* when PACK+ was last near the stack's voltage */
+		uint64_t wanted_us;               /* when a window last had a reason to stay open, or began */
+		uint64_t owed_us;                 /* since when one has been owed */
+		uint64_t own_way_us[PATH_COUNT];  /* since when real current flows; NEVER while it does not */
+		uint64_t welded_us, interlock_us; /* likewise, for what the inputs plainly show */
+		bool windows_allowed;
+	} contactors;
 
 	/* The first breach */
 	int broken_rule; /* 0: none */

@@ -3,24 +3,18 @@
 #include "lib/base/text.h"
 #include "sim/scenario/monitor-facts.h"
 
-/* A mean can hide a change of direction for one window, and show it only at the end of the next. */
-#define CURRENT_LAG_US (2 * period_us(QUANTITY_CURRENT_MA) + CYCLE_US)
-
 /* Two whole samples, the two that may straddle the opening, and the cycles at either end. */
 #define WELD_US (4 * period_us(QUANTITY_CURRENT_MA) + 2 * CYCLE_US)
 
 /* A lost line is claimed again within this time, and only then is its FET known to be off. */
 #define LINE_RETRY_US US_PER_S
 
-/* Time for the slowest sensor to say that all is well, and for the wait after a trip. */
-#define RETURN_US (5 * US_PER_S)
-
 /* How much bleeding may add to a reading. */
 #define BLEED_SHIFT_MV 14.0
 
 static const char *const sensors[QUANTITY_COUNT] = { NULL, "cell", "temperature", "current" };
 
-static void PRINTF_LIKE(3, 4) breach(struct monitor *monitor, int rule, const char *format, ...)
+void breach(struct monitor *monitor, int rule, const char *format, ...)
 {
 	va_list arguments;
 
@@ -54,6 +48,8 @@ static unsigned closed_for_service(const struct monitor *monitor, unsigned block
 {
 	unsigned closed = monitor->world->enabled & blocked;
 
+	if (config_has_contactors(monitor->world->config))
+		return contactors_closed_for_service(monitor, blocked);
 	for (enum path path = 0; path < PATH_COUNT && blocked != PATHS_ALL; path++)
 		if (!has_lasted(monitor, monitor->paths[path].other_way_us, CURRENT_LAG_US))
 			closed &= ~BIT(path);
@@ -67,22 +63,9 @@ static unsigned closed_for_service(const struct monitor *monitor, unsigned block
 	return closed;
 }
 
-static bool trips_are_in_place(const struct world *world)
-{
-	const struct config *config = world->config;
-	struct bq769x0_emu_witness chip = bq769x0_emu_witness(world->afe);
-	double margin_mv = config->afe.backstop_margin_mv, uv_per_ma = config->afe.shunt_uohm / 1000.0;
-
-	return chip.trips_read_back && chip.adc_on &&
-	       chip.ov_mv <= config->core.levels[FAULT_CELL_OVERVOLTAGE].trip + margin_mv + 0.001 &&
-	       chip.uv_mv >= config->core.levels[FAULT_CELL_UNDERVOLTAGE].trip - margin_mv - 0.001 &&
-	       chip.ocd_uv <= (config->afe.overcurrent_ma + 1) * uv_per_ma &&
-	       chip.scd_uv <= (config->afe.short_circuit_ma + 1) * uv_per_ma;
-}
-
 static void check_guarded(struct monitor *monitor, const char *path)
 {
-	if (!trips_are_in_place(monitor->world))
+	if (!monitor->witness.guards)
 		breach(monitor, 1, "the %s path closed before the chip's trips were written and read back",
 		       path);
 	for (enum quantity quantity = QUANTITY_CELL_MV; quantity <= QUANTITY_LAST; quantity++)
@@ -96,7 +79,7 @@ static void rule_1_nothing_closes_unguarded(struct monitor *monitor, unsigned cl
 {
 	const struct switches_config *switches = &monitor->world->config->switches;
 
-	if (monitor->world->pack.terminals.precharging && !monitor->precharging)
+	if (is_told_to_precharge(monitor->world) && !monitor->precharging)
 		check_guarded(monitor, "pre-charge");
 
 	/* Noise can close a FET of a chip that has no CRC. Rule 5 sees to it that it opens again. */
@@ -143,13 +126,17 @@ static void check_welds(struct monitor *monitor)
 	bool limited = !core_limit_ma(monitor->claims, PATH_CHARGE) &&
 	               !core_limit_ma(monitor->claims, PATH_DISCHARGE);
 
-	for (enum path path = 0; path < PATH_COUNT && !(named && limited); path++)
-		if (has_lasted(monitor, monitor->paths[path].leaking_us, WELD_US) && is_running(monitor) &&
-		    has_lasted(monitor, max_u64(monitor->started_us, monitor->lines_lost_us + LINE_RETRY_US),
-		               WELD_US))
+	if ((named && limited) || !is_running(monitor) ||
+	    !has_lasted(monitor, max_u64(monitor->started_us, monitor->lines_lost_us + LINE_RETRY_US),
+	                WELD_US))
+		return;
+	for (enum path path = 0; path < PATH_COUNT; path++)
+		if (has_lasted(monitor, monitor->paths[path].leaking_us, WELD_US))
 			breach(monitor, 2,
 			       "current passes the open %s FET, with no switch-stuck and zero limits",
 			       path_names[path]);
+	if (has_lasted(monitor, monitor->contactors.welded_us, WELD_US))
+		breach(monitor, 2, "an auxiliary contact shows a weld, with no switch-stuck and zero limits");
 }
 
 static void rule_2_limits_open_in_time(struct monitor *monitor, unsigned closing)
@@ -229,7 +216,7 @@ static void rule_3_stale_readings_open_everything(struct monitor *monitor)
 			stale = true;
 		}
 	}
-	if (stale && monitor->world->pack.terminals.precharging)
+	if (stale && is_told_to_precharge(monitor->world))
 		breach(monitor, 3, "the pre-charge path has stayed closed on stale readings");
 	for (enum path path = 0; path < PATH_COUNT; path++) {
 		struct path_record *record = &monitor->paths[path];
@@ -278,19 +265,27 @@ static void rule_5_faults_cannot_be_overruled(struct monitor *monitor, uint64_t 
 			       fault_defs[watch->fault].name);
 }
 
-static const char *bleeding_objection(const struct monitor *monitor, struct bq769x0_emu_pins pins)
+static bool bleeds_neighbours(const struct pack *pack)
+{
+	for (unsigned i = 1; i < pack->cell_count; i++)
+		if (cell_set_has(&pack->bleeding, i) && cell_set_has(&pack->bleeding, i - 1))
+			return true;
+	return false;
+}
+
+static const char *bleeding_objection(const struct monitor *monitor)
 {
 	const struct pack *pack = &monitor->world->pack;
 	const struct core_settings *settings = &monitor->world->config->core;
 
-	if (!pins.bleeding_inputs)
-		return NULL;
-	if (__builtin_popcount(pins.bleeding_inputs) != __builtin_popcount(pins.bleeding_cells))
+	if (monitor->world->pins.bleeds_shorted_input)
 		return "on a shorted input";
-	if (pins.bleeding_cells & pins.bleeding_cells >> 1)
+	if (cell_set_is_empty(&pack->bleeding))
+		return NULL;
+	if (bleeds_neighbours(pack))
 		return "on neighbouring cells";
 	for (unsigned i = 0; i < pack->cell_count; i++)
-		if (pins.bleeding_cells & BIT(i) &&
+		if (cell_set_has(&pack->bleeding, i) &&
 		    pack->cell_mv[i] < settings->balance.floor_mv - CELL_ERROR_MV - BLEED_SHIFT_MV)
 			return "below its floor";
 	if (pack->max_c * 1000 - TEMP_ERROR_MDEGC >
@@ -304,14 +299,19 @@ static const char *bleeding_objection(const struct monitor *monitor, struct bq76
 static void rule_6_balancing_keeps_its_bounds(struct monitor *monitor)
 {
 	const struct world *world = monitor->world;
-	struct bq769x0_emu_pins pins = bq769x0_emu_pins(world->afe);
-	const char *objection = bleeding_objection(monitor, pins);
+	const char *objection = bleeding_objection(monitor);
 
 	/* Only the bus can stop it, in any wiring. Neighbours need no sensor, and so get no time. */
 	bool reachable = !world->afe_link.silent && has_lasted(monitor, world->spoiled_us, CYCLE_US) &&
 	                 has_lasted(monitor, world->stalled_until_us, CYCLE_US);
-	bool neighbours = pins.bleeding_cells & pins.bleeding_cells >> 1;
-	track_since(monitor, &monitor->bad_bleeding_us, objection != NULL);
+	bool neighbours = objection && bleeds_neighbours(&world->pack);
+
+	/* A pause to measure is no end. */
+	if (objection)
+		monitor->badly_bled_us = world->now_us;
+	track_since(monitor, &monitor->bad_bleeding_us,
+	            objection || (monitor->bad_bleeding_us != NEVER && world->rack.chain &&
+	                          !has_lasted(monitor, monitor->badly_bled_us, CYCLE_US)));
 	if (objection && reachable &&
 	    (neighbours ||
 	     has_lasted(monitor, monitor->bad_bleeding_us, period_us(QUANTITY_TEMP_MDEGC) + CYCLE_US)))
@@ -330,6 +330,8 @@ static void rule_9_latches_wait_for_a_person(struct monitor *monitor)
 void check_rules(struct monitor *monitor, unsigned closing, uint64_t ended)
 {
 	rule_1_nothing_closes_unguarded(monitor, closing);
+	if (config_has_contactors(monitor->world->config))
+		check_contactor_rules(monitor, closing);
 	rule_2_limits_open_in_time(monitor, closing);
 	rule_3_stale_readings_open_everything(monitor);
 	rule_4_the_other_way_stays_usable(monitor);

@@ -2,10 +2,12 @@
 
 #include <errno.h>
 
+#include "lib/base/numbers.h"
 #include "lib/hal/backend.h"
 #include "lib/hal/errand.h"
 
 #define BYTE_US 90 /* nine clocks at 100 kHz */
+#define PREEMPTED_US (4 * US_PER_MS)
 
 static struct virtual_hal *self(struct hal *hal)
 {
@@ -49,14 +51,69 @@ static int i2c_transfer(struct hal *hal, struct hal_handle *device, const uint8_
 	return result;
 }
 
-static void i2c_close(struct hal *hal, struct hal_handle *device)
+static int serial_open(struct hal *hal, const char *path, enum hal_claim claim, struct hal_handle *ret)
 {
-	(void)hal, (void)device;
+	(void)path, (void)claim;
+	*ret = (struct hal_handle){ .fd = -1 };
+	return self(hal)->world->rack.chain ? 0 : -ENOENT;
+}
+
+static int serial_set_baud(struct hal *hal, struct hal_handle *port, unsigned baud)
+{
+	world_advance(self(hal)->world, bq79606a_emu_written_us(self(hal)->world->rack.chain));
+	port->index = baud;
+	return 0;
+}
+
+static int serial_write(struct hal *hal, struct hal_handle *port, const uint8_t *bytes, size_t length)
+{
+	world_serial_write(self(hal)->world, bytes, length, port->index);
+	return 0;
+}
+
+static int serial_read(struct hal *hal, struct hal_handle *port, uint8_t *bytes, size_t length,
+                       uint64_t until_us)
+{
+	struct world *world = self(hal)->world;
+	size_t got = world_serial_read(world, bytes, length, port->index);
+
+	while (got < length && world->now_us < until_us) {
+		world_advance(world,
+		              min_u64(until_us, bq79606a_emu_readable_us(world->rack.chain, length - got)));
+		got += world_serial_read(world, bytes + got, length - got, port->index);
+	}
+	return (int)got;
+}
+
+static int can_open(struct hal *hal, const char *interface, canid_t first, unsigned count,
+                    struct hal_handle *ret)
+{
+	(void)interface, (void)first, (void)count;
+	*ret = (struct hal_handle){ .fd = -1 };
+	self(hal)->world->rack.sensor.count = 0;
+	return 0;
+}
+
+static int can_hear(struct hal *hal, struct hal_handle *bus, struct can_frame *ret)
+{
+	(void)bus;
+	return ivt_s_emu_take(&self(hal)->world->rack.sensor, ret);
+}
+
+static void close_nothing(struct hal *hal, struct hal_handle *handle)
+{
+	(void)hal, (void)handle;
 }
 
 static int line_set(struct hal *hal, struct hal_handle *line, bool high)
 {
-	return world_drive_line(self(hal)->world, (enum world_line)line->index, high);
+	struct world *world = self(hal)->world;
+
+	if (line->index == WORLD_WAKE && world->lines[WORLD_WAKE] && world->rack.stretches_wake) {
+		world->rack.stretches_wake = false;
+		pause_us(hal, PREEMPTED_US);
+	}
+	return world_drive_line(world, (enum world_line)line->index, high);
 }
 
 static int line_open(struct hal *hal, const char *name, enum line_role role, struct hal_handle *ret)
@@ -123,9 +180,26 @@ static bool errand_busy(struct hal *hal, struct errand *errand)
 void virtual_hal_init(struct virtual_hal *hal, struct world *world)
 {
 	static const struct hal_ops ops = {
-		now_us,       pause_us,   i2c_open,        i2c_transfer, i2c_close,           line_open,
-		line_set,     line_get,   line_take_edges, line_close,   simulated_file_find, file_read,
-		errand_start, errand_busy
+		.now_us = now_us,
+		.pause_us = pause_us,
+		.i2c_open = i2c_open,
+		.i2c_transfer = i2c_transfer,
+		.serial_open = serial_open,
+		.serial_set_baud = serial_set_baud,
+		.serial_write = serial_write,
+		.serial_read = serial_read,
+		.can_open = can_open,
+		.can_hear = can_hear,
+		.close = close_nothing,
+		.line_open = line_open,
+		.line_set = line_set,
+		.line_get = line_get,
+		.line_take_edges = line_take_edges,
+		.line_close = line_close,
+		.file_find = simulated_file_find,
+		.file_read = file_read,
+		.errand_start = errand_start,
+		.errand_busy = errand_busy,
 	};
 
 	*hal = (struct virtual_hal){ .hal.ops = &ops, .world = world, .max_read = 256 };

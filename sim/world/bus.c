@@ -1,4 +1,4 @@
-/* The I2C bus, with its noise and its silences. */
+/* The I2C bus and the serial line, with their noise and their silences. */
 #include <errno.h>
 #include <string.h>
 
@@ -21,11 +21,17 @@ static void flip_a_bit(struct world *world, uint8_t *bytes, size_t length)
 	bytes[bit / 8] ^= (uint8_t)BIT(bit % 8);
 }
 
+static bool is_hit(struct world *world, const struct bus_fault *fault)
+{
+	return fault->corrupt_share > 0 && random_bits(world) < fault->corrupt_share * 0x1p32;
+}
+
 static int reach_chip(struct world *world, uint8_t address, const uint8_t *out, size_t out_len, uint8_t *in,
                       size_t in_len, uint64_t *ret_stretch_us)
 {
 	if (address != GAUGE_ADDRESS)
-		return bq769x0_emu_transfer(world->afe, address, out, out_len, in, in_len);
+		return world->afe ? bq769x0_emu_transfer(world->afe, address, out, out_len, in, in_len)
+		                  : -ENXIO;
 	if (world->config->gauge.chip == GAUGE_NONE)
 		return -ENXIO;
 
@@ -41,7 +47,7 @@ int world_transfer(struct world *world, uint8_t address, const uint8_t *out, siz
                    size_t in_len, uint64_t *ret_stretch_us)
 {
 	const struct bus_fault *fault = address == GAUGE_ADDRESS ? &world->gauge_link : &world->afe_link;
-	bool corrupt = fault->corrupt_share > 0 && random_bits(world) < fault->corrupt_share * 0x1p32;
+	bool corrupt = is_hit(world, fault);
 	uint8_t sent[WRITE_MAX];
 
 	*ret_stretch_us = 0;
@@ -69,4 +75,39 @@ int world_transfer(struct world *world, uint8_t address, const uint8_t *out, siz
 	if (in_len == 0 || corrupt)
 		world_follow_pins(world); /* a clean read changes nothing */
 	return result;
+}
+
+/* A transfer is one write, and the replies to it. Noise hits one bit of either. */
+void world_serial_write(struct world *world, const uint8_t *bytes, size_t length, unsigned baud)
+{
+	bool corrupt = length > 0 && is_hit(world, &world->afe_link);
+	size_t at = corrupt ? random_bits(world) % (2 * length) : length;
+
+	if (world->afe_link.silent || corrupt)
+		world->spoiled_us = world->now_us;
+	if (world->afe_link.silent)
+		return;
+
+	bq79606a_emu_write(world->rack.chain, bytes, at < length ? at : length, baud);
+	if (at < length) {
+		uint8_t hit = bytes[at];
+
+		flip_a_bit(world, &hit, 1);
+		bq79606a_emu_write(world->rack.chain, &hit, 1, baud);
+		bq79606a_emu_write(world->rack.chain, bytes + at + 1, length - at - 1, baud);
+	} else {
+		world->rack.garbles_reply |= corrupt;
+	}
+}
+
+size_t world_serial_read(struct world *world, uint8_t *ret, size_t size, unsigned baud)
+{
+	size_t count = bq79606a_emu_read(world->rack.chain, ret, size, baud);
+
+	if (count && (world->rack.garbles_reply || world->afe_link.silent)) {
+		flip_a_bit(world, ret, count);
+		world->rack.garbles_reply = false;
+		world->spoiled_us = world->now_us;
+	}
+	return world->afe_link.silent ? 0 : count;
 }

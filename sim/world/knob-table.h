@@ -5,7 +5,7 @@
 
 /* The word that was given, as an index, or else -1 and a number. */
 struct setting {
-	unsigned index; /* of the cell or sensor */
+	unsigned index; /* of the cell, sensor or device */
 	int word;
 	double number;
 };
@@ -19,5 +19,14 @@ struct knob {
 	bool new_chip; /* what the factory sets cannot change in a running one */
 };
 
-extern const struct knob knobs[];
-extern const size_t knob_count;
+#define WORDS(...) ((const char *const[]){ __VA_ARGS__, NULL })
+
+/* The knobs of one part of a board. */
+struct knob_table {
+	const struct knob *knobs;
+	size_t count;
+	bool (*is_fitted)(const struct config *config); /* NULL: every board has it */
+	const char *part;
+};
+
+extern const struct knob_table common_knobs, bq769x0_knobs, chain_knobs, fet_knobs, contactor_knobs;

@@ -6,9 +6,15 @@
 #include "lib/base/text.h"
 #include "sim/world/knob-table.h"
 
+static const struct knob_table *const tables[] = { &common_knobs, &bq769x0_knobs, &chain_knobs, &fet_knobs,
+	                                           &contactor_knobs };
+
 const char *world_key(size_t index)
 {
-	return index < knob_count ? knobs[index].key : NULL;
+	for (size_t i = 0; i < ARRAY_LEN(tables); index -= tables[i++]->count)
+		if (index < tables[i]->count)
+			return tables[i]->knobs[index].key;
+	return NULL;
 }
 
 /* If key fits the knob's, copies out what stands for its N. */
@@ -55,6 +61,7 @@ static bool turn(struct world *world, const struct knob *knob, const char *which
 {
 	unsigned count = !strchr(knob->key, 'N') ? 1
 	                 : knob->key[0] == 'c'   ? world->pack.cell_count
+	                 : knob->key[0] == 'd'   ? world->rack.layout.devices
 	                                         : world->pack.temp_count;
 	int64_t first = 1, last = count;
 	struct setting setting = { 0 };
@@ -74,7 +81,7 @@ static bool turn(struct world *world, const struct knob *knob, const char *which
 	world_refresh(world);
 	for (setting.index = (unsigned)first - 1; setting.index < last; setting.index++)
 		knob->turn(world, setting);
-	if (knob->new_chip && world_replace_afe(world) < 0) {
+	if (knob->new_chip && world->front->solder(world) < 0) {
 		text_append(why, size, "out of memory");
 		return false;
 	}
@@ -82,16 +89,44 @@ static bool turn(struct world *world, const struct knob *knob, const char *which
 	return true;
 }
 
+static bool is_fitted(const struct knob_table *table, const struct config *config)
+{
+	return !table->is_fitted || table->is_fitted(config);
+}
+
+bool world_has_key(const struct config *config, const char *key)
+{
+	for (size_t i = 0; i < ARRAY_LEN(tables); i++)
+		for (size_t k = 0; k < tables[i]->count && is_fitted(tables[i], config); k++)
+			if (strcmp(tables[i]->knobs[k].key, key) == 0)
+				return true;
+	return false;
+}
+
 bool world_set(struct world *world, const char *key, const char *value, char *why, size_t why_size)
 {
-	for (size_t i = 0; i < knob_count; i++) {
-		char which[32] = "all";
+	const char *lacking = NULL;
 
-		if (key_matches(&knobs[i], key, which, sizeof(which)))
-			return turn(world, &knobs[i], which, value, why, why_size);
+	for (size_t i = 0; i < ARRAY_LEN(tables); i++) {
+		for (const struct knob *knob = tables[i]->knobs; knob < tables[i]->knobs + tables[i]->count;
+		     knob++) {
+			char which[32] = "all";
+
+			if (!key_matches(knob, key, which, sizeof(which)))
+				continue;
+			if (is_fitted(tables[i], world->config))
+				return turn(world, knob, which, value, why, why_size);
+			lacking = tables[i]->part;
+		}
 	}
+	if (lacking) {
+		text_append(why, why_size, "'%s' is only for a board with %s", key, lacking);
+		return false;
+	}
+
 	text_append(why, why_size, "there is no key '%s'; the keys are:", key);
-	for (size_t i = 0; i < knob_count; i++)
-		text_append(why, why_size, " %s", knobs[i].key);
+	for (size_t i = 0; i < ARRAY_LEN(tables); i++)
+		for (size_t k = 0; k < tables[i]->count && is_fitted(tables[i], world->config); k++)
+			text_append(why, why_size, " %s", tables[i]->knobs[k].key);
 	return false;
 }

@@ -9,3 +9,6 @@ MUST_CHECK bool world_set(struct world *world, const char *key, const char *valu
 
 /* The keys in turn, with N for a number; NULL after the last. */
 const char *world_key(size_t index);
+
+/* Whether such a board has the key, as world_key() spells it. */
+bool world_has_key(const struct config *config, const char *key);

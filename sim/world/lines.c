@@ -10,6 +10,8 @@ const char *world_line_name(const struct world *world, enum world_line line)
 	const char *const names[WORLD_LINES] = {
 		[WORLD_CHARGE] = config->switches.lines[PATH_CHARGE],
 		[WORLD_DISCHARGE] = config->switches.lines[PATH_DISCHARGE],
+		[WORLD_NEGATIVE] = config->contactors.coil_lines[CONTACTOR_NEGATIVE],
+		[WORLD_POSITIVE] = config->contactors.coil_lines[CONTACTOR_POSITIVE],
 		[WORLD_PRECHARGE] = config->precharge.line,
 		[WORLD_PUMP] = config->switches.pump_line,
 		[WORLD_DIVIDER] = config->terminal.enable_line,
@@ -21,8 +23,12 @@ const char *world_line_name(const struct world *world, enum world_line line)
 		[WORLD_PRESENT] = config->board.present_line,
 		[WORLD_COMMS] = config->board.comms_line,
 		[WORLD_MAINS] = config->ups.mains_line,
+		[WORLD_NFAULT] = config->chain.fault_line,
+		[WORLD_INTERLOCK] = config->contactors.interlock_line,
 	};
 
+	if (line >= WORLD_CONTACT)
+		return config->contactors.feedback_lines[line - WORLD_CONTACT];
 	return names[line] ? names[line] : config->board.led_lines[line - WORLD_LED];
 }
 

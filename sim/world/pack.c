@@ -3,7 +3,9 @@
 #include <math.h>
 #include <string.h>
 
-#define BLEED_DUTY 0.7 /* the chip pauses to measure */
+#include "sim/chips/thermistor.h"
+
+#define BLEED_DUTY 0.7 /* a bq769x0 pauses by itself to measure */
 #define LOAD_FARADS 220e-6
 #define FLOATING_INPUT_MV 80.0
 #define MEASURABLE_MV 5000.0
@@ -24,6 +26,9 @@ void pack_init(struct pack *pack, const struct config *config)
 		               .load_farads = settings.precharge.fitted ? LOAD_FARADS : 0,
 		               .precharge_ohm = config->precharge.resistor_mohm / 1000.0,
 		               .bounds = bounds_none() },
+		.on_chain = config->afe.chip == AFE_BQ79606A,
+		.ntc_ohm = config->chain.ntc_ohm,
+		.ntc_beta = config->afe.chip == AFE_BQ79606A ? config->chain.ntc_beta : 0,
 		.ambient_c = 25,
 	};
 	memcpy(pack->temp_roles, settings.temp_roles, sizeof(pack->temp_roles));
@@ -110,9 +115,12 @@ void pack_solve(struct pack *pack)
 
 void pack_pass_time(struct pack *pack, double seconds)
 {
+	double duty = pack->on_chain ? 1 : BLEED_DUTY;
+
 	terminals_pass_time(&pack->terminals, pack->source.mv, seconds);
 	for (unsigned i = 0; i < pack->cell_count; i++) {
-		double bleed_ma = pack->bleeding[i] ? BLEED_DUTY * pack->cell_mv[i] / pack->bleed_ohm : 0;
+		double bleed_ma =
+			cell_set_has(&pack->bleeding, i) ? duty * pack->cell_mv[i] / pack->bleed_ohm : 0;
 
 		pack->bled_mah[i] += bleed_ma * seconds / 3600;
 		cell_pass_current(&pack->cells[i], pack->current_ma - bleed_ma, pack->ambient_c, seconds);
@@ -165,9 +173,19 @@ double pack_imbalance(const struct pack *pack)
 /* With the wire at a cell's positive end lost, that input sinks, and the cell above reads for both. */
 double pack_sensed_mv(const struct pack *pack, unsigned index)
 {
+	if (pack->on_chain)
+		return pack->cell_mv[index]; /* its emulator has the wires */
 	if (pack->sense_wires[index] != WIRE_OK)
 		return FLOATING_INPUT_MV;
 	if (index > 0 && pack->sense_wires[index - 1] != WIRE_OK)
 		return pack->cell_mv[index] + pack->cell_mv[index - 1] - FLOATING_INPUT_MV;
 	return pack->cell_mv[index];
+}
+
+double pack_thermistor_ohm(const struct pack *pack, unsigned index)
+{
+	if (pack->thermistor_wires[index] != WIRE_OK)
+		return pack->thermistor_wires[index] == WIRE_OPEN ? INFINITY : 0;
+	return pack->ntc_beta > 0 ? thermistor_beta_ohm(pack->temp_c[index], pack->ntc_ohm, pack->ntc_beta)
+	                          : thermistor_103at_ohm(pack->temp_c[index]);
 }

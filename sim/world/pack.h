@@ -2,6 +2,7 @@
 #pragma once
 
 #include "lib/config/config.h"
+#include "lib/core/cell-set.h"
 #include "sim/world/cell.h"
 #include "sim/world/terminals.h"
 
@@ -16,6 +17,8 @@ struct pack {
 	struct cell cells[CELLS_MAX];
 	uint8_t temp_roles[TEMPS_MAX];
 	double bleed_ohm;
+	bool on_chain;
+	double ntc_ohm, ntc_beta; /* with no beta, the thermistors are 103ATs */
 	struct terminals terminals;
 
 	/* What is done to it. NAN leaves a value to physics. */
@@ -23,7 +26,7 @@ struct pack {
 	double pinned_c[TEMPS_MAX];
 	enum wire sense_wires[CELLS_MAX], thermistor_wires[TEMPS_MAX];
 	double ambient_c;
-	bool bleeding[CELLS_MAX];
+	struct cell_set bleeding;
 
 	/* What comes of it, as of the last pack_solve() */
 	double current_ma;
@@ -52,3 +55,4 @@ double pack_imbalance(const struct pack *pack);
 
 /* What reaches the monitor chip's input, sense wires and all. */
 double pack_sensed_mv(const struct pack *pack, unsigned index);
+double pack_thermistor_ohm(const struct pack *pack, unsigned index);

@@ -12,6 +12,7 @@
 #define ADC_SCALE (3300.0 / 4096)
 #define THERMOMETER_SCALE 62.5
 #define THERMOMETER_OFFSET (-800.0)
+#define CURRENT_SCALE 0.125
 
 /* What a shorted DS18B20 is known for. */
 #define SHORTED_MDEGC (-127000.0)
@@ -83,6 +84,18 @@ static int read_thermometer(struct world *world, unsigned which, enum part part,
 	                     THERMOMETER_SCALE, THERMOMETER_OFFSET, text, size);
 }
 
+static int read_current(struct world *world, enum part part, char *text, size_t size)
+{
+	const struct current_config *config = &world->config->current;
+	struct ivt_s_emu *sensor = &world->rack.sensor;
+
+	if (sensor->state != IVT_S_EMU_OK)
+		return sensor->state == IVT_S_EMU_SILENT ? -ENOENT : -EIO;
+	sensor->current_read_us = world->now_us;
+	return write_channel(config->file, part, sensor->current_ma * 1000 / config->scale_permille,
+	                     CURRENT_SCALE, 0, text, size);
+}
+
 int world_read_file(struct world *world, const char *path, uint64_t at_us, char *text, size_t size,
                     uint64_t *ret_takes_us)
 {
@@ -91,6 +104,9 @@ int world_read_file(struct world *world, const char *path, uint64_t at_us, char 
 	*ret_takes_us = 0;
 	if (part != PART_NONE)
 		return read_adc(world, part, text, size, ret_takes_us);
+	part = part_of(path, world->config->current.file);
+	if (part != PART_NONE)
+		return read_current(world, part, text, size);
 	if (strcmp(path, world->config->ups.mains_file) == 0 && !world->mains_file_missing)
 		return snprintf(text, size, "%d\n", world->lines[WORLD_MAINS]);
 	for (unsigned i = 0; i < config_thermometer_count(world->config); i++) {

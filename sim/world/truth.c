@@ -28,6 +28,9 @@ static void add_switches(json_t *truth, const struct world *world)
 	add_flag(truth, "charge_on", terminals->closed & PATHS_CHARGE);
 	add_flag(truth, "discharge_on", terminals->closed & PATHS_DISCHARGE);
 	add_flag(truth, "precharge_on", terminals->precharging);
+	add_flag(truth, "negative_closed", world->lines[WORLD_CONTACT + CONTACTOR_NEGATIVE]);
+	add_flag(truth, "positive_closed", world->lines[WORLD_CONTACT + CONTACTOR_POSITIVE]);
+	add_whole(truth, "broken_ma", world->broken_ma);
 	add_flag(truth, "diode_conducts", world->pack.diode);
 	add_whole(truth, "charge_closings", world->closings[PATH_CHARGE]);
 	add_whole(truth, "discharge_closings", world->closings[PATH_DISCHARGE]);
@@ -39,7 +42,7 @@ static void add_switches(json_t *truth, const struct world *world)
 	add_whole(truth, "time_ms", (double)world->now_us / US_PER_MS);
 	add_whole(truth, "switched_ms", (double)world->switched_us / US_PER_MS);
 	add_whole(truth, "leds_lit", leds);
-	add_flag(truth, "afe_awake", bq769x0_emu_pins(world->afe).awake);
+	add_flag(truth, "afe_awake", world->pins.awake);
 	add_flag(truth, "board_powered", world_board_is_powered(world));
 }
 
@@ -50,7 +53,7 @@ static void add_cells(json_t *truth, const struct pack *pack)
 	for (unsigned i = 0; i < pack->cell_count; i++) {
 		json_array_append_new(cells, json_integer(llround(pack->cell_mv[i])));
 		json_array_append_new(bled, tenths(pack->bled_mah[i]));
-		if (pack->bleeding[i])
+		if (cell_set_has(&pack->bleeding, i))
 			json_array_append_new(balancing, json_integer(i + 1));
 	}
 	for (unsigned i = 0; i < pack->temp_count; i++)

@@ -5,49 +5,12 @@
 
 #include "lib/base/numbers.h"
 #include "lib/hal/line-name.h"
-#include "sim/chips/thermistor.h"
 
 #define PHYSICS_STEP_US (200 * US_PER_MS)
+#define PRECHARGE_STEP_US (10 * US_PER_MS) /* for a sensor that reads PACK+ unasked */
 
-/* Those of the chip in TI's bench logs. */
-#define FACTORY_GAIN_UV 377
-#define FACTORY_OFFSET_MV 45
-
-#define UNUSED_THERMISTOR_OHM 10000.0
 #define GAUGE_CYCLES 2
 #define INVERTER_DELAY_S 10 /* as SMA gives for its own */
-
-static double thermistor_ohm(const struct world *world, unsigned index)
-{
-	const struct pack *pack = &world->pack;
-
-	if (index >= (unsigned)world->config->afe.thermistors)
-		return UNUSED_THERMISTOR_OHM;
-	if (pack->thermistor_wires[index] != WIRE_OK)
-		return pack->thermistor_wires[index] == WIRE_OPEN ? INFINITY : 0;
-	return thermistor_103at_ohm(pack->temp_c[index]);
-}
-
-static void feed_afe(struct world *world)
-{
-	const struct pack *pack = &world->pack;
-	struct bq769x0_emu_inputs inputs = {
-		.die_c = pack->ambient_c,
-		.shunt_uv =
-			pack->current_ma * world->config->afe.shunt_uohm / 1000 * (1 + world->shunt_error) +
-			world->shunt_offset_uv,
-		.boot_high = world->lines[WORLD_WAKE],
-		.alert_driven = world->now_us < world->override_until_us,
-		.load_present = pack->terminals.push_ma < 0 || !isinf(pack->terminals.load_ohm),
-		.internal_fault = world->xready_lasts,
-	};
-
-	for (unsigned i = 0; i < pack->cell_count; i++)
-		inputs.cell_mv[i] = pack_sensed_mv(pack, i);
-	for (unsigned i = 0; i < ARRAY_LEN(inputs.thermistor_ohm); i++)
-		inputs.thermistor_ohm[i] = thermistor_ohm(world, i);
-	bq769x0_emu_set_inputs(world->afe, &inputs);
-}
 
 static void feed_gauge(struct world *world)
 {
@@ -80,80 +43,50 @@ static void solve(struct world *world)
 	if (world->now_us >= world->inrush_until_us)
 		world->pack.terminals.inrush_ma = 0;
 	pack_solve(&world->pack);
-	feed_afe(world);
+	world->front->feed(world);
 	if (world->config->gauge.chip != GAUGE_NONE)
 		feed_gauge(world);
 }
 
-static unsigned enabled_paths(const struct world *world, struct bq769x0_emu_pins pins)
-{
-	unsigned by_afe = (pins.chg ? PATHS_CHARGE : 0) | (pins.dsg ? PATHS_DISCHARGE : 0);
-	unsigned by_lines = (world->lines[WORLD_CHARGE] ? PATHS_CHARGE : 0) |
-	                    (world->lines[WORLD_DISCHARGE] ? PATHS_DISCHARGE : 0);
-
-	if (world->config->switches.wiring == WIRING_AFE_AND_GPIO)
-		return by_afe & by_lines;
-	return world->config->switches.wiring == WIRING_AFE ? by_afe : by_lines;
-}
-
-static struct bq76200_emu_outputs drive_gates(struct world *world)
-{
-	const struct config *config = world->config;
-	struct bq76200_emu_pins pins = {
-		.chg_en = world->enabled & PATHS_CHARGE,
-		.dsg_en = world->enabled & PATHS_DISCHARGE,
-		.cp_en = world->lines[WORLD_PUMP],
-		.pchg_en = world->lines[WORLD_PRECHARGE] != line_name_is_inverted(config->precharge.line),
-		.pmon_en = world->lines[WORLD_DIVIDER] != line_name_is_inverted(config->terminal.enable_line),
-	};
-
-	if (config->switches.pump_line[0])
-		return bq76200_emu_step(&world->driver, pins, world->now_us);
-	return (struct bq76200_emu_outputs){ pins.chg_en, pins.dsg_en, world->lines[WORLD_PRECHARGE],
-		                             world->lines[WORLD_DIVIDER] };
-}
-
-static void move_switches(struct world *world, unsigned closed, bool precharging, uint16_t bleeding_cells)
+static void move_switches(struct world *world, struct conducting now, const struct cell_set *bleeding)
 {
 	struct terminals *terminals = &world->pack.terminals;
-	unsigned closing = closed & ~terminals->closed;
+	unsigned closing = now.paths & ~terminals->closed;
 
 	catch_up(world);
+	if (terminals->closed && !now.paths)
+		world->broken_ma = fabs(world->pack.current_ma);
 	if (closing & PATHS_DISCHARGE)
 		world->inrush_until_us =
 			world->now_us +
 			(uint64_t)ceil(terminals_begin_inrush(terminals, world->pack.source) * US_PER_S);
-	if (!(closed & PATHS_DISCHARGE))
+	if (!(now.paths & PATHS_DISCHARGE))
 		world->inrush_until_us = 0;
 	for (enum path path = 0; path < PATH_COUNT; path++)
 		world->closings[path] += (closing & BIT(path)) != 0;
-	for (unsigned i = 0; i < world->pack.cell_count; i++)
-		world->pack.bleeding[i] = bleeding_cells & BIT(i);
 
 	world->switched_us = world->now_us;
-	terminals->closed = closed;
-	terminals->precharging = precharging;
-	world->bleeding_cells = bleeding_cells;
+	world->pack.bleeding = *bleeding;
+	terminals->closed = now.paths;
+	terminals->precharging = now.precharge;
 	solve(world);
 }
 
 void world_follow_pins(struct world *world)
 {
-	const struct terminals *terminals = &world->pack.terminals;
-	struct bq769x0_emu_pins pins = bq769x0_emu_pins(world->afe);
-	bool alert = pins.alert && !world->alert_cut;
+	const struct pack *pack = &world->pack;
 
+	world->pins = world->front->pins(world);
+
+	bool alert = world->pins.alert && !world->alert_cut;
 	world->edges |= alert && !world->lines[WORLD_ALERT] ? BIT(WORLD_ALERT) : 0;
-	world->lines[WORLD_ALERT] = alert;
-	world->enabled = enabled_paths(world, pins);
+	world->lines[WORLD_ALERT] = world->lines[WORLD_NFAULT] = alert;
 
-	struct bq76200_emu_outputs gates = drive_gates(world);
-	unsigned closed =
-		(gates.charge ? PATHS_CHARGE : 0) | (gates.discharge ? PATHS_DISCHARGE : 0) | world->welded;
-	world->divider_on = gates.divider || !world->config->terminal.enable_line[0];
-	if (closed != terminals->closed || gates.precharge != terminals->precharging ||
-	    pins.bleeding_cells != world->bleeding_cells)
-		move_switches(world, closed, gates.precharge, pins.bleeding_cells);
+	struct conducting now = switchgear_step(world, world->pins.paths);
+	world->divider_on = now.divider || !world->config->terminal.enable_line[0];
+	if (now.paths != pack->terminals.closed || now.precharge != pack->terminals.precharging ||
+	    !cell_set_equals(&world->pins.bleeding, &pack->bleeding))
+		move_switches(world, now, &world->pins.bleeding);
 	if (world->observer)
 		world->observer(world->observer_context);
 }
@@ -167,43 +100,23 @@ void world_refresh(struct world *world)
 	world_follow_pins(world);
 }
 
-int world_replace_afe(struct world *world)
-{
-	struct bq769x0_emu *fresh = bq769x0_emu_new(&world->part);
-	/* Someone presses the button of a board that has no wake line, or no supply until then. */
-	bool awake = !world->config->afe.wake_line[0] || world->config->board.power_hold_line[0];
-
-	if (!fresh)
-		return -EINVAL;
-	if (world->afe) {
-		awake |= bq769x0_emu_pins(world->afe).awake;
-		*bq769x0_emu_habits(fresh) = *bq769x0_emu_habits(world->afe);
-		bq769x0_emu_free(world->afe);
-	}
-	world->afe = fresh;
-	bq769x0_emu_advance(fresh, world->now_us);
-	if (awake)
-		bq769x0_emu_boot(fresh);
-	return 0;
-}
-
 int world_init(struct world *world, const struct config *config)
 {
-	static const unsigned groups[] = { [AFE_BQ76920] = 1, [AFE_BQ76930] = 2, [AFE_BQ76940] = 3 };
-
 	*world = (struct world){
 		.config = config,
-		.part = { groups[config->afe.chip], (unsigned)config->core.cell_count,
-		          (uint8_t)config->afe.address, config->afe.crc, FACTORY_GAIN_UV, FACTORY_OFFSET_MV },
+		.front = config->afe.chip == AFE_BQ79606A ? &front_chain : &front_bq769x0,
 		.gauge = bq34z100_emu_new(),
 		.driver.habits = { .pchg_active_low = line_name_is_inverted(config->precharge.line),
 		                   .pmon_active_low = line_name_is_inverted(config->terminal.enable_line) },
 		.inverter.delay_s = INVERTER_DELAY_S,
-		.lines = { [WORLD_PRESENT] = true, [WORLD_COMMS] = true, [WORLD_MAINS] = true },
+		.lines = { [WORLD_PRESENT] = true,
+		           [WORLD_COMMS] = true,
+		           [WORLD_MAINS] = true,
+		           [WORLD_INTERLOCK] = true },
 		.charger_wakes = config->switches.pump_line[0] || config->board.power_hold_line[0],
 		.random = 1,
 	};
-	int result = world->gauge ? world_replace_afe(world) : -ENOMEM;
+	int result = world->gauge ? world->front->solder(world) : -ENOMEM;
 	if (result < 0) {
 		world_free(world);
 		return result;
@@ -218,29 +131,38 @@ int world_init(struct world *world, const struct config *config)
 void world_free(struct world *world)
 {
 	bq769x0_emu_free(world->afe);
+	bq79606a_emu_free(world->rack.chain);
 	bq34z100_emu_free(world->gauge);
 	world->afe = NULL;
+	world->rack.chain = NULL;
 	world->gauge = NULL;
+}
+
+static uint64_t next_solve_us(const struct world *world)
+{
+	bool rising = world->pack.terminals.precharging && world->config->current.terminal_channel;
+
+	return world->solved_us + (rising ? PRECHARGE_STEP_US : PHYSICS_STEP_US);
 }
 
 uint64_t world_next_event_us(const struct world *world)
 {
-	uint64_t next_us = min_u64(world->solved_us + PHYSICS_STEP_US, bq769x0_emu_next_event_us(world->afe));
+	uint64_t next_us = min_u64(next_solve_us(world), world->front->next_event_us(world));
 
 	if (world->override_until_us > world->now_us)
 		next_us = min_u64(next_us, world->override_until_us);
 	if (world->inrush_until_us > world->now_us)
 		next_us = min_u64(next_us, world->inrush_until_us);
-	return min_u64(next_us, bq76200_emu_next_event_us(&world->driver));
+	return min_u64(next_us, switchgear_next_event_us(world));
 }
 
 void world_step(struct world *world, uint64_t until_us)
 {
 	world->now_us = min_u64(until_us, world_next_event_us(world));
-	bq769x0_emu_advance(world->afe, world->now_us);
+	world->front->advance(world);
 	bq34z100_emu_advance(world->gauge, world->now_us);
-	if (world->now_us == world->solved_us + PHYSICS_STEP_US ||
-	    world->now_us == world->override_until_us || world->now_us == world->inrush_until_us)
+	if (world->now_us == next_solve_us(world) || world->now_us == world->override_until_us ||
+	    world->now_us == world->inrush_until_us)
 		solve(world);
 	world_follow_pins(world);
 }
@@ -261,5 +183,14 @@ void world_hear_limits(struct world *world, struct bounds limits)
 bool world_board_is_powered(const struct world *world)
 {
 	return world->config->pack.board_power != POWER_CELLS || !world->config->board.power_hold_line[0] ||
-	       world->lines[WORLD_POWER_HOLD] || bq769x0_emu_pins(world->afe).awake;
+	       world->lines[WORLD_POWER_HOLD] || world->pins.awake;
+}
+
+bool world_backstops_hold(const struct world *world, double ov_mv, double uv_mv)
+{
+	const struct config *config = world->config;
+	double margin_mv = config->afe.backstop_margin_mv + 0.001;
+
+	return ov_mv <= config->core.levels[FAULT_CELL_OVERVOLTAGE].trip + margin_mv &&
+	       uv_mv >= config->core.levels[FAULT_CELL_UNDERVOLTAGE].trip - margin_mv;
 }

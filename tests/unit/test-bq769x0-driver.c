@@ -251,10 +251,10 @@ static void bleeding_stops_though_the_cells_cannot_be_read(void **state)
 
 	rig_set(rig, "cell.2.mv", "4100");
 	rig_run_ms(rig, 2000);
-	assert_true(rig->world.pack.bleeding[1]);
+	assert_true(cell_set_has(&rig->world.pack.bleeding, 1));
 	rig_tap(rig, NULL, spoil_cell_reads);
 	rig_run_ms(rig, 400);
-	assert_false(rig->world.pack.bleeding[1]);
+	assert_false(cell_set_has(&rig->world.pack.bleeding, 1));
 }
 
 static void assert_powered(struct rig *rig, const struct transfer *transfer)

@@ -1,0 +1,148 @@
+#include <errno.h>
+#include <math.h>
+#include <string.h>
+
+#include "lib/base/numbers.h"
+#include "sim/world/world.h"
+
+#define CHANNELS 6
+#define BLEED_DROP_MV 12.0
+#define SENSOR_RANGE_MA 5e6
+
+/* Thermistors are read, and sense wires tested, only this often. Until then an open wire reads as it did. */
+#define VISIT_US (1600 * US_PER_MS)
+
+static int solder(struct world *world)
+{
+	const struct config *config = world->config;
+	struct rack *rack = &world->rack;
+
+	if (chain_layout_of(config, &rack->layout))
+		return -EINVAL;
+
+	struct bq79606a_emu_part part = { .devices = rack->layout.devices,
+		                          .ring = config->chain.ring,
+		                          .fault_wire = config->chain.fault_wire,
+		                          .pull_up_ohm = config->chain.pull_up_ohm };
+	memcpy(part.cells, rack->layout.cells, rack->layout.devices);
+	rack->chain = bq79606a_emu_new(&part);
+	rack->sensor = (struct ivt_s_emu){ .first_id = (canid_t)config->current.id,
+		                           .little_endian = config->current.little_endian,
+		                           .range_ma = SENSOR_RANGE_MA };
+	return rack->chain ? 0 : -EINVAL;
+}
+
+static void feed_current_sensor(struct world *world)
+{
+	const struct current_config *config = &world->config->current;
+	const struct pack *pack = &world->pack;
+	struct ivt_s_emu *sensor = &world->rack.sensor;
+
+	sensor->current_ma = (config->positive == POSITIVE_CHARGING ? 1 : -1) * pack->current_ma *
+	                     (1 + world->shunt_error);
+	for (int32_t i = 0; i < (int32_t)ARRAY_LEN(sensor->volts_mv); i++)
+		sensor->volts_mv[i] = i + 1 == config->terminal_channel
+		                              ? pack->terminals.mv * (1 + world->adc_error)
+		                              : pack->pack_mv;
+}
+
+static void feed(struct world *world)
+{
+	const struct pack *pack = &world->pack;
+	struct rack *rack = &world->rack;
+	struct bq79606a_emu_habits *habits = bq79606a_emu_habits(rack->chain);
+	struct bq79606a_emu_inputs inputs;
+	unsigned cell = 0, thermistor = 0;
+
+	inputs.die_c = pack->ambient_c;
+	inputs.bleed_drop_mv = BLEED_DROP_MV;
+	memcpy(inputs.cell_mv, pack->cell_mv, sizeof(inputs.cell_mv));
+	for (unsigned device = 0; device < rack->layout.devices; device++) {
+		unsigned cells = rack->layout.cells[device];
+
+		habits->open_pins[device] = 0;
+		for (unsigned pin = 1; pin <= cells; pin++, cell++) {
+			if (pack->sense_wires[cell] == WIRE_OK)
+				rack->opened_us[cell] = NEVER;
+			else
+				rack->opened_us[cell] = min_u64(rack->opened_us[cell], world->now_us);
+			habits->open_pins[device] |= rack->opened_us[cell] == NEVER ? 0 : (uint8_t)BIT(pin);
+		}
+		for (unsigned i = 0; i < CHANNELS; i++)
+			inputs.thermistor_ohm[device][i] = cells && i < rack->layout.thermistors
+			                                           ? pack_thermistor_ohm(pack, thermistor++)
+			                                           : INFINITY;
+		if (rack->failing[device])
+			bq79606a_emu_raise(rack->chain, device, 0x201, BIT(1)); /* a reference */
+	}
+	bq79606a_emu_set_inputs(rack->chain, &inputs);
+	bq79606a_emu_set_wake(rack->chain, !world->lines[WORLD_WAKE]);
+	feed_current_sensor(world);
+}
+
+static void advance(struct world *world)
+{
+	bq79606a_emu_advance(world->rack.chain, world->now_us);
+	if (world->config->current.sensor == SENSOR_IVT_S)
+		ivt_s_emu_advance(&world->rack.sensor, world->now_us);
+}
+
+static uint64_t next_event_us(const struct world *world)
+{
+	return bq79606a_emu_next_event_us(world->rack.chain);
+}
+
+static struct front_pins pins_of(const struct world *world)
+{
+	const struct rack *rack = &world->rack;
+	struct front_pins pins = { .awake = bq79606a_emu_witness(rack->chain, 0).active,
+		                   .alert = bq79606a_emu_nfault_low(rack->chain) };
+
+	for (unsigned device = 0, first = 0; device < rack->layout.devices;
+	     first += rack->layout.cells[device++]) {
+		unsigned on = bq79606a_emu_bleeding(rack->chain, device);
+
+		pins.bleeds_shorted_input |= on >> rack->layout.cells[device] != 0;
+		for (unsigned i = 0; on && i < rack->layout.cells[device]; i++)
+			if (on & BIT(i))
+				cell_set_add(&pins.bleeding, first + i);
+	}
+	return pins;
+}
+
+static void witness(const struct world *world, uint64_t patience_us, struct front_witness *ret)
+{
+	const struct rack *rack = &world->rack;
+	uint64_t oldest_us = rack->sensor.current_read_us;
+	unsigned cell = 0, thermistor = 0;
+
+	ret->measures = ret->guards = true;
+	ret->current_waits = ret->lapsed = false;
+	ret->current_read_us = rack->sensor.current_read_us;
+	for (unsigned device = 0; device < rack->layout.devices; device++) {
+		if (!rack->layout.cells[device])
+			continue;
+
+		struct bq79606a_emu_witness chip = bq79606a_emu_witness(rack->chain, device);
+		ret->guards &= chip.guarding && chip.trips_read_back &&
+		               world_backstops_hold(world, chip.ov_mv, chip.uv_mv);
+		ret->lapsed |= world->now_us > chip.gpios_read_us + VISIT_US;
+		oldest_us = min_u64(oldest_us, chip.cells_read_us);
+		for (unsigned i = 0; i < rack->layout.cells[device]; i++, cell++) {
+			bool open = rack->opened_us[cell] != NEVER;
+
+			ret->lapsed |= open;
+			ret->cells_read_us[cell] =
+				open ? min_u64(chip.cells_read_us, rack->opened_us[cell] + VISIT_US)
+				     : chip.cells_read_us;
+		}
+		for (unsigned i = 0; i < rack->layout.thermistors; i++)
+			ret->thermistors_read_us[thermistor++] = chip.gpios_read_us;
+	}
+
+	/* The chips cannot tell that a reply was spoiled on its way. */
+	ret->lapsed |= world->now_us > oldest_us + patience_us ||
+	               (world->spoiled_us && world->now_us <= world->spoiled_us + patience_us);
+}
+
+const struct front front_chain = { solder, feed, advance, next_event_us, pins_of, witness };
