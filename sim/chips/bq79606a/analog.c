@@ -78,7 +78,7 @@ static void hold_pin(struct device *dev, unsigned pin, const double *cell_mv)
 void bq79606a_emu_connect_cells(struct device *dev, const double *cell_mv, unsigned open_pins)
 {
 	struct pins *pins = &dev->pins;
-	unsigned open = dev->cells ? open_pins & (BIT(dev->cells + 1) - 1) : 0;
+	unsigned open = open_pins & fitted_pins(dev);
 
 	for (unsigned pin = 0; pins->open && pin <= dev->cells; pin++) {
 		if (pins->open & open & BIT(pin))
@@ -101,23 +101,17 @@ static double pin_error_mv(const struct pins *pins, unsigned pin, unsigned shift
 	return 0;
 }
 
-double bq79606a_emu_sensed_mv(const struct device *dev, unsigned cell, uint64_t at_us)
+double bq79606a_emu_disturbance_mv(const struct device *dev, unsigned cell, uint64_t at_us)
 {
 	const struct pins *pins = &dev->pins;
 	unsigned shifted = pins->pulled | (at_us < pins->recovered_us ? pins->recovering : 0);
 	unsigned switches = dev->core.balancer.switches & fitted_cells(dev);
-	double mv = dev->cell_mv[cell];
+	unsigned neighbours = (switches << 1 >> cell & 1) + (switches >> 1 >> cell & 1);
 
 	if (cell >= dev->cells)
 		return 0;
-	if (shifted | pins->open)
-		mv += pin_error_mv(pins, cell + 1, shifted) - pin_error_mv(pins, cell, shifted);
-	if (switches) {
-		unsigned neighbours = (switches << 1 >> cell & 1) + (switches >> 1 >> cell & 1);
-
-		mv += dev->emu->bleed_drop_mv * (neighbours / 2.0 - (switches >> cell & 1));
-	}
-	return mv;
+	return pin_error_mv(pins, cell + 1, shifted) - pin_error_mv(pins, cell, shifted) +
+	       dev->emu->bleed_drop_mv * (neighbours / 2.0 - (switches >> cell & 1));
 }
 
 bool bq79606a_emu_tsref_settled(const struct device *dev)

@@ -112,7 +112,7 @@ static void close_bank(struct device *dev)
 	balancer->switches = balancer->waiting & balancer->bank;
 	for (unsigned cell = 0; cell < CHANNELS; cell++)
 		if ((balancer->switches & BIT(cell)) &&
-		    bq79606a_emu_sensed_mv(dev, cell, dev->emu->now_us) <= balancer->floor_mv)
+		    sensed_mv(dev, cell, dev->emu->now_us) <= balancer->floor_mv)
 			low |= BIT(cell);
 	end_cells(dev, low);
 	balancer->switches &= ~low;

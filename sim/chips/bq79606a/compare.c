@@ -108,7 +108,7 @@ static uint64_t compare_cells(struct device *dev)
 		if (!(window->channels & BIT(cell)))
 			continue;
 
-		double mv = bq79606a_emu_sensed_mv(dev, cell, now_us);
+		double mv = sensed_mv(dev, cell, now_us);
 
 		due_us = min_u64(due_us, look(window, cell, mv, VOLTAGE_HYSTERESIS_MV, moving, now_us));
 	}

@@ -116,25 +116,52 @@ static void take_habits(struct device *dev)
 	dev->stuck = emu->habits.adc_stuck[dev->index];
 }
 
+static bool same_values(const double *a, const double *b, unsigned count)
+{
+	for (unsigned i = 0; i < count; i++)
+		if (a[i] != b[i])
+			return false;
+	return true;
+}
+
+static bool is_unchanged(const struct device *dev, const double *cell_mv, const double *thermistor_ohm)
+{
+	const struct bq79606a_emu_habits *habits = &dev->emu->habits;
+	unsigned i = dev->index;
+
+	return same_values(dev->cell_mv, cell_mv, dev->cells) &&
+	       same_values(dev->thermistor_ohm, thermistor_ohm, CHANNELS) && dev->dead == habits->dead[i] &&
+	       dev->cut == habits->cut[i] && dev->stuck == habits->adc_stuck[i] &&
+	       dev->pins.open == (habits->open_pins[i] & fitted_pins(dev));
+}
+
 void bq79606a_emu_set_inputs(struct bq79606a_emu *emu, const struct bq79606a_emu_inputs *inputs)
 {
-	const double *cell_mv = inputs->cell_mv;
+	bool all_change = inputs->die_c != emu->die_c || inputs->bleed_drop_mv != emu->bleed_drop_mv;
+	bool changed = false;
+	unsigned first_cell = 0;
 
-	for (unsigned i = 0; i < emu->part.devices; i++)
+	for (unsigned i = 0; all_change && i < emu->part.devices; i++)
 		bq79606a_emu_catch_up(&emu->devices[i]);
-
 	emu->die_c = inputs->die_c;
 	emu->bleed_drop_mv = inputs->bleed_drop_mv;
+
 	for (unsigned i = 0; i < emu->part.devices; i++) {
 		struct device *dev = &emu->devices[i];
+		const double *cell_mv = inputs->cell_mv + first_cell;
 
+		first_cell += dev->cells;
+		if (!all_change && is_unchanged(dev, cell_mv, inputs->thermistor_ohm[i]))
+			continue;
+		bq79606a_emu_catch_up(dev);
 		take_habits(dev);
 		bq79606a_emu_connect_cells(dev, cell_mv, emu->habits.open_pins[i]);
 		memcpy(dev->thermistor_ohm, inputs->thermistor_ohm[i], sizeof(dev->thermistor_ohm));
 		bq79606a_emu_judge(dev);
-		cell_mv += dev->cells;
+		changed = true;
 	}
-	bq79606a_emu_settle(emu);
+	if (changed)
+		bq79606a_emu_settle(emu);
 }
 
 static void fire(struct device *dev, enum timer timer)

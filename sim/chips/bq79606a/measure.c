@@ -118,7 +118,7 @@ static double cell_input_mv(const struct device *dev, unsigned cell, uint64_t en
 	const struct cell_adc *adc = &dev->core.cells;
 	uint64_t begin_us = end_us - adc->conversion_us;
 	uint64_t settled_us = begin_us - min_u64(begin_us, adc->enabled_us[cell]);
-	double mv = bq79606a_emu_sensed_mv(dev, cell, end_us);
+	double mv = sensed_mv(dev, cell, end_us);
 	double floor_mv = cell == 0 ? 0 : -2000;
 
 	if (settled_us < CELL_SETTLE_US)
@@ -126,14 +126,17 @@ static double cell_input_mv(const struct device *dev, unsigned cell, uint64_t en
 	return mv > 5000 ? 5000 : mv < floor_mv ? floor_mv : mv;
 }
 
-/* The share of the filter's state that outlives some conversions. It starts from 0 V at a reset. */
-static double filter_memory(unsigned corner, uint64_t conversions)
+/* The filter starts from 0 V at a reset. The devices run in step, so one's answer serves the next. */
+static double filter_memory(struct decay *last, unsigned corner, uint64_t conversions)
 {
 	/* exp(-2 pi f 901 us) for the corners from 180.1 Hz to 1.2 Hz */
 	static const double per_conversion[] = { 0.3608, 0.6247, 0.7969, 0.8945,
 		                                 0.9460, 0.9726, 0.9865, 0.9932 };
 
-	return conversions == 1 ? per_conversion[corner] : pow(per_conversion[corner], (double)conversions);
+	if (last->corner != corner || last->conversions != conversions)
+		*last = (struct decay){ corner, conversions,
+			                pow(per_conversion[corner], (double)conversions) };
+	return last->share;
 }
 
 static void convert_cells(struct device *dev)
@@ -141,7 +144,7 @@ static void convert_cells(struct device *dev)
 	struct cell_adc *adc = &dev->core.cells;
 	uint64_t conversions = adc->period_us ? (dev->emu->now_us - adc->due_us) / adc->period_us + 1 : 1;
 	uint64_t end_us = adc->due_us + (conversions - 1) * adc->period_us;
-	double memory = filter_memory(adc->corner, conversions);
+	double memory = filter_memory(&dev->emu->last_decay, adc->corner, conversions);
 
 	adc->due_us = adc->period_us ? end_us + adc->period_us : NEVER;
 	if (dev->stuck)
@@ -155,14 +158,34 @@ static void convert_cells(struct device *dev)
 		double mv = cell_input_mv(dev, cell, end_us);
 
 		adc->filtered_mv[cell] = mv + (adc->filtered_mv[cell] - mv) * memory;
-		put_result(dev, VCELL1H + 2 * cell, mv * (1 / COUNT_MV));
-		put_result(dev, VCELL1_HF + 2 * cell, adc->filtered_mv[cell] * (1 / COUNT_MV));
+		adc->mv[cell] = mv;
 	}
-	put_result(dev, DIE_TEMP, dev->emu->die_c * (1 / DIE_COUNT_C));
+	adc->die_c = dev->emu->die_c;
 	adc->count = (unsigned)((adc->count + conversions) & 0x3FFF);
 	adc->converted_us = end_us;
 	adc->ready = true;
 	adc->busy = adc->period_us != 0;
+}
+
+static void show_channels(struct device *dev, unsigned reg, const double *mv)
+{
+	for (unsigned cell = 0; cell < CHANNELS; cell++)
+		if (dev->core.cells.channels & BIT(cell))
+			put_result(dev, reg + 2 * cell, mv[cell] * (1 / COUNT_MV));
+}
+
+void bq79606a_emu_show_cells(struct device *dev, unsigned first, unsigned count)
+{
+	const struct cell_adc *adc = &dev->core.cells;
+
+	if (!adc->ready)
+		return;
+	if (overlaps(first, count, VCELL1H, 2 * CHANNELS))
+		show_channels(dev, VCELL1H, adc->mv);
+	if (overlaps(first, count, VCELL1_HF, 2 * CHANNELS))
+		show_channels(dev, VCELL1_HF, adc->filtered_mv);
+	if (overlaps(first, count, DIE_TEMP, 2))
+		put_result(dev, DIE_TEMP, adc->die_c * (1 / DIE_COUNT_C));
 }
 
 static void convert_input(struct device *dev, unsigned input, uint64_t begin_us, uint64_t end_us)
@@ -192,8 +215,7 @@ static void convert_input(struct device *dev, unsigned input, uint64_t begin_us,
 	           has_bits(dev, DIAG_CTRL2, AUX_CELL_SEL_EN) && covers(1, CHANNELS, selected)) {
 		/* Which diagnostic input is AUX_CELL is not known, so any of them will do. */
 		bq79606a_emu_drift(dev, end_us);
-		put_result(dev, AUX_CELL,
-		           gain * bq79606a_emu_sensed_mv(dev, selected - 1, end_us) / (2 * COUNT_MV));
+		put_result(dev, AUX_CELL, gain * sensed_mv(dev, selected - 1, end_us) / (2 * COUNT_MV));
 	}
 }
 

@@ -29,6 +29,11 @@ static inline unsigned fitted_cells(const struct device *dev)
 	return BIT(dev->cells) - 1;
 }
 
+static inline unsigned fitted_pins(const struct device *dev)
+{
+	return dev->cells ? BIT(dev->cells + 1) - 1 : 0;
+}
+
 static inline bool crc_matches(const struct device *dev)
 {
 	const uint8_t *regs = dev->core.regs;
@@ -39,6 +44,11 @@ static inline bool crc_matches(const struct device *dev)
 static inline bool covers(unsigned first, unsigned count, unsigned reg)
 {
 	return reg >= first && reg < first + count;
+}
+
+static inline bool overlaps(unsigned first, unsigned count, unsigned reg, unsigned length)
+{
+	return first < reg + length && reg < first + count;
 }
 
 static inline unsigned baud_of_code(unsigned code)
@@ -122,13 +132,24 @@ void bq79606a_emu_fetch(struct device *dev, unsigned first, unsigned count, uint
 void bq79606a_emu_drift(struct device *dev, uint64_t to_us);
 void bq79606a_emu_update_sinks(struct device *dev);
 void bq79606a_emu_connect_cells(struct device *dev, const double *cell_mv, unsigned open_pins);
-double bq79606a_emu_sensed_mv(const struct device *dev, unsigned cell, uint64_t at_us);
+double bq79606a_emu_disturbance_mv(const struct device *dev, unsigned cell, uint64_t at_us);
 double bq79606a_emu_tsref_mv(const struct device *dev, uint64_t at_us);
 double bq79606a_emu_gpio_mv(const struct device *dev, unsigned gpio, uint64_t at_us);
 bool bq79606a_emu_tsref_settled(const struct device *dev);
 
+/* Inline, since nearly always nothing disturbs the pins. Unused inputs read 0 V. */
+static inline double sensed_mv(const struct device *dev, unsigned cell, uint64_t at_us)
+{
+	const struct pins *pins = &dev->pins;
+	bool disturbed =
+		(pins->pulled | pins->open | dev->core.balancer.switches) || at_us < pins->recovered_us;
+
+	return dev->cell_mv[cell] + (disturbed ? bq79606a_emu_disturbance_mv(dev, cell, at_us) : 0);
+}
+
 /* measure.c */
 void bq79606a_emu_catch_up(struct device *dev); /* must precede a change of anything that is measured */
+void bq79606a_emu_show_cells(struct device *dev, unsigned first, unsigned count);
 void bq79606a_emu_blank_results(struct device *dev);
 void bq79606a_emu_stop_adcs(struct device *dev);
 void bq79606a_emu_start_cells(struct device *dev);

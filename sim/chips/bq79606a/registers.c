@@ -215,6 +215,7 @@ void bq79606a_emu_fetch(struct device *dev, unsigned first, unsigned count, uint
 	unsigned mapped = first < REGISTER_COUNT ? (unsigned)min_u64(count, REGISTER_COUNT - first) : 0;
 
 	show_state(dev);
+	bq79606a_emu_show_cells(dev, first, count);
 	if (mapped)
 		memcpy(ret, &core->regs[first], mapped);
 	if (mapped < count)
@@ -236,5 +237,6 @@ uint8_t bq79606a_emu_peek(const struct bq79606a_emu *emu, unsigned device, uint1
 
 	bq79606a_emu_catch_up(&copy);
 	show_state(&copy);
+	bq79606a_emu_show_cells(&copy, reg, 1);
 	return copy.core.regs[reg];
 }

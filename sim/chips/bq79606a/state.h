@@ -69,10 +69,17 @@ struct cell_adc {
 	unsigned channels;
 	unsigned corner;
 	unsigned count;
-	double filtered_mv[CHANNELS];
+	double mv[CHANNELS], filtered_mv[CHANNELS], die_c; /* put into registers only when those are read */
 	bool ready;
 	bool busy;
 	bool ever_started;
+};
+
+/* The share of the low-pass filter's state that outlives some conversions. */
+struct decay {
+	unsigned corner;
+	uint64_t conversions;
+	double share;
 };
 
 struct aux_adc {
@@ -204,6 +211,7 @@ struct bq79606a_emu {
 	struct bq79606a_emu_habits habits;
 	double die_c, bleed_drop_mv;
 	uint16_t crc_table[256];
+	struct decay last_decay;
 
 	uint64_t now_us;
 	uint64_t due_us; /* the earliest of the devices' timers and pin_due_us */
