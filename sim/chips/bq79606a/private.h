@@ -175,5 +175,5 @@ void bq79606a_emu_summarise(struct device *dev);
 void bq79606a_emu_listen_to_fault_wire(struct device *dev);
 
 /* witness.c */
-struct evidence bq79606a_emu_note_reply(struct device *dev, unsigned first, unsigned count);
+struct evidence bq79606a_emu_note_reply(const struct device *dev, unsigned first, unsigned count);
 void bq79606a_emu_note_taken(struct device *dev, const struct evidence *evidence);

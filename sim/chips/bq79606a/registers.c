@@ -68,6 +68,7 @@ static void store_setting(struct device *dev, unsigned reg, uint8_t value)
 		bq79606a_emu_update_ports(dev);
 		dev->emu->fault_wire_stale = true;
 	} else if (reg == UV_THRESH || reg == OV_THRESH) {
+		dev->trip_writes++;
 		core->trips_written |= BIT(reg - UV_THRESH);
 		core->trips_read &= ~BIT(reg - UV_THRESH);
 	}

@@ -167,6 +167,7 @@ struct device {
 
 	uint64_t cell_read_us[CHANNELS];
 	uint64_t gpio1_read_us;
+	unsigned trip_writes; /* so that a reply from before the last one proves nothing */
 };
 
 struct sent_byte {
@@ -180,6 +181,7 @@ struct evidence {
 	unsigned cells;
 	uint64_t cells_us;
 	uint64_t gpio1_us; /* 0 if it has none */
+	unsigned trips, trip_writes;
 };
 
 /* Byte i has arrived (offset + i + 1) * byte_ns after start_us. */

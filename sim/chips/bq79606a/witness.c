@@ -14,14 +14,14 @@ static unsigned results_in(unsigned first, unsigned count, unsigned reg)
 	return channels;
 }
 
-struct evidence bq79606a_emu_note_reply(struct device *dev, unsigned first, unsigned count)
+struct evidence bq79606a_emu_note_reply(const struct device *dev, unsigned first, unsigned count)
 {
-	struct core *core = &dev->core;
-	struct evidence evidence = { .cells_us = core->cells.converted_us };
+	const struct core *core = &dev->core;
+	struct evidence evidence = { .cells_us = core->cells.converted_us, .trip_writes = dev->trip_writes };
 
 	for (unsigned reg = UV_THRESH; reg <= OV_THRESH; reg++)
 		if (covers(first, count, reg))
-			core->trips_read |= BIT(reg - UV_THRESH);
+			evidence.trips |= BIT(reg - UV_THRESH);
 
 	if (core->cells.ready) {
 		evidence.cells = results_in(first, count, VCELL1H);
@@ -42,6 +42,8 @@ void bq79606a_emu_note_taken(struct device *dev, const struct evidence *evidence
 	for (unsigned cell = 0; cell < CHANNELS; cell++)
 		if (evidence->cells & BIT(cell))
 			dev->cell_read_us[cell] = evidence->cells_us;
+	if (evidence->trip_writes == dev->trip_writes)
+		dev->core.trips_read |= evidence->trips;
 	if (evidence->gpio1_us)
 		dev->gpio1_read_us = evidence->gpio1_us;
 }
