@@ -2,7 +2,17 @@ cmocka = dependency('cmocka')
 test_args = ['-Wno-unused-parameter', '-DSOURCE_ROOT="@0@"'.format(meson.project_source_root())]
 
 # The emulators by themselves, with nothing of the drivers linked in.
-foreach name : ['bq34z100', 'bq76200', 'bq769x0', 'bq769x0-measure', 'bq769x0-protect', 'lmt01']
+foreach name : [
+  'bq34z100',
+  'bq76200',
+  'bq769x0',
+  'bq769x0-measure',
+  'bq769x0-protect',
+  'bq79606a',
+  'bq79606a-measure',
+  'bq79606a-protect',
+  'lmt01',
+]
   program = executable('emulated-' + name, 'chips/test-' + name + '.c', dependencies: [chips, cmocka])
   test('emulated-' + name, program, timeout: 300)
 endforeach
