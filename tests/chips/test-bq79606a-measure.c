@@ -61,6 +61,7 @@ static void counter_proves_continuous_results_fresh(void **state)
 	assert_near(get_mv(b, 0, VCELL(1)), 3000, 0.1);
 
 	b->habits->adc_stuck[0] = true;
+	run_ms(b, 10);
 	b->inputs.cell_mv[0] = 4000;
 	run_ms(b, 100);
 	assert_int_equal(get_word(b, 0, CONV_CNT), 0);

@@ -61,8 +61,8 @@ static void pulse_width_chooses_wake_or_shutdown(void **state)
 {
 	static const struct {
 		bool at_edges, any;
-		unsigned low_us;
-		int address; /* of the second device afterwards */
+		uint16_t low_us;
+		uint8_t address; /* of the second device afterwards */
 		bool base_active;
 	} pulses[] = {
 		{ false, false, 274, 1, true },  { false, false, 275, 0, true },
@@ -97,6 +97,18 @@ static void slow_chain_takes_7_ms_a_device_to_wake(void **state)
 	run_us(b, 1);
 	assert_int_equal(count_active(b), 16);
 	assert_int_equal(peek(b, 15, SYS_FAULT1), 0x01);
+}
+
+static void own_otp_wakes_with_other_settings(void **state)
+{
+	struct bench *b = *state;
+
+	assert_int_equal(get(b, 1, COMM_TO), 0x3C);
+	assert_int_equal(get(b, 1, FAULT_SUMMARY), 0x18);
+	b->habits->own_otp = true;
+	start(b);
+	assert_int_equal(get(b, 1, COMM_TO), 0x1A);
+	assert_int_equal(get(b, 1, FAULT_SUMMARY), 0); /* all masked */
 }
 
 static void shutdown_by_pin_leaves_the_high_receiver_off(void **state)
@@ -328,6 +340,7 @@ int main(void)
 		BENCH_TEST(frames_match_the_examples_of_ti),
 		BENCH_TEST(pulse_width_chooses_wake_or_shutdown),
 		BENCH_TEST(slow_chain_takes_7_ms_a_device_to_wake),
+		BENCH_TEST(own_otp_wakes_with_other_settings),
 		BENCH_TEST(shutdown_by_pin_leaves_the_high_receiver_off),
 		BENCH_TEST(addressing_follows_the_procedure_of_ti),
 		BENCH_TEST(replies_come_from_the_top_down_and_take_their_time),
