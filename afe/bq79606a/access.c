@@ -144,7 +144,7 @@ void chain_scan(struct chain *chain, struct scan *ret)
 	struct replies replies;
 
 	chain_read(chain, REG_CONV_CNT, REG_VCELL1 - REG_CONV_CNT + 2 * CHANNELS, &replies);
-	ret->from = replies.from;
+	ret->answered = ret->from = replies.from;
 	for (unsigned device = 0; device < chain->layout.devices; device++) {
 		const uint8_t *data = replies.data[device];
 

@@ -72,8 +72,9 @@ struct chain {
 	unsigned unbroken_at; /* the ring was found whole with this many, so that it is only short; or 0 */
 	bool too_long;
 
-	uint64_t missing; /* the devices that the last scan or set-up did not hear */
-	unsigned bad_scans;
+	uint64_t missing; /* the devices that the last scan had no results from, or a set-up since did not find */
+	unsigned bad_scans, idle_scans; /* in a row: that lack an answer, and a conversion */
+	bool has_converted; /* all of it, since it was woken */
 	bool must_configure, lost_settings;
 	bool just_configured;          /* the flags of the reset may not have been cleared yet */
 	uint64_t settled_us, visit_us; /* the earliest for a scan, and when the next visit is due */
@@ -91,7 +92,7 @@ struct chain {
 
 /* One scan of the cells. */
 struct scan {
-	uint64_t from; /* the devices with fresh results */
+	uint64_t answered, from; /* the devices that did; of those, the ones with fresh results */
 	int32_t mv[CHAIN_DEVICES_MAX][CHANNELS];
 };
 

@@ -51,15 +51,20 @@ static void follow_nfault(struct chain *chain, struct sample *sample)
 static void count_misses(struct chain *chain, const struct scan *scan, uint64_t now_us)
 {
 	chain->missing = chain_all(chain) & ~scan->from;
-	chain->bad_scans = scan->from == chain_reached(chain) ? 0 : chain->bad_scans + 1;
+	chain->bad_scans = scan->answered == chain_reached(chain) ? 0 : chain->bad_scans + 1;
+	chain->idle_scans = scan->from == scan->answered ? 0 : chain->idle_scans + 1;
+	chain->has_converted |= scan->from == chain_reached(chain);
 	chain->silence = (struct report){ 0 };
-	if (!scan->from)
+	if (!scan->answered)
 		chain->silence = (struct report){ "the base does not answer", chain->line.path,
 			                          chain->line.open ? 0 : chain->line.error };
 
-	if (chain->bad_scans == SCANS_BEFORE_BAUD && !scan->from)
+	if (chain->bad_scans == SCANS_BEFORE_BAUD && !scan->answered)
 		line_restore_baud(&chain->line, chain_comm_ctrl(chain));
-	if (chain->bad_scans >= SCANS_BEFORE_WAKE)
+
+	/* Where a reset has not helped, the other devices are read in peace for a while. */
+	if (chain->bad_scans >= SCANS_BEFORE_WAKE ||
+	    (chain->idle_scans >= SCANS_BEFORE_WAKE && (chain->has_converted || now_us >= chain->stage_us + LOOK_AGAIN_US)))
 		recover(chain, now_us);
 }
 

@@ -68,7 +68,7 @@ static void gather(struct chain *chain, const struct scan *scan, struct visit *r
 	chain_read(chain, REG_AUX_GPIO1, 2 * (size_t)thermistors, &ret->gpios);
 	chain_read(chain, REG_AUX_TSREF, 2, &ret->tsref);
 	chain_read(chain, REG_FAULT_SUMMARY, 1, &ret->summary);
-	ret->from = scan->from & ret->sunk.from & ret->gpios.from & ret->tsref.from & ret->summary.from;
+	ret->from = ret->sunk.answered & ret->gpios.from & ret->tsref.from & ret->summary.from;
 
 	for (unsigned device = 0; device < chain->layout.devices; device++)
 		any_flag |= ret->summary.from & ONE(device) && ret->summary.data[device][0];
@@ -198,17 +198,23 @@ void chain_visit(struct chain *chain, const struct scan *scan, uint64_t now_us)
 	if (chain->line.clears != clears || !(found.from & ONE(0)))
 		found.from = 0;
 
-	int32_t common_mv = common_fall_mv(chain, scan, &found.sunk, found.from);
+	uint64_t converted = found.from & scan->from & found.sunk.from;
+	int32_t common_mv = common_fall_mv(chain, scan, &found.sunk, converted);
 	for (unsigned index = 0; index < chain->layout.devices; index++) {
 		struct device *device = &chain->devices[index];
 
-		if (!(found.from & ONE(index)) || !judge_health(chain, &found, index) ||
+		if (!(found.from & ONE(index)) || !judge_health(chain, &found, index) || !(converted & ONE(index)) ||
 		    has_dropped_a_command(chain, &found, index) || !take_temperatures(chain, &found, index))
 			continue;
+
+		unsigned open_before = device->open_wires;
 		judge_wires(chain, device, scan->mv[index], found.sunk.mv[index], common_mv);
 		judge_comparators(chain, &found, index, now_us);
 		device->visited_us = now_us;
-		done |= ONE(index);
+
+		/* One cell's own step looks like an open wire, and must be put right before it is stale. */
+		if (!(device->open_wires & ~open_before) && !device->passed_once)
+			done |= ONE(index);
 	}
 
 	chain->just_configured &= found.from != chain_reached(chain);

@@ -83,15 +83,16 @@ static void give_addresses(struct chain *chain, unsigned direction)
 
 static void conclude(struct chain *chain)
 {
-	chain->missing = chain_all(chain) & ~chain_reached(chain);
-	if (!chain->reached[SIDE_FAR] && !chain->missing)
+	chain->missing |= chain_all(chain) & ~chain_reached(chain);
+	if (chain->reached[SIDE_NEAR] == chain->layout.devices)
 		chain->unbroken_at = 0;
 	if (!chain_configure(chain)) {
 		fail(chain, "the chain's settings do not read back as written", chain->line.path, 0);
 		return;
 	}
 	chain->silence = (struct report){ 0 };
-	chain->failed_wakes = chain->bad_scans = 0;
+	chain->failed_wakes = chain->bad_scans = chain->idle_scans = 0;
+	chain->has_converted = false;
 	enter(chain, CHAIN_RUNNING, 0);
 }
 

@@ -11,6 +11,8 @@ static void send(struct ivt_s_emu *emu, unsigned channel, double value, uint8_t 
 	uint32_t bits = (uint32_t)(int32_t)lround(value);
 
 	if (emu->state != IVT_S_EMU_FROZEN) {
+		if (channel == 0)
+			emu->measured_us = flags || emu->state == IVT_S_EMU_BROKEN ? 0 : emu->now_us;
 		frame->data[1] = (uint8_t)((frame->data[1] + 1) % 16 | flags |
 		                           (emu->state == IVT_S_EMU_BROKEN ? SYSTEM_ERROR : 0));
 		for (unsigned i = 0; i < 4; i++)
@@ -20,10 +22,9 @@ static void send(struct ivt_s_emu *emu, unsigned channel, double value, uint8_t 
 	frame->len = 6;
 	frame->data[0] = (uint8_t)channel;
 
-	bool sound_current = channel == 0 && !flags && emu->state == IVT_S_EMU_OK;
 	if (emu->state != IVT_S_EMU_SILENT && emu->count < IVT_S_EMU_QUEUE)
 		emu->queue[(emu->first + emu->count++) % IVT_S_EMU_QUEUE] =
-			(struct ivt_s_emu_frame){ *frame, sound_current ? emu->now_us : 0 };
+			(struct ivt_s_emu_frame){ *frame, channel == 0 ? emu->measured_us : 0 };
 }
 
 /* The three voltages take turns, so that each comes every 60 ms. */

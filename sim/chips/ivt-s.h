@@ -28,11 +28,12 @@ struct ivt_s_emu {
 	uint64_t now_us;
 	double charge;            /* in this period, as milliamperes times microseconds */
 	struct can_frame last[4]; /* of each channel */
+	uint64_t measured_us; /* of the current in it, or 0 if that is not sound */
 
 	/* The host's socket */
 	struct ivt_s_emu_frame {
 		struct can_frame frame;
-		uint64_t current_us; /* when it was measured, if it is a sound current; or else 0 */
+		uint64_t current_us; /* likewise; 0 for a voltage */
 	} queue[IVT_S_EMU_QUEUE];
 	unsigned first, count;
 	uint64_t current_read_us; /* of the last such that was taken */

@@ -18,7 +18,7 @@ void contactors_record_init(struct contactors_record *record)
 {
 	*record = (struct contactors_record){ .own_way_us = { NEVER, NEVER },
 		                              .welded_us = NEVER,
-		                              .interlock_us = NEVER };
+		                              .interlock_us = NEVER, .windowless_us = NEVER };
 }
 
 static void record_inputs(struct monitor *monitor)
@@ -50,7 +50,7 @@ unsigned contactors_record(struct monitor *monitor, uint64_t faults, uint64_t ne
 		excused || blocked == PATHS_ALL || blocked_by_any((faults | near_faults) & ~WINDOW_FAULTS);
 
 	record_inputs(monitor);
-	record->windows_allowed = !blocked_by_any(faults & ~WINDOW_FAULTS);
+	track_since(monitor, &record->windowless_us, blocked_by_any(faults & ~WINDOW_FAULTS));
 	for (enum path path = 0; path < PATH_COUNT; path++)
 		track_since(monitor, &record->own_way_us[path],
 		            (path == PATH_CHARGE ? 1 : -1) * world->pack.current_ma > 2 * error_ma &&
@@ -71,7 +71,7 @@ unsigned contactors_closed_for_service(const struct monitor *monitor, unsigned b
 
 	if (!world->enabled && !world->lines[WORLD_PRECHARGE])
 		return 0;
-	if (blocked == PATHS_ALL || !record->windows_allowed ||
+	if (blocked == PATHS_ALL || has_lasted(monitor, record->windowless_us, CYCLE_US) ||
 	    has_lasted(monitor, record->wanted_us, window_us + CURRENT_LAG_US))
 		return blocked;
 	for (enum path path = 0; path < PATH_COUNT; path++)

@@ -6,6 +6,10 @@
 #include "sim/world/world.h"
 
 #define CHANNELS 6
+#define SYS_FAULT1 0x201
+#define REFERENCE_FAULT BIT(1)
+#define VCELL1H 0x215
+#define ONE_VOLT_HIGH_BYTE 0x14
 #define BLEED_DROP_MV 12.0
 #define SENSOR_RANGE_MA 5e6
 
@@ -72,8 +76,6 @@ static void feed(struct world *world)
 			inputs.thermistor_ohm[device][i] = cells && i < rack->layout.thermistors
 			                                           ? pack_thermistor_ohm(pack, thermistor++)
 			                                           : INFINITY;
-		if (rack->failing[device])
-			bq79606a_emu_raise(rack->chain, device, 0x201, BIT(1)); /* a reference */
 	}
 	bq79606a_emu_set_inputs(rack->chain, &inputs);
 	bq79606a_emu_set_wake(rack->chain, !world->lines[WORLD_WAKE]);
@@ -83,6 +85,9 @@ static void feed(struct world *world)
 static void advance(struct world *world)
 {
 	bq79606a_emu_advance(world->rack.chain, world->now_us);
+	for (unsigned device = 0; device < world->rack.layout.devices; device++)
+		if (world->rack.failing[device])
+			bq79606a_emu_raise(world->rack.chain, device, SYS_FAULT1, REFERENCE_FAULT);
 	if (world->config->current.sensor == SENSOR_IVT_S)
 		ivt_s_emu_advance(&world->rack.sensor, world->now_us);
 }
@@ -110,6 +115,12 @@ static struct front_pins pins_of(const struct world *world)
 	return pins;
 }
 
+/* An open pin that the sinks have emptied cannot be told from a dead cell. */
+static bool has_run_down(const struct rack *rack, unsigned device, unsigned cell)
+{
+	return (int8_t)bq79606a_emu_peek(rack->chain, device, (uint16_t)(VCELL1H + 2 * cell)) < ONE_VOLT_HIGH_BYTE;
+}
+
 static void witness(const struct world *world, uint64_t patience_us, struct front_witness *ret)
 {
 	const struct rack *rack = &world->rack;
@@ -132,9 +143,8 @@ static void witness(const struct world *world, uint64_t patience_us, struct fron
 			bool open = rack->opened_us[cell] != NEVER;
 
 			ret->lapsed |= open;
-			ret->cells_read_us[cell] =
-				open ? min_u64(chip.cells_read_us, rack->opened_us[cell] + VISIT_US)
-				     : chip.cells_read_us;
+			ret->cells_read_us[cell] = open && !has_run_down(rack, device, i)
+				? min_u64(chip.cells_read_us, rack->opened_us[cell] + VISIT_US) : chip.cells_read_us;
 		}
 		for (unsigned i = 0; i < rack->layout.thermistors; i++)
 			ret->thermistors_read_us[thermistor++] = chip.gpios_read_us;

@@ -3,6 +3,7 @@
 #include "sim/world/knob-table.h"
 
 #define OTHER_BAUD 125000
+#define BREAK_BAUD 9600
 
 static struct bq79606a_emu_habits *habits_of(struct world *world)
 {
@@ -41,6 +42,7 @@ static void set_event(struct world *world, struct setting to)
 		RESET,
 		SHIP,
 		DEAF,
+		BREAK,
 		BAUD,
 		GARBLE,
 		STRETCH
@@ -52,6 +54,8 @@ static void set_event(struct world *world, struct setting to)
 		cycle_power(world);
 	if (to.word == DEAF)
 		bq79606a_emu_deafen(world->rack.chain);
+	if (to.word == BREAK)
+		bq79606a_emu_write(world->rack.chain, &(uint8_t){ 0 }, 1, BREAK_BAUD);
 	if (to.word == BAUD)
 		bq79606a_emu_set_base_baud(world->rack.chain, OTHER_BAUD);
 	world->rack.garbles_reply |= to.word == GARBLE;
@@ -76,7 +80,7 @@ static const struct knob knobs[] = {
 	{ "device.N.state", set_device_state, WORDS("ok", "dead", "stuck", "failing"), NULL, 0, 0, false },
 	{ "device.N.cable", set_device_cable, WORDS("ok", "cut"), NULL, 0, 0, false },
 	{ "device.N.event", reset_device, WORDS("reset"), NULL, 0, 0, false },
-	{ "afe.event", set_event, WORDS("reset", "ship", "deaf", "baud", "garble", "stretch"), NULL, 0, 0, false },
+	{ "afe.event", set_event, WORDS("reset", "ship", "deaf", "break", "baud", "garble", "stretch"), NULL, 0, 0, false },
 	{ "afe.habits", set_habits, WORDS("usual", "awkward"), NULL, 0, 0, false },
 	{ "shunt.state", set_sensor, WORDS("ok", "silent", "frozen", "broken"), NULL, 0, 0, false },
 	/* clang-format on */
