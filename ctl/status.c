@@ -6,6 +6,7 @@
 
 /* More than this many are named without their messages, to keep to the screen. */
 #define MESSAGES_MAX 3
+#define TEMPS_LISTED_MAX 11
 
 static void print_charge_left(const struct status *status)
 {
@@ -30,10 +31,29 @@ static void print_charge_left(const struct status *status)
 		print_row("", "%s", text);
 }
 
+static void print_temperatures(const struct status *status)
+{
+	const struct status_list *temps = &status->temps_mdegc;
+	bool summed_up = temps->count > TEMPS_LISTED_MAX;
+	char text[TEMPS_MAX * 32] = "";
+
+	if (summed_up && status->temp_min_mdegc == STATUS_UNKNOWN)
+		text_append(text, sizeof(text), "not all are known; see 'bmsctl cells'");
+	else if (summed_up)
+		text_append(text, sizeof(text), "%s (sensor %u) to %s (sensor %u)",
+		            in_celsius(status->temp_min_mdegc).text,
+		            status_list_find(temps, status->temp_min_mdegc),
+		            in_celsius(status->temp_max_mdegc).text,
+		            status_list_find(temps, status->temp_max_mdegc));
+	for (unsigned i = 0; i < temps->count; i++)
+		if (!summed_up || sensor_role(status, i)[0])
+			text_append(text, sizeof(text), "%s%s%s", text[0] ? ", " : "",
+			            in_celsius(temps->values[i]).text, sensor_role(status, i));
+	print_row("Temperature", "%s", text);
+}
+
 static void print_readings(const struct status *status)
 {
-	char temps[TEMPS_MAX * 32] = "";
-
 	if (status->terminal_mv == STATUS_UNKNOWN || status->paths[PATH_DISCHARGE].on)
 		print_row("Voltage", "%s", in_volts(status->pack_mv, 2).text);
 	else
@@ -50,10 +70,7 @@ static void print_readings(const struct status *status)
 		          status_list_find(&status->cells_mv, status->cell_max_mv),
 		          status->cell_max_mv - status->cell_min_mv);
 
-	for (unsigned i = 0; i < status->temps_mdegc.count; i++)
-		text_append(temps, sizeof(temps), "%s%s%s", i ? ", " : "",
-		            in_celsius(status->temps_mdegc.values[i]).text, sensor_role(status, i));
-	print_row("Temperature", "%s", temps);
+	print_temperatures(status);
 	if (status->health_percent != STATUS_UNKNOWN)
 		print_row("Health", "%d %%, after %d cycles", status->health_percent, status->cycles);
 	else if (status->cycles > 0)
@@ -153,6 +170,11 @@ enum exit_code verb_status(struct ctl *ctl)
 	print_readings(status);
 	print_path(status, PATH_CHARGE, "Charge", "up to");
 	print_path(status, PATH_DISCHARGE, "Discharge", "down to");
+	if (status->contactors != CONTACTORS_STATE_NONE)
+		print_row("Contactors", "%s",
+		          status->contactors == CONTACTORS_STATE_WINDOW
+		                  ? "closed for a window"
+		                  : word_of(contactors_names, status->contactors));
 	print_balancing(status);
 	print_modes(status);
 	print_chip_trips(status);

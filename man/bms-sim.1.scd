@@ -17,7 +17,7 @@ bms-sim - simulated cells, switches and chips for bmsd
 # DESCRIPTION
 
 The simulated board is built as a configuration describes it: cells with an open-circuit curve, resistance
-and heat, bleed resistors, two FETs with body diodes, a pre-charge path, a load or a CC/CV charger, and the
+and heat, bleed resistors, two FETs with body diodes or three contactors, a pre-charge path, a load or a CC/CV charger, and the
 chips at register level. The cells are made up, and relax only if told to. The pack begins at rest, at 60 % and 25 °C.
 
 *demo*
@@ -30,12 +30,13 @@ chips at register level. The cells are made up, and relax only if told to. The p
 	pseudo-terminal with Modbus-RTU at address 1, 9600 8N1. bmsd's log is _DIR_/bmsd.log. If bmsd is
 	ended, the pack goes on, and *bmsd --config "$BMSD_CONFIG"* takes it up again. The store lasts as long as the demo. If the
 	configuration has a [uart] device, *BMS_UART* takes its place. Ship mode never powers anything off here, and so
-	does not begin by itself.
+	does not begin by itself. A chain answers on a pseudo-terminal.
 
 *get*
 	Prints the truth of the pack at *BMS_SIM_SOCKET* as JSON.
 
-	Of the switches: *charge_on*, *discharge_on*, *precharge_on*, *diode_conducts*, and *charge_closings* and
+	Of the switches: *charge_on*, *discharge_on*, *precharge_on*, *negative_closed*, *positive_closed*, *broken_ma*, which flowed as
+	the last path opened, *diode_conducts*, and *charge_closings* and
 	*discharge_closings* so far; and *switched_ms*, when a FET or a bleed resistor last moved, on the clock that is now at *time_ms*. Of the board: *charge_line*, *discharge_line*, *pump_line*, *power_hold_line*,
 	*heartbeats* so far, *leds_lit*, *afe_awake* and *board_powered*.
 
@@ -77,9 +78,12 @@ chips at register level. The cells are made up, and relax only if told to. The p
 	with the board behind them. It needs root, and lines given as gpiochipN:0 to gpiochipN:7. Run it at a
 	real-time priority above bmsd's. It listens on *BMS_SIM_SOCKET* if that is set.
 
+	For a chain, it makes [afe] device a link to a pseudo-terminal, and plays the IVT-S on [current] interface. The
+	bridge is too slow to time a wake pulse, so here any from 300 µs on wakes.
+
 # KEYS
 
-N is the number of a cell or temperature sensor, from 1, or *all*.
+N is the number of a cell, temperature sensor or device, from 1, or *all*. A key for a part that the board lacks is refused.
 
 *cell.N.mv* _NUMBER_ | *free*
 	Pins the cell's voltage, or lets it go.
@@ -134,6 +138,24 @@ N is the number of a cell or temperature sensor, from 1, or *all*.
 *fet.discharge* *ok* | *welded*
 	A welded FET always conducts.
 
+*contactor.negative* *ok* | *welded* | *dead*++
+*contactor.positive* *ok* | *welded* | *dead*++
+*contactor.precharge* *ok* | *welded* | *dead*
+	A dead one's coil has no supply. A sound one closes in 30 ms, and opens in 12.
+
+*board.interlock* *closed* | *open*
+	The interlock's loop.
+
+*device.N.state* *ok* | *dead* | *stuck* | *failing*
+	A device of a chain has no supply, converts nothing, or flags its reference.
+
+*device.N.cable* *ok* | *cut*++
+*device.N.event* *reset*
+	The cable from it up to the next, or from the top one round the ring; and a reset of that one device.
+
+*shunt.state* *ok* | *silent* | *frozen* | *broken*
+	A chain's current sensor sends nothing, repeats its last frames, or flags an error. A file then cannot be read.
+
 *driver.pump_ms* _NUMBER_++
 *driver.habits* *usual* | *awkward*
 	How long the bq76200's pump takes, 100 ms at first; and whether both the gates and pre-charge need CP_EN.
@@ -163,7 +185,7 @@ N is the number of a cell or temperature sensor, from 1, or *all*.
 *afe.link* *ok* | *silent* | *corrupt:*_PERCENT_++
 *gauge.link* *ok* | *silent* | *corrupt:*_PERCENT_
 	The chip's bus. Corruption flips one bit of the data in that share of the transfers, but never of the
-	address or the register number.
+	address or the register number. On a chain's serial line, it hits any one bit of a write or of the replies to it.
 
 *afe.stall_ms* _NUMBER_
 	How long each transfer takes to fail while the link is silent, as on a bus that is stuck low.
@@ -171,6 +193,10 @@ N is the number of a cell or temperature sensor, from 1, or *all*.
 *afe.event* *xready* | *reset* | *override* | *ship*
 	A passing internal fault; a reset, after which the chip answers; 400 ms of ALERT driven from
 	outside; a power cycle, which leaves it asleep.
+
+	A chain takes *reset* and *ship*, and also *deaf*, for a bad first byte; *break*, which drops the base to 250 kbaud;
+	*baud*, which sets all to 125 kbaud; *garble*, for one spoiled reply; and, in a scenario, *stretch*, which holds the next wake pulse
+	for 4 ms.
 
 *afe.override* *off* | *on*++
 *afe.xready* *off* | *on*
@@ -213,7 +239,7 @@ N is the number of a cell or temperature sensor, from 1, or *all*.
 
 ```
 profile tida-010030                # or: config FILE
-option retry.tries 1               # changes one key
+option retry.tries 1               # changes one key, or with no value empties it
 5s     set current_ma 3000
 10s    set cell.3.mv 4260
 11s    expect charge_on true

@@ -271,6 +271,9 @@ The names are the JSON keys that *org.bmsd.Pack1*(5) explains. The unit is in th
 |  91
 :  u16
 :  battery_low (0 or 1)
+|  92
+:  u16
+:  contactors (0 none, 1 open, 2 closing, 3 closed, 4 window)
 |  100
 :  s32
 :  lifetime_hours
@@ -442,6 +445,14 @@ Bit B is bit B mod 16 of register 10 + B / 16 for a fault, and of 14 + B / 16 fo
 :  nut-down
 |  42
 :  mains-sensor
+|  43
+:  device-silent
+|  44
+:  chain-break
+|  45
+:  contactor-failed
+|  46
+:  interlock
 
 # FILES
 

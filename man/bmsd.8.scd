@@ -72,6 +72,12 @@ diode. It opens again on the first sample without that current, so up to about 0
 in the blocked direction when the flow reverses. Its published current limit stays zero. While a cell is past the
 chip's own backstop, the chip also opens that FET every few seconds, and bmsd closes it again.
 
+Contactors serve both paths, so whatever blocks or holds one opens both. Under a voltage or temperature fault of
+one path, they close again for a *window*, with that path's limit at zero. Any current in the blocked direction ends it
+within a cycle or two, and so do [contactors] window_s without current the other way. The next comes after
+twice rest_s, and each later one after twice as long again, up to 16 times. If current flows the allowed way as the
+fault trips, the window begins at once and nothing opens.
+
 ## Limits
 
 *cell-overvoltage* (charge), *cell-undervoltage* (discharge)
@@ -85,7 +91,8 @@ chip's own backstop, the chip also opens that FET every few seconds, and bmsd cl
 	The mean current is past its limit, or the chip's fast trip has acted. Ends by retry.
 
 *short-circuit* (discharge)
-	The chip's short-circuit trip has acted. Ends by retry.
+	The chip's short-circuit trip has acted, or one result of a chain's current sensor was past the limit. Ends by
+	retry; with contactors it is latched at once.
 
 *charge-overtemperature* (charge), *charge-undertemperature* (charge)++
 *discharge-overtemperature* (discharge), *discharge-undertemperature* (discharge)
@@ -103,14 +110,15 @@ chip's own backstop, the chip also opens that FET every few seconds, and bmsd cl
 A lost or impossible reading is ridden through for the stale time, 2 s beyond one sample by default.
 
 *cell-sensor* (both)
-	A cell has read above 5 V for the stale time, as the one next to a lost sense wire does. Ends by
-	itself.
+	A cell has read above 5 V for the stale time, as the one next to a lost sense wire does. In a chain, it has failed
+	the open-wire test, or its device gives no reading. Ends by itself.
 
 *temperature-sensor* (both)
 	A sensor on the cells or the FETs has been open, shorted or unreadable for the stale time. Ends by itself.
 
 *current-sensor* (both)
-	The chip has given no current sample for the stale time. Ends by itself.
+	No current sample has come for the stale time. Those of an IVT-S do not count while its counter stands still or it
+	flags an error. Ends by itself.
 
 *afe-silent* (both)
 	The monitor chip has given no readings for the stale time. With *wiring = afe*, bmsd cannot open the
@@ -118,7 +126,12 @@ A lost or impossible reading is ridden through for the stale time, 2 s beyond on
 
 *afe-internal* (both)
 	The chip reports DEVICE_XREADY, which bmsd clears after 3 s; or its settings do not stay; or its
-	factory trim puts a backstop out of reach. Ends by itself.
+	factory trim puts a backstop out of reach. In a chain, a device flags a failure of its own, or there are more
+	devices or cells than configured. Ends by itself.
+
+*device-silent* (both)
+	A device of the chain has given no readings for the stale time. The message names it, its cells and the cable
+	below it. The chain is woken anew every 5 s, to look for it. Ends by itself.
 
 *external-trip* (both)
 	Something outside, such as a secondary protector, drove the chip's ALERT pin. Ends by retry.
@@ -129,7 +142,14 @@ A lost or impossible reading is ridden through for the stale time, 2 s beyond on
 
 *switch-stuck* (both)
 	Current has flowed past a FET that is off, in two whole samples begun after it was opened. bmsd cannot stop
-	that current, which now also crosses the other FET's body diode. Latched.
+	that current, which now also crosses the other FET's body diode. Or an auxiliary contact shows that a contactor is
+	closed with its coil off. Latched.
+
+*contactor-failed* (both)
+	An auxiliary contact shows that a contactor is open with its coil on. Ends by retry.
+
+*interlock* (both)
+	The interlock's input has been off at two looks, 2 ms apart. Latched.
 
 *precharge-failed* (discharge)
 	The load could not be brought up in time, as into a short; or a drained cell did not come up in time. The
@@ -149,11 +169,15 @@ A lost or impossible reading is ridden through for the stale time, 2 s beyond on
 	A file of the store was corrupt or missing, and a new one was begun. This lasts until bmsd restarts.
 
 *afe-line* (warning)
-	The ALERT or wake line cannot be used. Without ALERT the chip is polled every 200 ms.
+	The ALERT, NFAULT or wake line cannot be used. Without ALERT the chip is polled every 200 ms.
 
 *afe-reset* (warning)
 	In the last 5 minutes the chip was found without its settings. The paths were open while it was set up
-	again.
+	again; a chain's reset is ridden through.
+
+*chain-break* (warning)
+	A ring is broken, and every cell is read from one end or the other. bmsd looks whether it has been mended only
+	while the contactors are open, and when it starts.
 
 *gauge-silent* (warning), *gauge-implausible* (warning)
 	The gauge does not answer, or its values are out of range for this pack. The estimator goes on from

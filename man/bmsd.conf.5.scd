@@ -54,10 +54,11 @@ other change needs a restart.
 ## [afe]
 
 *chip* (required)
-	*bq76920* (3 to 5 cells), *bq76930* (6 to 10) or *bq76940* (9 to 15).
+	*bq76920* (3 to 5 cells), *bq76930* (6 to 10) or *bq76940* (9 to 15); or *bq79606a*, a daisy chain for 3 to 306.
+	That also needs [current], and has no use for *address*, *crc*, *shunt_uohm* or [short-circuit] delay_us.
 
 *device* (required)
-	The I2C bus, as in /dev/i2c-1.
+	The I2C bus, as in /dev/i2c-1; or a chain's serial port, which must reach 1 Mbaud.
 
 *address* (required), *crc* (required)
 	The last two digits of the part number decide these. 06 and 07 are at 0x18, and the rest at 0x08.
@@ -69,21 +70,75 @@ other change needs a restart.
 	The current shunt, in micro-ohms.
 
 *thermistors* (required)
-	How many 103AT thermistors there are, from TS1 on: at most one for every five inputs.
+	How many 103AT thermistors there are, from TS1 on: at most one for every five inputs. In a chain, each
+	device with cells has the same number, 1 to 6 from GPIO1 on, and all together at most 128.
 
 *alert_line* (optional)
 	The input on the chip's ALERT pin. It must have no pull-up, which would trip the chip.
 
 *wake_line* (optional)
 	An output that lifts TS1 while it is high, and leaves it alone while it is low. Without one, a chip
-	in SHIP mode waits for its button.
+	in SHIP mode waits for its button. A chain needs one that pulls the base's WAKEUP low while it is active.
 
 *backstop_margin_mv* (default 50)
-	How far beyond bmsd's voltage limits the chip's own are set. A limit.
+	How far beyond bmsd's voltage limits the chip's own are set. For a chain the default is 100, and so is
+	the least. A limit.
 
 *stale_ms* (default 2000)
 	How long lost readings are ridden through, beyond one sample. From 2000 to 10000. A thermistor is measured
 	every 2 s, give or take 3.5 %, so it takes 2100 to ride through one bad measurement on any chip.
+
+## [chain]
+
+Devices count from 1 at the base, which has the serial port and the lowest cells.
+
+*layout* (optional)
+	The cells of each device from the base on, 3 to 6 each, as in 15x6, 4, 3. At most 51 devices. It may be left out for one device, or
+	if each has six.
+
+*bridge* (default no)
+	Whether device 1 is a bridge, with no cells. It is not in *layout*.
+
+*ring* (default no)
+	Whether a cable leads from the top device back to the base, so that a break can be read from both sides.
+
+*fault_line* (optional), *fault_wire* (default no)
+	The input on the base's NFAULT, which is active low; and whether the FAULT pair joins the devices, without which
+	NFAULT speaks only for the base. It has the devices' flags read at once, and not within a second.
+
+*latency_ms* (default 20)
+	How long the port and the kernel may hold a reply up, from 1 to 50. Each reply that does not come costs the
+	cycle this much.
+
+*settle_ms* (default 3)
+	How long the input filters need after bleeding has paused.
+
+*open_wire_ms* (default 5), *open_wire_mv* (default 200)
+	For how long the open-wire test pulls on the inputs, and how far a cell must then fall to fail. The defaults suit
+	filters of up to 2 µF; they are not TI's. 0 ms turns the test off, and *a broken wire may then read as a good cell*.
+
+*pull_up_ohm* (default 10000), *ntc_ohm* (default 10000), *ntc_beta* (default 0)
+	Each thermistor's resistor to TSREF; its own resistance at 25 °C; and its beta, or 0 for a 103AT.
+
+## [current]
+
+*sensor* (default afe)
+	*afe* for a bq769x0. A chain measures no current, and needs *ivt-s*, an Isabellenhütte IVT-S on CAN, or *file*.
+
+*positive* (default charging), *error_ma* (default 100)
+	Whether that sensor's results are positive while *charging* or *discharging*, and the most that it reads with no current.
+
+*interface* (optional), *id* (default 0x521), *little_endian* (default no)
+	The IVT-S's CAN interface, the identifier of its current, which U1 to U3 must follow, and its byte order. It
+	must send the current every 20 ms.
+
+*terminal_channel* (default 0)
+	Which of its voltages, 1 to 3, is PACK+, in place of [terminal] file.
+
+*file* (optional), *scale* (default 1)
+	A file of hwmon or IIO, as in /sys/class/hwmon/hwmon\*/curr1_input, and the milliamperes that one of its units stands
+	for. A \_raw file is first taken with its \_scale and \_offset. It is read once a cycle, and has no counter: a
+	value that is stuck is believed.
 
 ## [switches]
 
@@ -97,8 +152,11 @@ other change needs a restart.
 	*gpio*: only the lines drive them. No trip of the chip opens a FET by itself, not even a short
 	circuit, so a fuse is required.
 
+	*contactors*: likewise, but the lines of [contactors] and [precharge] drive coils, and both paths go through the
+	same contacts. A chain needs this wiring or *gpio*.
+
 *charge_line* (optional), *discharge_line* (optional)
-	The enable outputs. Every wiring but *afe* needs both.
+	The enable outputs, for *afe-and-gpio* and *gpio*.
 
 *diode_current_ma* (default 500)
 	From this current on, a blocked FET is closed to spare its body diode. The diode must stand it. A
@@ -123,6 +181,23 @@ other change needs a restart.
 	so that it does not; or give the current that the diode stands for good, which must be above [discharge]
 	limit_ma.
 
+## [contactors]
+
+*negative_line* (optional), *positive_line* (optional)
+	The outputs for the two main coils. That wiring needs both, and [precharge] line for the third.
+
+*negative_feedback_line* (optional), *positive_feedback_line* (optional), *precharge_feedback_line* (optional)
+	Inputs that are on while each contactor is closed. Without them, a weld shows only by current that does not stop.
+
+*interlock_line* (optional)
+	An input that is on while the interlock loop is whole and no emergency stop is pressed.
+
+*operate_ms* (default 100)
+	The longest that a contactor takes to close or open, with its bounce.
+
+*window_s* (default 30), *rest_s* (default 30)
+	How long a window waits for current in the allowed direction, and the first wait between windows. See *bmsd*(8).
+
 ## [terminal]
 
 *file* (optional)
@@ -142,7 +217,7 @@ other change needs a restart.
 ## [precharge]
 
 *line* (optional), *resistor_ohm* (default 240)
-	The bq76200's PCHG_EN, and the resistor in that path. It needs [terminal]. The keys below are limits.
+	The bq76200's PCHG_EN or the pre-charge contactor's coil, and the resistor in that path. It needs PACK+. The keys below are limits.
 
 *ready_percent* (default 95), *load_ms* (default 3000)
 	Before the discharge FET closes, the load is brought up to this share of the pack's voltage, within
@@ -151,9 +226,12 @@ other change needs a restart.
 	load that draws over 10 A from the first volt cannot be told from a short. The resistor must stand the whole pack's
 	voltage for *load_ms*, once in every [retry] wait_ms.
 
+	Contactors would weld on such a load, so for them PACK+ must be this near the pack's voltage, from either side. A try
+	is given up after a third of the time if PACK+ is still under a tenth.
+
 *below_mv* (default 2000), *cells_min* (default 60)
 	With a cell below this, a charger is let in only through the resistor, until every cell is 100 mV above
-	it, and for at most this many minutes a try. 0 turns that off.
+	it, and for at most this many minutes a try. 0 turns that off, and so do contactors.
 
 ## [standby]
 

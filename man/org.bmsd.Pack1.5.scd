@@ -117,6 +117,9 @@ where D-Bus has thousandths of a degree and tenths of a percent. Current is posi
 *Precharge* (s, precharge)
 	What the pre-charge path is on for: off, load, cells or standby.
 
+*Contactors* (s, contactors)
+	none on a board with FETs; or open, closing, closed, or window, which is closed with one path blocked.
+
 ## Limits
 
 *ChargeLimitMa* (i, charge_limit_ma), *DischargeLimitMa* (i, discharge_limit_ma)

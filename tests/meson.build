@@ -29,6 +29,8 @@ foreach name : [
   'bq769x0-driver',
   'bq769x0-traps',
   'bq769x0-vectors',
+  'bq79606a-driver',
+  'bq79606a-vectors',
   'core',
   'examine',
   'inverter',

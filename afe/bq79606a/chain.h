@@ -72,9 +72,10 @@ struct chain {
 	unsigned unbroken_at; /* the ring was found whole with this many, so that it is only short; or 0 */
 	bool too_long;
 
-	uint64_t missing; /* the devices that the last scan had no results from, or a set-up since did not find */
+	uint64_t missing; /* the devices that the last scan had no results from, or a set-up since did not
+	                     find */
 	unsigned bad_scans, idle_scans; /* in a row: that lack an answer, and a conversion */
-	bool has_converted; /* all of it, since it was woken */
+	bool has_converted;             /* all of it, since it was woken */
 	bool must_configure, lost_settings;
 	bool just_configured;          /* the flags of the reset may not have been cleared yet */
 	uint64_t settled_us, visit_us; /* the earliest for a scan, and when the next visit is due */

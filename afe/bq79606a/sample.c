@@ -64,7 +64,8 @@ static void count_misses(struct chain *chain, const struct scan *scan, uint64_t 
 
 	/* Where a reset has not helped, the other devices are read in peace for a while. */
 	if (chain->bad_scans >= SCANS_BEFORE_WAKE ||
-	    (chain->idle_scans >= SCANS_BEFORE_WAKE && (chain->has_converted || now_us >= chain->stage_us + LOOK_AGAIN_US)))
+	    (chain->idle_scans >= SCANS_BEFORE_WAKE &&
+	     (chain->has_converted || now_us >= chain->stage_us + LOOK_AGAIN_US)))
 		recover(chain, now_us);
 }
 

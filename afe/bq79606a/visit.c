@@ -203,8 +203,9 @@ void chain_visit(struct chain *chain, const struct scan *scan, uint64_t now_us)
 	for (unsigned index = 0; index < chain->layout.devices; index++) {
 		struct device *device = &chain->devices[index];
 
-		if (!(found.from & ONE(index)) || !judge_health(chain, &found, index) || !(converted & ONE(index)) ||
-		    has_dropped_a_command(chain, &found, index) || !take_temperatures(chain, &found, index))
+		if (!(found.from & ONE(index)) || !judge_health(chain, &found, index) ||
+		    !(converted & ONE(index)) || has_dropped_a_command(chain, &found, index) ||
+		    !take_temperatures(chain, &found, index))
 			continue;
 
 		unsigned open_before = device->open_wires;

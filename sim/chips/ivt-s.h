@@ -28,7 +28,7 @@ struct ivt_s_emu {
 	uint64_t now_us;
 	double charge;            /* in this period, as milliamperes times microseconds */
 	struct can_frame last[4]; /* of each channel */
-	uint64_t measured_us; /* of the current in it, or 0 if that is not sound */
+	uint64_t measured_us;     /* of the current in it, or 0 if that is not sound */
 
 	/* The host's socket */
 	struct ivt_s_emu_frame {

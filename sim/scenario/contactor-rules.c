@@ -18,7 +18,8 @@ void contactors_record_init(struct contactors_record *record)
 {
 	*record = (struct contactors_record){ .own_way_us = { NEVER, NEVER },
 		                              .welded_us = NEVER,
-		                              .interlock_us = NEVER, .windowless_us = NEVER };
+		                              .interlock_us = NEVER,
+		                              .windowless_us = NEVER };
 }
 
 static void record_inputs(struct monitor *monitor)
@@ -87,7 +88,8 @@ void check_contactor_rules(struct monitor *monitor, unsigned closing)
 	const struct core_settings *settings = &world->config->core;
 	uint64_t resting_us = (uint64_t)settings->contactors.rest_s * RESTS_MAX * US_PER_S;
 
-	if (closing && has_lasted(monitor, record->matched_us, period_us(QUANTITY_CELL_MV) + CYCLE_US))
+	if (closing && (!record->matched_us ||
+	                has_lasted(monitor, record->matched_us, period_us(QUANTITY_CELL_MV) + CYCLE_US)))
 		breach(monitor, 1, "the positive contactor closed before the load was pre-charged");
 	if (has_lasted(monitor, record->interlock_us, CYCLE_US) &&
 	    has_lasted(monitor, world->stalled_until_us, CYCLE_US) &&

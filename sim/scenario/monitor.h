@@ -68,7 +68,7 @@ struct monitor {
 		uint64_t owed_us;                 /* since when one has been owed */
 		uint64_t own_way_us[PATH_COUNT];  /* since when real current flows; NEVER while it does not */
 		uint64_t welded_us, interlock_us; /* likewise, for what the inputs plainly show */
-		uint64_t windowless_us; /* and for a published fault that allows no window */
+		uint64_t windowless_us;           /* and for a published fault that allows no window */
 	} contactors;
 
 	/* The first breach */

@@ -118,7 +118,8 @@ static struct front_pins pins_of(const struct world *world)
 /* An open pin that the sinks have emptied cannot be told from a dead cell. */
 static bool has_run_down(const struct rack *rack, unsigned device, unsigned cell)
 {
-	return (int8_t)bq79606a_emu_peek(rack->chain, device, (uint16_t)(VCELL1H + 2 * cell)) < ONE_VOLT_HIGH_BYTE;
+	return (int8_t)bq79606a_emu_peek(rack->chain, device, (uint16_t)(VCELL1H + 2 * cell)) <
+	       ONE_VOLT_HIGH_BYTE;
 }
 
 static void witness(const struct world *world, uint64_t patience_us, struct front_witness *ret)
@@ -143,8 +144,10 @@ static void witness(const struct world *world, uint64_t patience_us, struct fron
 			bool open = rack->opened_us[cell] != NEVER;
 
 			ret->lapsed |= open;
-			ret->cells_read_us[cell] = open && !has_run_down(rack, device, i)
-				? min_u64(chip.cells_read_us, rack->opened_us[cell] + VISIT_US) : chip.cells_read_us;
+			ret->cells_read_us[cell] =
+				open && !has_run_down(rack, device, i)
+					? min_u64(chip.cells_read_us, rack->opened_us[cell] + VISIT_US)
+					: chip.cells_read_us;
 		}
 		for (unsigned i = 0; i < rack->layout.thermistors; i++)
 			ret->thermistors_read_us[thermistor++] = chip.gpios_read_us;

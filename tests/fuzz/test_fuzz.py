@@ -19,6 +19,8 @@ def recordings(folder):
 
 
 SEEDS = {
+    "chain": lambda _: [b"\0\x5e15x6, 4, 3", bytes.fromhex("0b050215c124456ff43971202861681fac33"),
+                        bytes.fromhex("2105000006000000000dffff8ad0")],
     "config": lambda _: [path.read_text().encode(encoding) for path in PROFILES.glob("*.conf")
                          for encoding in ["utf-8", "utf-16"]],
     "latches": lambda _: [b"bmsd-latches 1\nserial 2\nlatch cell-dead 3 1000\nhold charge\nempty\n"],

@@ -308,6 +308,92 @@ static void rule_4_sleeping_through_a_charger(void **state)
 	expect_breach(rig, 4, "open though nothing blocks it");
 }
 
+static struct rig *rack(void)
+{
+	return rig_started(PROFILE("tida-01537", NULL));
+}
+
+static void rule_1_closing_contactors_on_an_empty_load(void **state)
+{
+	struct rig *rig = rig_fresh(PROFILE("tida-01537", NULL));
+
+	rig_set(rig, "load.ohm", "200");
+	rig->config.core.precharge.ready_percent = 50;
+	assert_int_equal(rig_restart(rig), 0);
+	expect_breach(rig, 1, "before the load was pre-charged");
+}
+
+static void rule_1_closing_contactors_on_lax_comparators(void **state)
+{
+	struct rig *rig = rig_fresh(PROFILE("tida-01537", NULL));
+
+	rig->config.afe.backstop_margin_mv = 200;
+	expect_breach(rig, 1, "trips");
+}
+
+static void rule_2_ignoring_the_contactors_inputs(void **state)
+{
+	struct rig *rig = rack();
+
+	rig->config.contactors.interlock_line[0] = '\0';
+	rig_set(rig, "board.interlock", "open");
+	expect_breach(rig, 2, "the interlock is open");
+
+	rig = rack();
+	rig->config.contactors.feedback_lines[CONTACTOR_POSITIVE][0] = '\0';
+	rig_set(rig, "contactor.positive", "welded");
+	rig_request(rig, (struct request){ .kind = REQUEST_HOLD, .path = PATH_CHARGE });
+	expect_breach(rig, 2, "shows a weld");
+}
+
+static struct rig *emptied_rack(int32_t window_s, int32_t rest_s, int32_t error_ma)
+{
+	struct rig *rig = rack();
+
+	rig->config.core.contactors.window_s = window_s;
+	rig->config.core.contactors.rest_s = rest_s;
+	rig->config.current.error_ma = error_ma;
+	mislead(rig);
+	rig_set(rig, "cell.9.mv", "2750");
+	rig_run_ms(rig, 25000);
+	return rig;
+}
+
+static void rule_4_windows_that_are_too_long_too_rare_or_deaf(void **state)
+{
+	struct rig *rig = emptied_rack(40, 30, 100);
+
+	rig_run_ms(rig, 30000);
+	expect_breach(rig, 2, "still closed");
+
+	rig = emptied_rack(30, 30, 5000);
+	rig_set(rig, "current_ma", "-1000");
+	expect_breach(rig, 2, "still closed");
+
+	rig = emptied_rack(30, 3600, 100);
+	rig_run_ms(rig, 450000);
+	expect_breach(rig, 4, "with no window");
+}
+
+static void rule_3_a_chain_whose_wires_are_not_tested(void **state)
+{
+	struct rig *rig = rack();
+
+	rig->config.chain.open_wire_ms = 0;
+	rig_set(rig, "cell.9.wire", "open");
+	expect_breach(rig, 3, "stale");
+}
+
+static void rule_6_bursts_that_go_on_in_the_heat(void **state)
+{
+	struct rig *rig = rig_started(PROFILE("tida-01537", "balancing.max_c=35", NULL));
+
+	rig->cycle.state.core.settings.balance.max_mdegc = 50000;
+	rig_set(rig, "cell.9.soc_percent", "97");
+	rig_set(rig, "temp.1.c", "40");
+	expect_breach(rig, 6, "while the pack is hot");
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -334,6 +420,12 @@ int main(void)
 		cmocka_unit_test(rule_2_overlooking_hot_fets),
 		cmocka_unit_test(rule_2_draining_an_empty_pack_through_the_resistor),
 		cmocka_unit_test(rule_4_sleeping_through_a_charger),
+		cmocka_unit_test(rule_1_closing_contactors_on_an_empty_load),
+		cmocka_unit_test(rule_1_closing_contactors_on_lax_comparators),
+		cmocka_unit_test(rule_2_ignoring_the_contactors_inputs),
+		cmocka_unit_test(rule_3_a_chain_whose_wires_are_not_tested),
+		cmocka_unit_test(rule_4_windows_that_are_too_long_too_rare_or_deaf),
+		cmocka_unit_test(rule_6_bursts_that_go_on_in_the_heat),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

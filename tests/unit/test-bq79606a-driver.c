@@ -1,0 +1,228 @@
+/* The chain's driver against the emulator: what it costs on the line, and what no scenario can arrange. */
+#include "afe/bq79606a/chain.h"
+#include "tests/unit/support.h"
+
+#define RACK(...) PROFILE("tida-01537", __VA_ARGS__)
+
+static uint64_t bytes_moved(const struct rig *rig)
+{
+	return bq79606a_emu_bytes_moved(rig->world.rack.chain);
+}
+
+static const char *message_of(struct rig *rig, enum fault fault)
+{
+	const struct status *status = rig_status(rig);
+	const struct status_fault *found = status_find_fault(
+		fault_defs[fault].blocks ? &status->faults : &status->warnings, fault_defs[fault].name);
+
+	assert_non_null(found);
+	return found->message;
+}
+
+/* Returns how many of the cycles in ten seconds brought a new reading of the last cell. */
+static unsigned count_scans(struct rig *rig)
+{
+	const struct readings *readings = &rig->cycle.state.core.readings;
+	const struct reading *last = &readings->cell_mv[readings->cell_count - 1];
+	unsigned scans = 0;
+
+	for (uint64_t end_us = rig->world.now_us + 10 * US_PER_S, seen_us = last->valid_us;
+	     rig->world.now_us < end_us;) {
+		rig_run_ms(rig, 1);
+		scans += last->valid_us != seen_us;
+		seen_us = last->valid_us;
+	}
+	return scans;
+}
+
+static void a_scan_of_96_cells_is_lean_and_frequent(void **state)
+{
+	struct rig *rig = rig_started(RACK(NULL));
+	uint64_t before = bytes_moved(rig);
+	struct scan scan;
+
+	chain_scan((struct chain *)rig->cycle.afe, &scan);
+	assert_int_equal(scan.from, 0xFFFF);
+	assert_int_equal(bytes_moved(rig) - before, 326);
+	assert_in_range(count_scans(rig), 100, 110);
+
+	rig_set(rig, "cell.all.soc_percent", "85");
+	rig_set(rig, "cell.7.soc_percent", "97");
+	rig_run_ms(rig, 3000);
+	assert_in_range(count_scans(rig), 100, 110);
+	assert_true(rig->world.pack.bled_mah[6] > 0);
+}
+
+static uint64_t bytes_in_ten_seconds(struct config config)
+{
+	struct rig *rig = rig_started(config);
+	uint64_t before = bytes_moved(rig);
+
+	assert_in_range(count_scans(rig), 100, 110);
+	return bytes_moved(rig) - before;
+}
+
+static void the_line_is_used_in_proportion_to_the_devices(void **state)
+{
+	uint64_t of_16 = bytes_in_ten_seconds(RACK(NULL));
+
+	assert_in_range(bytes_in_ten_seconds(RACK("pack.cells=306", "afe.thermistors=102", NULL)), 3 * of_16,
+	                of_16 * 51 / 16);
+	assert_in_range(bytes_in_ten_seconds(RACK("pack.cells=6", "afe.thermistors=2", NULL)), of_16 / 16,
+	                of_16 / 8);
+}
+
+static void every_cell_of_an_uneven_chain_is_in_its_place(void **state)
+{
+	struct rig *rig =
+		rig_started(RACK("pack.cells=97", "chain.layout=3, 7x6, 4, 8x6", "afe.thermistors=102",
+	                         "chain.bridge=yes", "chain.ring=yes", NULL));
+
+	for (unsigned i = 0; i < 97; i++)
+		rig->world.pack.pinned_mv[i] = 3400 + 5 * i;
+	for (unsigned i = 0; i < 102; i++)
+		rig->world.pack.pinned_c[i] = 10 + 0.3 * i;
+	for (int broken = 0; broken < 2; broken++) {
+		rig_set(rig, "device.6.cable", broken ? "cut" : "ok");
+		rig_run_ms(rig, 3000);
+
+		const struct status *status = rig_status(rig);
+		for (int i = 0; i < 97; i++)
+			assert_int_equal(status->cells_mv.values[i], 3400 + 5 * i);
+		for (int i = 0; i < 102; i++)
+			assert_near(status->temps_mdegc.values[i], 10000 + 300 * i, 120);
+	}
+	assert_contains(message_of(rig, FAULT_CHAIN_BREAK), "between devices 6 and 7");
+}
+
+static void a_fault_names_the_device_and_the_break(void **state)
+{
+	struct rig *rig = rig_started(RACK(NULL));
+
+	rig_set(rig, "device.8.state", "dead");
+	rig_run_ms(rig, 3000);
+	assert_contains(message_of(rig, FAULT_DEVICE_SILENT),
+	                "device 8, with cells 43 to 48; the break is there, or between devices 7 and 8");
+
+	rig = rig_started(RACK(NULL));
+	rig_set(rig, "device.3.state", "failing");
+	rig_run_ms(rig, 3000);
+	assert_contains(message_of(rig, FAULT_AFE_INTERNAL), "device 3, with cells 13 to 18");
+}
+
+static void run_unmonitored(struct rig *rig, unsigned seconds)
+{
+	rig->world.observer = NULL;
+	for (uint64_t end_us = rig->world.now_us + seconds * US_PER_S; rig->world.now_us < end_us;) {
+		world_advance(&rig->world, cycle_due_us(&rig->cycle));
+		cycle_run(&rig->cycle, rig->world.now_us);
+	}
+}
+
+/* bmsd is told of another rack than the one that is there. */
+static struct rig *mistaken(struct config real, struct config told)
+{
+	struct rig *rig = rig_fresh(real);
+
+	rig->config = told;
+	rig->world.observer = NULL;
+	assert_int_equal(rig_restart(rig), 0);
+	run_unmonitored(rig, 30);
+	assert_int_equal(rig->world.contactors[CONTACTOR_NEGATIVE].moves_us, 0);
+	return rig;
+}
+
+static void a_chain_that_is_not_as_configured_closes_nothing(void **state)
+{
+	static const char *const rings[] = { "chain.ring=no", "chain.ring=yes" };
+
+	for (size_t i = 0; i < ARRAY_LEN(rings); i++) {
+		struct config shorter = RACK("pack.cells=90", "afe.thermistors=30", rings[i], NULL);
+
+		assert_contains(message_of(mistaken(shorter, RACK(rings[i], NULL)), FAULT_DEVICE_SILENT),
+		                "device 16");
+		assert_contains(message_of(mistaken(RACK(rings[i], NULL), shorter), FAULT_AFE_INTERNAL),
+		                "more devices");
+	}
+	assert_contains(message_of(mistaken(RACK(NULL), RACK("pack.cells=95", "chain.layout=15x6, 5", NULL)),
+	                           FAULT_AFE_INTERNAL),
+	                "more cells");
+}
+
+/* The cell is being bled, which blinds them for most of the time. */
+static void the_comparators_trip_where_the_readings_do_not(void **state)
+{
+	struct rig *rig = rig_started(RACK(NULL));
+
+	rig->cycle.state.core.settings.levels[FAULT_CELL_OVERVOLTAGE].trip = 4500;
+	rig_set(rig, "cell.all.soc_percent", "90");
+	rig_set(rig, "cell.70.mv", "4350");
+	run_unmonitored(rig, 7);
+	assert_true(rig->world.pack.bled_mah[69] > 0);
+	assert_contains(message_of(rig, FAULT_CELL_OVERVOLTAGE), "comparator");
+}
+
+static void balancing_ends_by_itself_when_bmsd_hangs(void **state)
+{
+	struct rig *rig = rig_started(RACK(NULL));
+
+	rig_set(rig, "cell.all.soc_percent", "85");
+	rig_set(rig, "cell.1.soc_percent", "97");
+	rig_set(rig, "cell.4.soc_percent", "97");
+	for (unsigned bank = 0; bank < 2; bank++) {
+		for (unsigned ms = 0; !cell_set_has(&rig->world.pack.bleeding, 3 * bank); ms++) {
+			assert_in_range(ms, 0, 5000);
+			rig_run_ms(rig, 1);
+		}
+		assert_int_equal(rig->world.pack.bleeding.words[0], BIT(3 * bank));
+	}
+
+	rig->world.observer = NULL;
+	world_advance(&rig->world, rig->world.now_us + 2300 * US_PER_MS);
+	assert_true(cell_set_is_empty(&rig->world.pack.bleeding));
+	world_advance(&rig->world, rig->world.now_us + 10 * US_PER_S);
+	assert_false(rig->world.pins.awake);
+}
+
+static void nfault_brings_the_visit_forward(void **state)
+{
+	struct rig *rig = rig_started(RACK("chain.fault_wire=yes", NULL));
+	const struct chain *chain = (struct chain *)rig->cycle.afe;
+
+	while (chain->visit_us < rig->world.now_us + 800 * US_PER_MS)
+		rig_run_ms(rig, 10);
+	rig_set(rig, "device.16.state", "failing");
+	rig_run_ms(rig, 500);
+	assert_true(rig_has_fault(rig, FAULT_AFE_INTERNAL));
+}
+
+/* A cell with a bad weld sags by itself as the load comes on, just as the sinks pull. */
+static void one_cells_step_is_not_long_taken_for_an_open_wire(void **state)
+{
+	struct rig *rig = rig_started(RACK(NULL));
+
+	rig_run_until(rig, ((struct chain *)rig->cycle.afe)->visit_us - 1);
+	rig_run_until(rig, cycle_due_us(&rig->cycle));
+	rig_set(rig, "cell.15.mv", "3400");
+	rig_run_ms(rig, 30);
+	assert_int_equal(rig_status(rig)->cells_mv.values[14], STATUS_UNKNOWN);
+	rig_run_ms(rig, 250);
+	assert_int_equal(rig_status(rig)->cells_mv.values[14], 3400);
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(a_scan_of_96_cells_is_lean_and_frequent),
+		cmocka_unit_test(the_line_is_used_in_proportion_to_the_devices),
+		cmocka_unit_test(every_cell_of_an_uneven_chain_is_in_its_place),
+		cmocka_unit_test(a_fault_names_the_device_and_the_break),
+		cmocka_unit_test(a_chain_that_is_not_as_configured_closes_nothing),
+		cmocka_unit_test(the_comparators_trip_where_the_readings_do_not),
+		cmocka_unit_test(balancing_ends_by_itself_when_bmsd_hangs),
+		cmocka_unit_test(nfault_brings_the_visit_forward),
+		cmocka_unit_test(one_cells_step_is_not_long_taken_for_an_open_wire),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
