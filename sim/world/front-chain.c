@@ -70,7 +70,7 @@ static void feed(struct world *world)
 				rack->opened_us[cell] = NEVER;
 			else
 				rack->opened_us[cell] = min_u64(rack->opened_us[cell], world->now_us);
-			habits->open_pins[device] |= rack->opened_us[cell] == NEVER ? 0 : (uint8_t)BIT(pin);
+			habits->open_pins[device] |= (uint8_t)(rack->opened_us[cell] == NEVER ? 0 : BIT(pin));
 		}
 		for (unsigned i = 0; i < CHANNELS; i++)
 			inputs.thermistor_ohm[device][i] = cells && i < rack->layout.thermistors
