@@ -50,7 +50,8 @@ def test_every_cell_is_right_everywhere(demo_with, count):
     assert points[802]["W"] == pytest.approx(12 * sum(cells_mv) / 1000, rel=0.01)
 
     wait_for(lambda: cells_on_can(demo, count) == cells_mv, "every cell on CAN")
-    assert struct.unpack("<ii", bytes.fromhex(demo.truth()["can"]["1BD50600"])) == (sum(cells_mv), -12000)
+    readings = struct.pack("<ii", sum(cells_mv), -12000).hex().upper()
+    wait_for(lambda: demo.truth()["can"]["1BD50600"] == readings, "the pack's readings on CAN")
 
 
 def test_a_dead_device_a_hold_and_a_kill(start_demo):
