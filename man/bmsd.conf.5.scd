@@ -308,6 +308,10 @@ three of those, [temperature-1] is sensor 4.
 *current_scale* (default 1)
 	The factor by which the gauge was set up to shrink currents and capacities.
 
+*divider* (default 0), *shunt_uohm* (default 0)
+	For *bmsctl gauge setup*: the pack's voltage over that at the gauge's BAT pin, with up to three decimals; and its
+	shunt, or 0 for the one under [afe].
+
 *model* (optional)
 	A file from *bmsctl cell fit*, for this make of cell in any size. Without one, the built-in model of the chemistry
 	is used, with a wider bound. Keep it under /etc/bmsd, since the unit hides home folders. *--check-config* refuses

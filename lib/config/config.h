@@ -151,7 +151,7 @@ struct config {
 	struct gauge_config {
 		int32_t chip;
 		char device[CONFIG_TEXT_MAX];
-		int32_t current_scale;
+		int32_t current_scale, divider_permille, shunt_uohm;
 		char model[CONFIG_TEXT_MAX];
 		int32_t weak_percent, leak_permille;
 	} gauge;

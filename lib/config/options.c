@@ -140,6 +140,8 @@ const struct option_def option_defs[] = {
 	{ "gauge", "chip", AT(gauge.chip), CHOICE(gauge_chips), DEFAULT("none") },
 	{ "gauge", "device", AT(gauge.device), PATH, OPTIONAL },
 	{ "gauge", "current_scale", AT(gauge.current_scale), NUMBER(1, 100), DEFAULT("1") },
+	{ "gauge", "divider", AT(gauge.divider_permille), NUMBER(0, 2000), .decimals = 3, DEFAULT("0") },
+	{ "gauge", "shunt_uohm", AT(gauge.shunt_uohm), NUMBER(0, 100000), DEFAULT("0") },
 	{ "gauge", "model", AT(gauge.model), PATH, OPTIONAL },
 	{ "gauge", "weak_percent", AT(gauge.weak_percent), NUMBER(120, 1000), DEFAULT("150") },
 	{ "gauge", "leak_percent", AT(gauge.leak_permille), PERCENT(1, 100), DEFAULT("5") },

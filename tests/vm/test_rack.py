@@ -31,7 +31,7 @@ def test_the_cells_and_the_current_come_through_the_kernel(board):
     board.set("current_ma", -25000)
     status = board.status_once(lambda status: status["current_ma"] == -25000 and status["cells_mv"][95] == 3696)
     assert status["cells_mv"] == pytest.approx(board.truth()["cells_mv"], abs=2)
-    assert status["terminal_mv"] == pytest.approx(status["pack_mv"], abs=500)
+    board.status_once(lambda status: status["terminal_mv"] == pytest.approx(status["pack_mv"], abs=100))
     assert board.run("bmsctl doctor", check=False).returncode == 0
 
 
