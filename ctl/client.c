@@ -23,7 +23,7 @@ static enum exit_code join(struct ctl *ctl)
 	return EXIT_OK;
 }
 
-static enum exit_code explain(int result, const sd_bus_error *error)
+enum exit_code client_explain(int result, const sd_bus_error *error)
 {
 	static const struct {
 		const char *name;
@@ -39,6 +39,7 @@ static enum exit_code explain(int result, const sd_bus_error *error)
 		{ BUS_ERROR_CAUSE_REMAINS, EXIT_REFUSED, NULL },
 		{ BUS_ERROR_NOT_SAVED, EXIT_REFUSED, NULL },
 		{ BUS_ERROR_REFUSED, EXIT_REFUSED, NULL },
+		{ BUS_ERROR_GAUGE_TAKEN, EXIT_REFUSED, NULL },
 	};
 
 	if (result >= 0)
@@ -59,7 +60,7 @@ enum exit_code client_fetch_status(struct ctl *ctl)
 	CLEANUP(sd_bus_error_free) sd_bus_error error = SD_BUS_ERROR_NULL;
 	enum exit_code code = join(ctl);
 
-	return code ? code : explain(bus_get_status(ctl->bus, &error, &ctl->status), &error);
+	return code ? code : client_explain(bus_get_status(ctl->bus, &error, &ctl->status), &error);
 }
 
 enum exit_code client_call(struct ctl *ctl, const char *method, const char *argument)
@@ -69,9 +70,9 @@ enum exit_code client_call(struct ctl *ctl, const char *method, const char *argu
 
 	if (code)
 		return code;
-	return explain(sd_bus_call_method(ctl->bus, BUS_NAME, BUS_PATH, BUS_INTERFACE, method, &error, NULL,
-	                                  argument ? "s" : "", argument),
-	               &error);
+	return client_explain(sd_bus_call_method(ctl->bus, BUS_NAME, BUS_PATH, BUS_INTERFACE, method, &error,
+	                                         NULL, argument ? "s" : "", argument),
+	                      &error);
 }
 
 enum exit_code client_ask(struct ctl *ctl, json_t **ret, const char *method, const char *types, ...)
@@ -91,5 +92,5 @@ enum exit_code client_ask(struct ctl *ctl, json_t **ret, const char *method, con
 	if (result >= 0)
 		result = sd_bus_message_read(answer, "s", &text);
 	*ret = json_loads(text, 0, NULL);
-	return explain(result >= 0 && !*ret ? -EBADMSG : result, &error);
+	return client_explain(result >= 0 && !*ret ? -EBADMSG : result, &error);
 }

@@ -41,6 +41,9 @@ enum exit_code verb_doctor(struct ctl *ctl);
 MUST_CHECK enum exit_code client_fetch_status(struct ctl *ctl);
 MUST_CHECK enum exit_code client_call(struct ctl *ctl, const char *method, const char *argument);
 
+/* Of any call's result. It says nothing if that is not negative. */
+MUST_CHECK enum exit_code client_explain(int result, const sd_bus_error *error);
+
 /* For a method that answers in JSON, which the caller then owns. */
 MUST_CHECK enum exit_code client_ask(struct ctl *ctl, json_t **ret, const char *method, const char *types,
                                      ...);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "ctl/cell/verbs.h"
+#include "ctl/gauge/job.h"
 
 static const char usage[] =
 	"Usage: bmsctl [OPTION...] [VERB]\n"
@@ -21,7 +22,8 @@ static const char usage[] =
 	"  history            charge, voltage, current and temperature over time\n"
 	"  recording [N|last] list the recorded trips, or show the samples around one\n"
 	"  doctor             check the board against its configuration; needs no bmsd\n"
-	"  cell fit|replay    fit a cell model to logs, or try one; see 'cell --help'\n\n"
+	"  cell fit|replay    fit a cell model to logs, or try one; see 'cell --help'\n"
+	"  gauge VERB         set up, calibrate and teach the gauge; see 'gauge --help'\n\n"
 	"  --json             print JSON; with any verb that only shows\n"
 	"  --csv              print CSV; with events, history and recording\n"
 	"  --since WHEN       with events and history: 90m, 7d or '2026-03-01 14:30'\n"
@@ -134,6 +136,8 @@ int main(int argc, char **argv)
 
 	if (argc > 1 && strcmp(argv[1], "cell") == 0)
 		return once_written(verb_cell(argc - 1, argv + 1));
+	if (argc > 1 && strcmp(argv[1], "gauge") == 0)
+		return once_written(verb_gauge(argc - 1, argv + 1));
 	while ((option = getopt_long(argc, argv, "h", options, NULL)) != -1) {
 		if (option == 'h')
 			return fputs(usage, stdout) < 0;

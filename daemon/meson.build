@@ -16,6 +16,8 @@ daemon = declare_dependency(
       'control/switches.c',
       'control/terminal.c',
       'control/thread.c',
+      'dbus/caller.c',
+      'dbus/loan.c',
       'dbus/methods.c',
       'dbus/queries.c',
       'dbus/server.c',

@@ -91,6 +91,7 @@ static void refresh(struct daemon *daemon)
 	modbus_service_follow(&daemon->modbus);
 	commands_answer_settled(&daemon->bus);
 	queries_answer(&daemon->bus);
+	loan_answer(&daemon->bus);
 	struct complaints why;
 	void *refused = reload_resume(&daemon->hub, &why);
 	if (refused)

@@ -1,7 +1,7 @@
 /* A cell's log, a row at a time, with all that can be wrong with one. bmsctl(1) gives the format. */
 #pragma once
 
-#include "ctl/cell/csv.h"
+#include "ctl/csv.h"
 
 enum log_column {
 	LOG_TIME,

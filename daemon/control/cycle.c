@@ -9,6 +9,9 @@
 /* How often PACK+ is read while nothing depends on it. */
 #define TERMINAL_PERIOD_US US_PER_S
 
+/* The longest line of an image at 100 kHz, and the gauge's usual longest stretch. */
+#define GAUGE_TRANSFER_US (35 * US_PER_MS)
+
 bool cycle_check_config(const struct config *config, struct complaints *complaints)
 {
 	unsigned before = complaints->count;
@@ -265,4 +268,9 @@ void cycle_idle(struct cycle *cycle)
 uint64_t cycle_due_us(const struct cycle *cycle)
 {
 	return min_u64(cycle->afe->due_us, cycle->state.core.due_us);
+}
+
+bool cycle_has_room(const struct cycle *cycle, uint64_t now_us)
+{
+	return cycle_due_us(cycle) >= now_us + GAUGE_TRANSFER_US;
 }

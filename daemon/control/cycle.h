@@ -58,5 +58,8 @@ void cycle_run(struct cycle *cycle, uint64_t now_us);
 /* Work that protection does not wait for. Call it after each run, when the next is farthest off. */
 void cycle_idle(struct cycle *cycle);
 
+/* Whether there is time for a borrower's transfer to the gauge before the next run. */
+bool cycle_has_room(const struct cycle *cycle, uint64_t now_us);
+
 /* Run again by this time, or as soon as cycle->afe->hint_fd is readable. */
 uint64_t cycle_due_us(const struct cycle *cycle);

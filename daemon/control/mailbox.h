@@ -43,3 +43,16 @@ static inline unsigned request_queue_room(const struct request_queue *queue)
 /* For the control thread: take requests until NULL, fill in their results, and then let them be collected. */
 struct queued_request *request_queue_take(struct request_queue *queue);
 void request_queue_finish(struct request_queue *queue);
+
+/* The gauge, while a client has it. The transfer belongs to the control thread from ASKED until it is DONE.
+ */
+struct gauge_loan {
+	atomic_bool lent;
+	_Atomic enum loan_stage {
+		LOAN_IDLE,
+		LOAN_ASKED,
+		LOAN_DONE
+	} stage;
+	struct gauge_transfer transfer;
+	int result;
+};

@@ -16,11 +16,24 @@
 /* However fast edges or requests come, a real-time thread must leave the CPU and the bus some rest. */
 #define REST_US (2 * US_PER_MS)
 
-static void wait_for_work(struct control *control)
+static void serve_borrower(struct control *control)
+{
+	struct gauge_loan *loan = &control->loan;
+
+	if (atomic_load(&loan->stage) != LOAN_ASKED || !cycle_has_room(&control->cycle, monotonic_us()))
+		return;
+	loan->result = bq34z100_carry(&control->cycle.gauge, &loan->transfer);
+	atomic_store(&loan->stage, LOAN_DONE);
+	eventfd_write(control->news_fd, 1);
+}
+
+/* Returns whether a cycle is wanted, and not only a transfer to the gauge. */
+static bool wait_for_work(struct control *control)
 {
 	struct pollfd sources[] = {
 		{ .fd = control->wake_fd, .events = POLLIN },
 		{ .fd = control->cycle.afe->hint_fd, .events = POLLIN },
+		{ .fd = control->loan_fd, .events = POLLIN },
 	};
 	uint64_t due_us = cycle_due_us(&control->cycle), now_us = monotonic_us();
 	struct timespec timeout = timespec_of_us(due_us > now_us ? due_us - now_us : 0);
@@ -28,9 +41,14 @@ static void wait_for_work(struct control *control)
 
 	if (ppoll(sources, ARRAY_LEN(sources), &timeout, NULL) > 0 && sources[0].revents)
 		eventfd_read(control->wake_fd, &count);
+	if (sources[2].revents)
+		eventfd_read(control->loan_fd, &count);
+	if (sources[2].revents && !sources[0].revents && !sources[1].revents)
+		return false;
 
 	if (monotonic_us() - now_us < REST_US && now_us + REST_US < due_us)
 		sleep_us(REST_US);
+	return true;
 }
 
 static void *run(void *context)
@@ -48,8 +66,11 @@ static void *run(void *context)
 		request_queue_finish(&control->requests);
 		eventfd_write(control->news_fd, 1);
 
+		control->cycle.gauge.lent = atomic_load(&control->loan.lent);
 		cycle_idle(&control->cycle);
-		wait_for_work(control);
+		do
+			serve_borrower(control);
+		while (!wait_for_work(control));
 	}
 	return NULL;
 }
@@ -71,10 +92,13 @@ int control_start(struct control *control, const struct config *config, struct h
 {
 	CLEANUP(fd_close) int wake_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
 	CLEANUP(fd_close) int news_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-	if (wake_fd < 0 || news_fd < 0)
+	CLEANUP(fd_close) int loan_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+	if (wake_fd < 0 || news_fd < 0 || loan_fd < 0)
 		return -errno;
 
-	*control = (struct control){ .config = *config, .wake_fd = wake_fd, .news_fd = news_fd };
+	*control = (struct control){
+		.config = *config, .wake_fd = wake_fd, .news_fd = news_fd, .loan_fd = loan_fd
+	};
 	int result = cycle_init(&control->cycle, &control->config, hal, HAL_EXCLUSIVE, kept);
 	if (result < 0)
 		return result;
@@ -89,6 +113,7 @@ int control_start(struct control *control, const struct config *config, struct h
 	}
 	fd_take(&wake_fd);
 	fd_take(&news_fd);
+	fd_take(&loan_fd);
 	return 0;
 }
 
@@ -100,6 +125,7 @@ struct safe_state control_stop(struct control *control)
 
 	fd_close(&control->wake_fd);
 	fd_close(&control->news_fd);
+	fd_close(&control->loan_fd);
 	return cycle_finish(&control->cycle);
 }
 
@@ -109,4 +135,10 @@ int control_request(struct control *control, struct request request, void *token
 		return -EBUSY;
 	eventfd_write(control->wake_fd, 1);
 	return 0;
+}
+
+void control_carry(struct control *control)
+{
+	atomic_store(&control->loan.stage, LOAN_ASKED);
+	eventfd_write(control->loan_fd, 1);
 }

@@ -11,8 +11,10 @@ struct control {
 	struct cycle cycle;
 	struct snapshot_box snapshots;
 	struct request_queue requests;
+	struct gauge_loan loan;
 	int wake_fd; /* to the thread */
-	int news_fd; /* from it: readable after each cycle */
+	int loan_fd; /* likewise, but for no cycle */
+	int news_fd; /* from it: readable after each cycle and each such transfer */
 	atomic_bool stopping;
 	bool real_time; /* whether it was given that priority */
 	pthread_t thread;
@@ -27,3 +29,6 @@ struct safe_state control_stop(struct control *control);
 
 /* Collect the result from control->requests. -EBUSY if too many are waiting. */
 MUST_CHECK int control_request(struct control *control, struct request request, void *token);
+
+/* Has the loan's transfer made, between two cycles. Its stage must be idle. */
+void control_carry(struct control *control);

@@ -4,14 +4,13 @@
 #include <ctype.h>
 #include <stdio.h>
 
+#include "daemon/dbus/caller.h"
 #include "daemon/dbus/server.h"
 #include "daemon/log.h"
 #include "daemon/publish/words.h"
 #include "lib/base/system.h"
 #include "lib/base/text.h"
 
-#define LOOKUP_US US_PER_S
-#define UNKNOWN_CALLER "an unknown client"
 #define CANNOT_SHIP "cannot enter ship mode: %s."
 #define LIMITS_STAY "the limits stay as they were:"
 
@@ -83,31 +82,12 @@ static void carry_out(struct command *command, const char *who)
 static int on_caller_known(sd_bus_message *answer, void *context, sd_bus_error *unused)
 {
 	struct command *command = context;
-	char who[32] = UNKNOWN_CALLER;
-	uint32_t uid;
+	struct caller caller = caller_in(answer);
 
 	(void)unused;
-	if (!sd_bus_message_is_method_error(answer, NULL) && sd_bus_message_read(answer, "u", &uid) > 0)
-		snprintf(who, sizeof(who), "user %u", uid);
 	command->lookup = sd_bus_slot_unref(command->lookup);
-	carry_out(command, who);
+	carry_out(command, caller.name);
 	return 0;
-}
-
-/* Without waiting: this thread also feeds the watchdog. A bus that hangs delays the command only so long. */
-static int ask_who_called(struct command *command)
-{
-	CLEANUP(sd_bus_message_unrefp) sd_bus_message *question = NULL;
-	sd_bus *bus = sd_bus_message_get_bus(command->call);
-
-	int result = sd_bus_message_new_method_call(bus, &question, "org.freedesktop.DBus",
-	                                            "/org/freedesktop/DBus", "org.freedesktop.DBus",
-	                                            "GetConnectionUnixUser");
-	if (result >= 0)
-		result = sd_bus_message_append(question, "s", sd_bus_message_get_sender(command->call));
-	return result < 0 ? result
-	                  : sd_bus_call_async(bus, &command->lookup, question, on_caller_known, command,
-	                                      LOOKUP_US);
 }
 
 static int accept_call(struct bus_server *server, sd_bus_message *call, struct request request,
@@ -123,7 +103,7 @@ static int accept_call(struct bus_server *server, sd_bus_message *call, struct r
 	*command = (struct command){
 		{ note_served }, server, sd_bus_message_ref(call), .request = request, .argument = argument
 	};
-	if (ask_who_called(command) < 0)
+	if (caller_ask(call, &command->lookup, on_caller_known, command) < 0)
 		carry_out(command, UNKNOWN_CALLER);
 	return 1;
 }

@@ -13,5 +13,8 @@ int method_events(sd_bus_message *call, void *context, sd_bus_error *error);
 int method_history(sd_bus_message *call, void *context, sd_bus_error *error);
 int method_recordings(sd_bus_message *call, void *context, sd_bus_error *error);
 int method_recording(sd_bus_message *call, void *context, sd_bus_error *error);
+int method_borrow_gauge(sd_bus_message *call, void *context, sd_bus_error *error);
+int method_gauge_transfer(sd_bus_message *call, void *context, sd_bus_error *error);
+int method_return_gauge(sd_bus_message *call, void *context, sd_bus_error *error);
 
 #define BUS_BUSY_WORDS "Too many calls are waiting. Try again."

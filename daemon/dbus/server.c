@@ -39,6 +39,9 @@ void bus_server_init(struct bus_server *server, struct hub *hub)
 		SD_BUS_METHOD_WITH_NAMES("History", "xxu", SD_BUS_PARAM(since_ms) SD_BUS_PARAM(until_ms) SD_BUS_PARAM(step_s), "s", SD_BUS_PARAM(json), method_history, SD_BUS_VTABLE_UNPRIVILEGED),
 		SD_BUS_METHOD_WITH_NAMES("Recordings", "", , "s", SD_BUS_PARAM(json), method_recordings, SD_BUS_VTABLE_UNPRIVILEGED),
 		SD_BUS_METHOD_WITH_NAMES("Recording", "u", SD_BUS_PARAM(id), "s", SD_BUS_PARAM(json), method_recording, SD_BUS_VTABLE_UNPRIVILEGED),
+		SD_BUS_METHOD("BorrowGauge", "", "", method_borrow_gauge, SD_BUS_VTABLE_UNPRIVILEGED),
+		SD_BUS_METHOD_WITH_NAMES("GaugeTransfer", "yayy", SD_BUS_PARAM(address) SD_BUS_PARAM(out) SD_BUS_PARAM(count), "iay", SD_BUS_PARAM(result) SD_BUS_PARAM(in), method_gauge_transfer, SD_BUS_VTABLE_UNPRIVILEGED | SD_BUS_VTABLE_SENSITIVE),
+		SD_BUS_METHOD("ReturnGauge", "", "", method_return_gauge, SD_BUS_VTABLE_UNPRIVILEGED),
 		SD_BUS_SIGNAL_WITH_NAMES("Fault", "sbs", SD_BUS_PARAM(name) SD_BUS_PARAM(active) SD_BUS_PARAM(message), 0),
 	};
 	/* clang-format on */
@@ -56,6 +59,7 @@ void bus_server_init(struct bus_server *server, struct hub *hub)
 void bus_server_close(struct bus_server *server)
 {
 	commands_forget_bus(server);
+	loan_end(server);
 	if (server->bus)
 		sd_bus_detach_event(server->bus);
 	server->bus = sd_bus_close_unref(server->bus);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "daemon/asker.h"
+#include "daemon/dbus/caller.h"
 #include "daemon/hub.h"
 #include "lib/status/bus.h"
 
@@ -16,12 +17,22 @@ struct command {
 	uint64_t version; /* once it has been served: of what the store keeps, which must be saved first */
 };
 
+/* The client that has the gauge. */
+struct borrower {
+	char name[64]; /* on the bus; empty if there is none */
+	struct caller caller;
+	sd_bus_slot *watch, *lookup;
+	sd_bus_message *call; /* that has yet to be answered */
+	bool logged;
+};
+
 struct bus_server {
 	struct hub *hub;
 	sd_bus *bus;     /* NULL while there is none */
 	bool failed;     /* this connection is of no use */
 	bool complained; /* since we last had the name */
-	sd_bus_vtable vtable[VALUES_MAX + 16];
+	sd_bus_vtable vtable[VALUES_MAX + 20];
+	struct borrower borrower;
 	struct command commands[REQUESTS_MAX];
 };
 
@@ -41,3 +52,7 @@ void commands_forget_bus(struct bus_server *server);
 
 /* queries.c. Call after any news from the store. */
 void queries_answer(struct bus_server *server);
+
+/* loan.c. Call the first after any news. */
+void loan_answer(struct bus_server *server);
+void loan_end(struct bus_server *server);

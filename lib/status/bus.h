@@ -10,6 +10,7 @@
 #define BUS_INTERFACE "org.bmsd.Pack1"
 #define BUS_ERROR_CAUSE_REMAINS "org.bmsd.Pack1.Error.CauseRemains"
 #define BUS_ERROR_REFUSED "org.bmsd.Pack1.Error.Refused"
+#define BUS_ERROR_GAUGE_TAKEN "org.bmsd.Pack1.Error.GaugeTaken"
 #define BUS_ERROR_NOT_SAVED "org.bmsd.Pack1.Error.NotSaved"
 
 /* The most events, or rows of history, in one answer. The newest are given. */

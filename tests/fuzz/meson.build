@@ -4,6 +4,6 @@ foreach name : ['chain', 'config', 'latches', 'log', 'model', 'modbus', 'recordi
     ['fuzz-' + name + '.c', 'support.c'],
     c_args: '-DSOURCE_ROOT="@0@"'.format(meson.project_source_root()),
     link_args: '-fsanitize=fuzzer',
-    dependencies: [cell_logs, sim],
+    dependencies: [ctl, sim],
   )
 endforeach

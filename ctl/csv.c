@@ -1,4 +1,4 @@
-#include "ctl/cell/csv.h"
+#include "ctl/csv.h"
 
 #include <errno.h>
 #include <string.h>

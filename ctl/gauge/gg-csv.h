@@ -1,0 +1,18 @@
+/* bqStudio's .gg.csv: a header, and a row of class, subclass, name, value and unit for each parameter. */
+#pragma once
+
+#include <stdio.h>
+
+#include "ctl/gauge/values.h"
+
+struct gg_file {
+	struct wish wish;
+	unsigned count;
+	bool sealed; /* our own note in the header: the gauge is to be sealed afterwards */
+};
+
+/* False, with the line and the cause in why, if any of it is wrong. */
+MUST_CHECK bool gg_read(FILE *stream, struct gg_file *ret, char *why, size_t why_size);
+
+/* exact: see value_text(). */
+void gg_write(FILE *stream, const struct gg_file *file, bool exact);

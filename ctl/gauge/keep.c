@@ -1,0 +1,161 @@
+/* The parameters as they were before each change, and what a change that was cut short still has to do. */
+#include <fcntl.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "ctl/gauge/job.h"
+#include "lib/base/system.h"
+
+struct kept_path keep_path(const char *name)
+{
+	const char *state = getenv("XDG_STATE_HOME"), *home = getenv("HOME");
+	struct kept_path path = { "" };
+
+	if (state && state[0] == '/')
+		text_append(path.text, sizeof(path.text), "%s/bmsd/gauge/%s", state, name);
+	else
+		text_append(path.text, sizeof(path.text), "%s/.local/state/bmsd/gauge/%s", home ? home : ".",
+		            name);
+	return path;
+}
+
+bool keep_has(const char *name)
+{
+	return access(keep_path(name).text, F_OK) == 0;
+}
+
+static int sync_folder_of(const char *path)
+{
+	char folder[PATH_MAX] = "";
+	const char *slash = strrchr(path, '/');
+
+	text_append(folder, sizeof(folder), "%.*s.", slash ? (int)(slash + 1 - path) : 0, path);
+	CLEANUP(fd_close) int fd = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+	return fd < 0 || fsync(fd) < 0 ? -errno : 0;
+}
+
+void keep_drop(const char *name)
+{
+	if (unlink(keep_path(name).text) == 0)
+		sync_folder_of(keep_path(name).text);
+}
+
+static int write_whole(int fd, const char *text)
+{
+	for (size_t left = strlen(text); left > 0;) {
+		ssize_t written = write(fd, text, left);
+
+		if (written < 0)
+			return -errno;
+		text += written;
+		left -= (size_t)written;
+	}
+	return 0;
+}
+
+static int replace(const char *path, const char *text, mode_t mode)
+{
+	char draft[PATH_MAX + 8] = "";
+	struct stat about;
+
+	/* A pipe, a device or a link is written to, and not replaced. */
+	if (lstat(path, &about) == 0 && !S_ISREG(about.st_mode)) {
+		CLEANUP(fd_close) int fd = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, mode);
+
+		return fd < 0 ? -errno : write_whole(fd, text);
+	}
+
+	text_append(draft, sizeof(draft), "%s.new", path);
+	unlink(draft);
+	CLEANUP(fd_close) int fd = open(draft, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
+	int result = fd < 0 ? -errno : write_whole(fd, text);
+	if (result >= 0 && (fsync(fd) < 0 || rename(draft, path) < 0))
+		result = -errno;
+	if (result < 0)
+		unlink(draft);
+	return result < 0 ? result : sync_folder_of(path);
+}
+
+static bool save(struct job *job, const char *path, const char *text, bool secret)
+{
+	int result = text ? replace(path, text, secret ? 0600 : 0666) : -ENOMEM;
+
+	return result >= 0 || job_fail(job, "cannot write %s: %s.", path, strerror(-result));
+}
+
+/* If one cannot be made, the write that follows says so. */
+static void make_folders(void)
+{
+	struct kept_path path = keep_path("");
+
+	for (char *slash = strchr(path.text + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
+		*slash = '\0';
+		if (mkdir(path.text, 0700) == 0)
+			sync_folder_of(path.text);
+		*slash = '/';
+	}
+}
+
+bool keep_text(struct job *job, const char *name, const char *text)
+{
+	make_folders();
+	return save(job, keep_path(name).text, text, true);
+}
+
+bool save_parameters(struct job *job, const char *path, const struct gg_file *file, bool exact)
+{
+	CLEANUP(memory_free) char *text = NULL;
+	size_t length;
+	FILE *stream = open_memstream(&text, &length);
+	bool secret = false;
+
+	if (stream) {
+		gg_write(stream, file, exact);
+		fclose(stream);
+	}
+	for (unsigned i = 0; i < PARAMETER_COUNT; i++)
+		secret |= file->wish.kinds[i] && parameter_is_key(parameter_at(i));
+	return save(job, path, text, secret);
+}
+
+struct gg_file parameters_of(const struct image *image, bool with_keys)
+{
+	struct gg_file file = { 0 };
+
+	for (unsigned i = 0; i < PARAMETER_COUNT; i++)
+		if (with_keys || !parameter_is_key(parameter_at(i)))
+			wish_copy(&file.wish, parameter_at(i), image);
+	return file;
+}
+
+bool keep_change(struct job *job, const struct wish *wish)
+{
+	make_folders();
+	return save_parameters(job, keep_path(UNFINISHED_CHANGE).text,
+	                       &(struct gg_file){ *wish, .sealed = job->reseal }, true);
+}
+
+bool keep_backup(struct job *job)
+{
+	struct gg_file file = parameters_of(&job->image, job->image_has_keys);
+	char stamp[32], name[64];
+	struct tm parts;
+
+	strftime(stamp, sizeof(stamp), "%Y%m%dT%H%M%SZ", gmtime_r(&(time_t){ time(NULL) }, &parts));
+	for (unsigned number = 1; number == 1 || keep_has(name); number++)
+		snprintf(name, sizeof(name), "%s-%u.gg.csv", stamp, number);
+	make_folders();
+	if (!save_parameters(job, keep_path(name).text, &file, true))
+		return false;
+	printf("The parameters as they were are in %s\n", keep_path(name).text);
+	return true;
+}
+
+bool keep_is_clear(struct job *job)
+{
+	return (!keep_has(UNFINISHED_CHANGE) && !keep_has(UNFINISHED_IMAGE)) ||
+	       job_fail(
+		       job,
+		       "an earlier change was cut short. 'bmsctl gauge resume' finishes it. If this is another "
+		       "gauge, 'bmsctl gauge abandon' forgets it.");
+}
