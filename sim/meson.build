@@ -3,11 +3,11 @@ chips = declare_dependency(
   link_with: static_library(
     'chips',
     files(
-      'chips/bq34z100-bus.c',
-      'chips/bq34z100-commands.c',
-      'chips/bq34z100-control.c',
-      'chips/bq34z100-flags.c',
-      'chips/bq34z100.c',
+      'chips/bq34z100/bus.c',
+      'chips/bq34z100/commands.c',
+      'chips/bq34z100/control.c',
+      'chips/bq34z100/emu.c',
+      'chips/bq34z100/flags.c',
       'chips/bq76200.c',
       'chips/bq769x0-bus.c',
       'chips/bq769x0-measure.c',

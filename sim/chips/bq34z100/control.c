@@ -1,5 +1,5 @@
 /* The bq34z100 emulator's Control() subcommands and access levels. Calibration is not modelled. */
-#include "sim/chips/bq34z100-private.h"
+#include "sim/chips/bq34z100/private.h"
 
 enum {
 	CONTROL_STATUS = 0x0000,

@@ -3,7 +3,7 @@
  *
  * BATHI and BATLOW stay clear, since they need a cell count from data flash.
  */
-#include "sim/chips/bq34z100-private.h"
+#include "sim/chips/bq34z100/private.h"
 
 #include <math.h>
 

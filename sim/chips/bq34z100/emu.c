@@ -1,5 +1,5 @@
 /* The bq34z100 emulator's life cycle and time. */
-#include "sim/chips/bq34z100-private.h"
+#include "sim/chips/bq34z100/private.h"
 
 #include <stdlib.h>
 

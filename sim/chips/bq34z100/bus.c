@@ -1,5 +1,5 @@
 /* The bq34z100 emulator's I2C manners: what it refuses, and how long it holds the clock. */
-#include "sim/chips/bq34z100-private.h"
+#include "sim/chips/bq34z100/private.h"
 
 #include <errno.h>
 

@@ -1,5 +1,5 @@
 /* The bq34z100 emulator's command registers. Those that show the gauging algorithm's insides read 0. */
-#include "sim/chips/bq34z100-private.h"
+#include "sim/chips/bq34z100/private.h"
 
 #include <math.h>
 

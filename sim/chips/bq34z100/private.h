@@ -108,18 +108,18 @@ static inline double scaled(const struct bq34z100_emu *emu, double value)
 	return emu->habits.current_scale ? value / emu->habits.current_scale : value;
 }
 
-/* bq34z100.c */
+/* emu.c */
 void bq34z100_emu_reset(struct bq34z100_emu *emu);
 
-/* bq34z100-commands.c */
+/* commands.c */
 uint8_t bq34z100_emu_read(const struct bq34z100_emu *emu, uint8_t reg);
 bool bq34z100_emu_write(struct bq34z100_emu *emu, uint8_t reg, uint8_t value); /* false if refused */
 unsigned bq34z100_emu_percent(double part, double whole);
 
-/* bq34z100-control.c */
+/* control.c */
 void bq34z100_emu_run_subcommand(struct bq34z100_emu *emu, uint16_t word);
 uint16_t bq34z100_emu_control_answer(const struct bq34z100_emu *emu);
 enum access_level bq34z100_emu_access(const struct bq34z100_emu *emu);
 
-/* bq34z100-flags.c */
+/* flags.c */
 void bq34z100_emu_update_flags(struct bq34z100_emu *emu); /* once a second */
