@@ -4,6 +4,10 @@ test_args = ['-Wno-unused-parameter', '-DSOURCE_ROOT="@0@"'.format(meson.project
 # The emulators by themselves, with nothing of the drivers linked in.
 foreach name : [
   'bq34z100',
+  'bq34z100-flash',
+  'bq34z100-learn',
+  'bq34z100-measure',
+  'bq34z100-rom',
   'bq76200',
   'bq769x0',
   'bq769x0-measure',
