@@ -43,6 +43,10 @@ chips at register level. The cells are made up, and relax only if told to. The p
 	Of the pack: *pack_mv*, *terminal_mv*, *current_ma*, *soc_percent*, *cells_mv*, *temps_c*, *balancing*,
 	*bled_mah*, and *imbalance_percent*, the spread in what the cells lack to be full.
 
+	Of the gauge, if there is one: *gauge_sealed*, *gauge_rom_mode*, *gauge_bricked*, *gauge_locked*, when the voltage that it
+	believes is too low to write flash, *gauge_update_status*, *gauge_commits*, the blocks that it has stored for a host,
+	and *gauge_flash*, all 1024 bytes in hex.
+
 	Of bmsd's state of charge in a scenario, looked at once a second, in percent: *shown_worst_error*,
 	*shown_largest_step*, *shown_rise_under_discharge* in all, and *shown_outside_bound*, the share of the time.
 
@@ -231,6 +235,31 @@ N is the number of a cell, temperature sensor or device, from 1, or *all*. A key
 
 *gauge.data* *ok* | *garbled*
 	Whether its reads succeed with nonsense.
+
+*gauge.fit* *fresh* | *commissioned*
+	Solders in a new gauge: one as TI ships it, or, as at first, one that is calibrated to the true parts, learned, and
+	sealed with TI's keys. The parts are *divider* and *shunt_uohm* under [gauge]. With 0, the divider gives 900 mV
+	when all cells are at their overvoltage trip, and the shunt is the one under [afe]. Behind a divider above 65.535, a
+	commissioned gauge reports one cell's voltage.
+
+*gauge.divider_error_percent* _NUMBER_++
+*gauge.shunt_error_percent* _NUMBER_
+	How much greater the true ratio and resistance are than the configuration says, from -90 to 1000.
+
+*gauge.habits* *usual* | *awkward*
+	Takes the other side wherever TI's documents leave the gauge's behaviour open and a host can cope. An awkward one
+	refuses bursts, applies new values only at a reset, resets when polled fast, and stores nothing once it has been
+	sent IT_ENABLE, among other things.
+
+*gauge.lock* *usual* | *from-the-start* | *no-way-out*
+	With the last two, a fresh gauge believes too low a voltage to write flash. Calibration mode gets past a lock,
+	except with the last.
+
+*gauge.part* *g1* | *r2* | *plain*
+	The bq34z100-G1, or a look-alike with firmware 2.02 or 0.06.
+
+*gauge.event* *power-cycle*
+	Its flash and ROM mode outlive this.
 
 *gpio.link* *ok* | *missing*
 	Whether the GPIO lines exist.

@@ -88,6 +88,7 @@ sim = declare_dependency(
       'world/knob-table.c',
       'world/knobs-bq769x0.c',
       'world/knobs-chain.c',
+      'world/knobs-gauge.c',
       'world/knobs-switches.c',
       'world/knobs.c',
       'world/lines.c',

@@ -5,6 +5,7 @@
 #include "sim/world/world.h"
 
 #define GAUGE_ADDRESS 0x55
+#define GAUGE_ROM_ADDRESS 0x0B
 #define WRITE_MAX 256
 
 /* Knuth's MMIX generator: the same noise in every run. */
@@ -26,10 +27,17 @@ static bool is_hit(struct world *world, const struct bus_fault *fault)
 	return fault->corrupt_share > 0 && random_bits(world) < fault->corrupt_share * 0x1p32;
 }
 
+/* The monitor chip may be configured to have the ROM's address. */
+static bool is_for_gauge(const struct world *world, uint8_t address)
+{
+	return address == GAUGE_ADDRESS ||
+	       (address == GAUGE_ROM_ADDRESS && address != world->config->afe.address);
+}
+
 static int reach_chip(struct world *world, uint8_t address, const uint8_t *out, size_t out_len, uint8_t *in,
                       size_t in_len, uint64_t *ret_stretch_us)
 {
-	if (address != GAUGE_ADDRESS)
+	if (!is_for_gauge(world, address))
 		return world->afe ? bq769x0_emu_transfer(world->afe, address, out, out_len, in, in_len)
 		                  : -ENXIO;
 	if (world->config->gauge.chip == GAUGE_NONE)
@@ -46,7 +54,7 @@ static int reach_chip(struct world *world, uint8_t address, const uint8_t *out, 
 int world_transfer(struct world *world, uint8_t address, const uint8_t *out, size_t out_len, uint8_t *in,
                    size_t in_len, uint64_t *ret_stretch_us)
 {
-	const struct bus_fault *fault = address == GAUGE_ADDRESS ? &world->gauge_link : &world->afe_link;
+	const struct bus_fault *fault = is_for_gauge(world, address) ? &world->gauge_link : &world->afe_link;
 	bool corrupt = is_hit(world, fault);
 	uint8_t sent[WRITE_MAX];
 

@@ -75,16 +75,6 @@ static void set_shunt_error(struct world *world, struct setting to)
 	world->shunt_error = to.number / 100;
 }
 
-static void set_gauge_error(struct world *world, struct setting to)
-{
-	world->gauge_error = to.number / 100;
-}
-
-static void set_gauge_learned(struct world *world, struct setting to)
-{
-	bq34z100_emu_habits(world->gauge)->unlearned = !to.word;
-}
-
 static void set_load_resistance(struct world *world, struct setting to)
 {
 	world->pack.terminals.load_ohm = to.word < 0 ? to.number : INFINITY;
@@ -176,7 +166,7 @@ static void press_button(struct world *world, struct setting to)
 	world->edges |= BIT(WORLD_BUTTON);
 }
 
-static struct bus_fault bus_fault(struct setting to)
+struct bus_fault knob_bus_fault(struct setting to)
 {
 	return (struct bus_fault){ .silent = to.word == 1,
 		                   .corrupt_share = to.word < 0 ? to.number / 100 : 0 };
@@ -184,27 +174,12 @@ static struct bus_fault bus_fault(struct setting to)
 
 static void set_afe_link(struct world *world, struct setting to)
 {
-	world->afe_link = bus_fault(to);
+	world->afe_link = knob_bus_fault(to);
 }
 
 static void set_afe_alert(struct world *world, struct setting to)
 {
 	world->alert_cut = to.word;
-}
-
-static void set_gauge_link(struct world *world, struct setting to)
-{
-	world->gauge_link = bus_fault(to);
-}
-
-static void set_gauge_stall(struct world *world, struct setting to)
-{
-	bq34z100_emu_habits(world->gauge)->extra_stretch_us = (uint64_t)(to.number * 1000);
-}
-
-static void set_gauge_data(struct world *world, struct setting to)
-{
-	bq34z100_emu_habits(world->gauge)->garbles = to.word;
 }
 
 static void set_gpio_link(struct world *world, struct setting to)
@@ -245,11 +220,6 @@ static const struct knob knobs[] = {
 	{ "board.wake", press_wake, WORDS("press"), NULL, 0, 0, false },
 	{ "afe.link", set_afe_link, WORDS("ok", "silent"), "corrupt:", 0, 100, false },
 	{ "afe.alert", set_afe_alert, WORDS("ok", "cut"), NULL, 0, 0, false },
-	{ "gauge.link", set_gauge_link, WORDS("ok", "silent"), "corrupt:", 0, 100, false },
-	{ "gauge.stall_ms", set_gauge_stall, NULL, "", 0, 1500, false },
-	{ "gauge.data", set_gauge_data, WORDS("ok", "garbled"), NULL, 0, 0, false },
-	{ "gauge.error_percent", set_gauge_error, NULL, "", -100, 100, false },
-	{ "gauge.learned", set_gauge_learned, WORDS("no", "yes"), NULL, 0, 0, false },
 	{ "gpio.link", set_gpio_link, WORDS("ok", "missing"), NULL, 0, 0, false },
 	/* clang-format on */
 };

@@ -29,4 +29,8 @@ struct knob_table {
 	const char *part;
 };
 
-extern const struct knob_table common_knobs, bq769x0_knobs, chain_knobs, fet_knobs, contactor_knobs;
+/* For a knob that takes "ok", "silent" or a share to corrupt. */
+struct bus_fault knob_bus_fault(struct setting to);
+
+extern const struct knob_table common_knobs, gauge_knobs, bq769x0_knobs, chain_knobs, fet_knobs,
+	contactor_knobs;

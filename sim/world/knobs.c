@@ -6,8 +6,8 @@
 #include "lib/base/text.h"
 #include "sim/world/knob-table.h"
 
-static const struct knob_table *const tables[] = { &common_knobs, &bq769x0_knobs, &chain_knobs, &fet_knobs,
-	                                           &contactor_knobs };
+static const struct knob_table *const tables[] = { &common_knobs, &gauge_knobs, &bq769x0_knobs,
+	                                           &chain_knobs,  &fet_knobs,   &contactor_knobs };
 
 const char *world_key(size_t index)
 {

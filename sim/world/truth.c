@@ -70,6 +70,26 @@ static void add_cells(json_t *truth, const struct pack *pack)
 	json_object_set_new(truth, "bled_mah", bled);
 }
 
+static void add_gauge(json_t *truth, const struct bq34z100_emu *gauge)
+{
+	static const char digits[] = "0123456789abcdef";
+	struct bq34z100_emu_witness witness = bq34z100_emu_witness(gauge);
+	char hex[2 * sizeof(witness.flash)];
+
+	/* Every `expect` comes here, so no printf. */
+	for (size_t i = 0; i < sizeof(witness.flash); i++) {
+		hex[2 * i] = digits[witness.flash[i] / 16];
+		hex[2 * i + 1] = digits[witness.flash[i] % 16];
+	}
+	add_flag(truth, "gauge_sealed", witness.sealed);
+	add_flag(truth, "gauge_rom_mode", witness.rom_mode);
+	add_flag(truth, "gauge_bricked", witness.bricked);
+	add_flag(truth, "gauge_locked", witness.locked);
+	add_whole(truth, "gauge_update_status", witness.update_status);
+	add_whole(truth, "gauge_commits", witness.commits);
+	json_object_set_new(truth, "gauge_flash", json_stringn_nocheck(hex, sizeof(hex)));
+}
+
 json_t *world_truth(const struct world *world)
 {
 	const struct inverter *inverter = &world->inverter;
@@ -77,6 +97,8 @@ json_t *world_truth(const struct world *world)
 
 	add_switches(truth, world);
 	add_cells(truth, &world->pack);
+	if (world->config->gauge.chip != GAUGE_NONE)
+		add_gauge(truth, world->gauge);
 	add_whole(truth, "charge_ma_reversals", inverter->charge_ma.reversals);
 	add_whole(truth, "discharge_ma_reversals", inverter->discharge_ma.reversals);
 	add_whole(truth, "charge_mv_reversals", inverter->charge_mv.reversals);

@@ -10,7 +10,25 @@
 #define PRECHARGE_STEP_US (10 * US_PER_MS) /* for a sensor that reads PACK+ unasked */
 
 #define GAUGE_CYCLES 2
+#define GAUGE_PIN_FULL_MV 900.0
 #define INVERTER_DELAY_S 10 /* as SMA gives for its own */
+
+struct bq34z100_emu_board world_gauge_board(const struct world *world)
+{
+	const struct config *config = world->config;
+	double full_mv = (double)config->core.cell_count * config->core.levels[FAULT_CELL_OVERVOLTAGE].trip;
+	double permille = config->gauge.divider_permille ? config->gauge.divider_permille
+	                                                 : round(1000 * full_mv / GAUGE_PIN_FULL_MV);
+	double uohm = config->gauge.shunt_uohm ? config->gauge.shunt_uohm : config->afe.shunt_uohm;
+
+	return (struct bq34z100_emu_board){
+		.cells = (unsigned)config->core.cell_count,
+		.divider_ratio = permille / 1000 * (1 + world->gauge_divider_error),
+		.shunt_mohm = uohm / 1000 * (1 + world->gauge_shunt_error),
+		.design_mah = config->pack.capacity_mah,
+		.current_scale = (unsigned)config->gauge.current_scale,
+	};
+}
 
 static void feed_gauge(struct world *world)
 {
@@ -23,7 +41,6 @@ static void feed_gauge(struct world *world)
 		.remaining_mah =
 			fmax(0, fmin(pack_remaining_mah(pack) + world->gauge_error * full_mah, full_mah)),
 		.full_mah = full_mah,
-		.design_mah = world->config->pack.capacity_mah,
 		.cycles = GAUGE_CYCLES,
 	};
 
@@ -122,7 +139,8 @@ int world_init(struct world *world, const struct config *config)
 		return result;
 	}
 
-	bq34z100_emu_habits(world->gauge)->current_scale = (unsigned)config->gauge.current_scale;
+	struct bq34z100_emu_board board = world_gauge_board(world);
+	bq34z100_emu_fit_commissioned(world->gauge, &board);
 	pack_init(&world->pack, config);
 	world_refresh(world);
 	return 0;

@@ -87,8 +87,9 @@ struct world {
 	/* Injected failures */
 	struct bus_fault afe_link, gauge_link;
 	bool gpio_missing, alert_cut, xready_lasts, adc_missing, mains_file_missing;
-	unsigned welded;                            /* paths */
-	double adc_error, shunt_error, gauge_error; /* as shares */
+	unsigned welded;                               /* paths */
+	double adc_error, shunt_error, gauge_error;    /* as shares */
+	double gauge_divider_error, gauge_shunt_error; /* likewise */
 	double shunt_offset_uv;
 	uint64_t adc_takes_us, thermometer_takes_us;
 	uint64_t silence_takes_us; /* the adapter's time-out, for each transfer to a silent monitor chip */
@@ -107,6 +108,9 @@ struct world {
 /* The board is as the configuration says, and config must outlive it. */
 MUST_CHECK int world_init(struct world *world, const struct config *config);
 void world_free(struct world *world);
+
+/* What the gauge is truly wired to. */
+struct bq34z100_emu_board world_gauge_board(const struct world *world);
 
 /* When something may next change by itself. */
 uint64_t world_next_event_us(const struct world *world);
