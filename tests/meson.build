@@ -53,6 +53,7 @@ foreach name : [
   'switching-walk',
   'throttle',
   'uart',
+  'world-gauge',
 ]
   program = executable(
     name,
