@@ -77,8 +77,9 @@ static void watch_for_trips(struct current_sensor *sensor, int32_t ma, uint64_t 
 	const struct afe_config *trips = &sensor->config->afe;
 
 	if (abs(ma) >= trips->short_circuit_ma)
-		reports[ma < 0 ? FAULT_SHORT_CIRCUIT : FAULT_CHARGE_OVERCURRENT].what =
-			"the current passed the short-circuit limit";
+		reports[FAULT_SHORT_CIRCUIT].what = "the current passed the short-circuit limit";
+	if (ma >= trips->short_circuit_ma)
+		reports[FAULT_CHARGE_OVERCURRENT] = reports[FAULT_SHORT_CIRCUIT]; /* which opens that path */
 	sensor->overloaded_us = -ma >= trips->overcurrent_ma ? sensor->overloaded_us + lasting_us : 0;
 	if (sensor->overloaded_us &&
 	    sensor->overloaded_us >= (uint64_t)trips->overcurrent_delay_ms * US_PER_MS)

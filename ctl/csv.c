@@ -67,8 +67,10 @@ struct quoting {
 static bool follow_quotes(struct quoting *quoting, char character, char delimiter)
 {
 	if (character == '"' && (quoting->quoted_field || !quoting->in_field)) {
+		bool doubled = quoting->quoted_field && !quoting->open;
+
 		*quoting = (struct quoting){ true, true, !quoting->open };
-		return false;
+		return doubled;
 	}
 	if (character == delimiter && !quoting->open) {
 		*quoting = (struct quoting){ 0 };

@@ -261,6 +261,9 @@ N is the number of a cell, temperature sensor or device, from 1, or *all*. A key
 *gauge.event* *power-cycle*
 	Its flash and ROM mode outlive this.
 
+*skip_min* _NUMBER_
+	In the demo, lets up to 60 minutes pass at once for the pack and the gauge, as for a learning cycle. bmsd does not act meanwhile.
+
 *gpio.link* *ok* | *missing*
 	Whether the GPIO lines exist.
 

@@ -77,6 +77,9 @@ bmsctl says so and exits with 1.
 *cell*
 	Works on one cell's logs, with no bmsd; see *bmsctl-cell*(1).
 
+*gauge*
+	Sets up, calibrates and teaches the bq34z100-G1; see *bmsctl-gauge*(1).
+
 # OPTIONS
 
 *--since* _WHEN_, *--until* _WHEN_
@@ -123,4 +126,4 @@ bmsctl says so and exits with 1.
 
 # SEE ALSO
 
-*bmsctl-cell*(1), *bmsd*(8), *bms-sim*(1)
+*bmsctl-cell*(1), *bmsctl-gauge*(1), *bmsd*(8), *bms-sim*(1)

@@ -75,7 +75,7 @@ chip's own backstop, the chip also opens that FET every few seconds, and bmsd cl
 Contactors serve both paths, so whatever blocks or holds one opens both. Under a voltage or temperature fault of
 one path, they close again for a *window*, with that path's limit at zero. Any current in the blocked direction ends it
 within a cycle or two, and so do [contactors] window_s without current the other way. The next comes after
-twice rest_s, and each later one after twice as long again, up to 16 times. If current flows the allowed way as the
+rest_s, which doubles with each window that nothing has used, up to 16 times. A charger is given its limit beforehand. If current flows the allowed way as the
 fault trips, the window begins at once and nothing opens.
 
 ## Limits
@@ -152,8 +152,8 @@ A lost or impossible reading is ridden through for the stale time, 2 s beyond on
 	The interlock's input has been off at two looks, 2 ms apart. Latched.
 
 *precharge-failed* (discharge)
-	The load could not be brought up in time, as into a short; or a drained cell did not come up in time. The
-	pre-charge path is off as well, and the resistor gets its rest even after a clear. Ends by retry.
+	The load could not be brought up in time, as into a short; or a drained cell did not come up in time. The pre-charge path is off as well, and the resistor gets its rest even after a clear; with contactors, after a restart too.
+	Ends by retry. If it is a charger that holds PACK+ too high for contactors, they try once a minute and nothing latches.
 
 *latches-lost* (both)
 	Latches and holds were stored, but no copy of them can be read, or a later version of bmsd has written
@@ -176,7 +176,7 @@ A lost or impossible reading is ridden through for the stale time, 2 s beyond on
 	again; a chain's reset is ridden through.
 
 *chain-break* (warning)
-	A ring is broken, and every cell is read from one end or the other. bmsd looks whether it has been mended only
+	A ring is broken between two devices, and every cell is read from one end or the other. bmsd looks whether it has been mended only
 	while the contactors are open, and when it starts.
 
 *gauge-silent* (warning), *gauge-implausible* (warning)

@@ -226,7 +226,7 @@ Devices count from 1 at the base, which has the serial port and the lowest cells
 	load that draws over 10 A from the first volt cannot be told from a short. The resistor must stand the whole pack's
 	voltage for *load_ms*, once in every [retry] wait_ms.
 
-	Contactors would weld on such a load, so for them PACK+ must be this near the pack's voltage, from either side. A try
+	Contactors would weld on such a load, so for them PACK+ must be this near the pack's voltage, from either side, and the share is at least 90. A try
 	is given up after a third of the time if PACK+ is still under a tenth.
 
 *below_mv* (default 2000), *cells_min* (default 60)
@@ -343,7 +343,8 @@ was applied. A value beyond the first or last step is refused.
 	between *cell_mv* and the warning level. At the warning level it is zero.
 
 *taper_c* (default 10)
-	Over this many degrees it falls to zero, which it reaches midway between a temperature's warning and trip.
+	Over this many degrees it falls to zero, which it reaches midway between a temperature's warning and trip;
+	with contactors, at the warning.
 
 *rise_ms* (default 20000)
 	How long it takes to rise from zero to *limit_ma*. After a cell has tapered it, it is slower, until the pack is
@@ -381,7 +382,7 @@ The rest are for [charge] alone.
 	Bleeding begins when a cell leads the lowest by more than the first, and ends at the second.
 
 *cells_per_group* (default 2)
-	At most this many at once of each five inputs. Each resistor makes about half a watt.
+	At most this many at once of each five inputs, or of each device of a chain. Each resistor makes about half a watt.
 
 *max_c* (default 50)
 	Balancing stops when a cell's sensor reaches this, or the charge-overtemperature trip, and resumes 3 °C
@@ -408,7 +409,7 @@ The rest are for [charge] alone.
 ## [charge-overcurrent]
 
 *warn_ma* (required), *trip_ma* (required), *delay_ms* (default 2000)
-	On the mean of each 250 ms, which is also how exact the delay is.
+	On the mean of each 250 ms, or in a chain of each 96 ms, which is also how exact the delay is.
 
 ## [discharge-overcurrent]
 

@@ -3,6 +3,7 @@ scdoc = find_program('scdoc', native: true)
 foreach page : [
   'bms-sim.1',
   'bmsctl-cell.1',
+  'bmsctl-gauge.1',
   'bmsctl.1',
   'bmsd-can.7',
   'bmsd-modbus.7',

@@ -31,6 +31,17 @@ disk. A wrong argument is InvalidArgs, and more than 32 waiting calls are Limits
 *Reload*(), *Ship*(), *Wake*()
 	As in *bmsctl*(1). The first two may fail with org.bmsd.Pack1.Error.Refused, whose message says why.
 
+# THE GAUGE
+
+*BorrowGauge*(), *ReturnGauge*()
+	One client at a time may have the bq34z100-G1, until it returns it or leaves the bus; the next gets
+	org.bmsd.Pack1.Error.GaugeTaken. bmsd does not read the gauge meanwhile, and after 15 s goes on with its estimator.
+
+*GaugeTransfer*(y address, ay out, y count)
+	One I2C transfer, between two control cycles, to 0x55 or to 0x0B. It writes *out*; or, with a *count*, reads that many bytes
+	from the register that is alone in *out*. Each is at most 128 bytes. It returns 0 or a negative errno, and the bytes. The first
+	of a loan that may change the gauge is logged, without its bytes.
+
 # THE PAST
 
 Each of these methods returns one string of JSON, or fails with Refused if the store cannot be read. Times are

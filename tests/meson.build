@@ -21,7 +21,12 @@ foreach name : [
   test('emulated-' + name, program, timeout: 300)
 endforeach
 
-support = static_library('support', 'unit/support.c', c_args: test_args, dependencies: [sim, cmocka])
+support = static_library(
+  'support',
+  files('unit/gauge-bench.c', 'unit/support.c'),
+  c_args: test_args,
+  dependencies: [sim, ctl, cmocka],
+)
 stand_ins = {
   'line-search': '-Wl,--wrap=glob64,--wrap=globfree64,--wrap=kernel_line_find,--wrap=kernel_line_request',
 }
@@ -37,6 +42,9 @@ foreach name : [
   'bq79606a-vectors',
   'core',
   'examine',
+  'gauge-resume',
+  'gauge-values',
+  'gauge-verbs',
   'inverter',
   'latches',
   'line-search',
@@ -61,7 +69,7 @@ foreach name : [
     c_args: test_args,
     link_args: stand_ins.get(name, []),
     link_with: support,
-    dependencies: [sim, cmocka],
+    dependencies: [sim, ctl, cmocka],
   )
   test(name, program, suite: name == 'mailbox' ? 'threads' : [], timeout: 300)
 endforeach

@@ -64,7 +64,7 @@ static unsigned count_devices(struct chain *chain, unsigned first, unsigned end)
 }
 
 /* One address more than configured is given out, so that a device too many shows itself. */
-static void give_addresses(struct chain *chain, unsigned direction)
+static void give_addresses(struct chain *chain, unsigned direction, unsigned top)
 {
 	struct line *line = &chain->line;
 	struct replies unheeded = { 0 };
@@ -77,8 +77,11 @@ static void give_addresses(struct chain *chain, unsigned direction)
 	line_write_byte(line, TO_ALL, REG_CONFIG, CONFIG_STACK_DEV);
 	line_write_byte(line, TO_BASE, REG_CONFIG, 0);
 
-	/* It settles the link's timing, and may go unanswered. */
-	line_read(line, TO_BASE, 1, REG_ECC_TEST, 1, &unheeded);
+	/* It settles the links' timing, and may go unanswered. The real top is told once it has been found.
+	 */
+	if (top)
+		line_write_byte(line, top, REG_CONFIG, CONFIG_STACK_DEV | CONFIG_TOP_STACK);
+	line_read(line, top ? TO_ALL : TO_BASE, top + 1, REG_ECC_TEST, 1, &unheeded);
 }
 
 static void conclude(struct chain *chain)
@@ -103,7 +106,7 @@ static void find_near_side(struct chain *chain)
 	/* After a pulse that shut it down, the base wakes with its high port's receiver off. */
 	line_write_byte(&chain->line, TO_BASE, REG_DAISY_CHAIN_CTRL, DAISY_HIGH_PORT | DAISY_LOW_PORT);
 	line_write_byte(&chain->line, TO_BASE, REG_CONTROL2, CONTROL2_DAISY_CHAIN_CTRL_EN);
-	give_addresses(chain, 0);
+	give_addresses(chain, 0, devices - 1);
 
 	unsigned count = count_devices(chain, 0, devices + 1);
 	chain->facing = SIDE_NEAR;
@@ -134,7 +137,7 @@ static void find_far_side(struct chain *chain)
 	uint8_t own;
 
 	line_write_byte(&chain->line, TO_ALL_FROM_THE_OTHER_SIDE, REG_CONTROL1, CONTROL1_DIR_SEL);
-	give_addresses(chain, CONTROL1_DIR_SEL);
+	give_addresses(chain, CONTROL1_DIR_SEL, beyond);
 	unsigned count = count_devices(chain, 1, beyond + 2);
 
 	/* If the near side has been turned too, there is no break: the same devices would count twice. */

@@ -56,6 +56,17 @@ bool keys_read(struct job *job, const char *path)
 	return take_keys(job, path, text);
 }
 
+static uint32_t wished_key(const struct wish *wish, const char *name)
+{
+	return wish->kinds[parameter(name)->index] ? (uint32_t)stored(&wish->image, name) : 0;
+}
+
+void keys_expect(struct job *job, const struct wish *wish)
+{
+	job->other_keys.to[ACCESS_UNSEALED] = wished_key(wish, "Sealed to Unsealed");
+	job->other_keys.to[ACCESS_FULL] = wished_key(wish, "Unsealed to Full");
+}
+
 bool gauge_unseal(struct job *job)
 {
 	if (!chip_open(job, ACCESS_UNSEALED))

@@ -106,16 +106,11 @@ static bool check_lock(struct job *job, const struct image *after, const struct 
 static bool confirm(struct job *job, const struct wish *wish, const struct image *after,
                     unsigned update_status)
 {
-	bool keys = false;
-
-	for (unsigned i = 0; i < PARAMETER_COUNT; i++)
-		keys |= parameter_is_key(parameter_at(i)) && wish_changes(wish, parameter_at(i), &job->image);
-
 	const struct {
 		bool applies;
 		const char *words;
 	} consequences[] = {
-		{ keys, "A sealed gauge whose new keys are lost can never be changed again." },
+		{ wish_has_keys(wish), "A sealed gauge whose new keys are lost can never be changed again." },
 		{ ((unsigned)stored(after, "LED_Comm Configuration") & LED_MODE_MASK) == LED_MODE_ON_I2C_PINS,
 		  "LED mode 2 takes the I2C pins, after which nothing here can reach the gauge." },
 		{ (unsigned)stored(after, "Update Status") & ~update_status & LEARNING_ENABLED,
@@ -231,6 +226,10 @@ bool change_carry_out(struct job *job, const struct wish *wish)
 	if (!write_all_but_keys(job, &meanwhile) || !chip_reset(job) ||
 	    (lifts && !restore_threshold(job, &wanted, &left_off)) ||
 	    !write_subclass(job, SUBCLASS_KEYS, &wanted))
+		return false;
+
+	keys_expect(job, wish);
+	if (wish_has_keys(wish) && !chip_reset(job))
 		return false;
 
 	/* Sealed first, or a stop between the two would leave it open. */

@@ -5,17 +5,9 @@
 
 #include "ctl/gauge/chip.h"
 
-static bool wishes_keys(const struct wish *wish)
-{
-	for (unsigned i = 0; i < PARAMETER_COUNT; i++)
-		if (wish->kinds[i] && parameter_is_key(parameter_at(i)))
-			return true;
-	return false;
-}
-
 static bool open_for(struct job *job, const struct wish *wish)
 {
-	return chip_open(job, wishes_keys(wish) ? ACCESS_FULL : ACCESS_UNSEALED) && chip_read_image(job);
+	return chip_open(job, wish_has_keys(wish) ? ACCESS_FULL : ACCESS_UNSEALED) && chip_read_image(job);
 }
 
 static bool take_pair(struct job *job, const char *name, const char *value, struct wish *wish)
@@ -74,7 +66,7 @@ static bool load_chosen(struct job *job, struct gg_file *ret)
 {
 	if (!load(job, job->words[0], ret))
 		return false;
-	if (wishes_keys(&ret->wish) && !job->with_keys)
+	if (wish_has_keys(&ret->wish) && !job->with_keys)
 		puts("The file's keys are left out; --with-keys takes them too.");
 	if (ret->count < PARAMETER_COUNT - KEY_COUNT)
 		printf("The file has %u of the %u parameters.\n", ret->count, PARAMETER_COUNT);
@@ -135,11 +127,6 @@ bool gauge_import(struct job *job)
 	return true;
 }
 
-static uint32_t wished_key(const struct wish *wish, const char *name)
-{
-	return wish->kinds[parameter(name)->index] ? (uint32_t)stored(&wish->image, name) : 0;
-}
-
 bool gauge_resume(struct job *job)
 {
 	struct gg_file file;
@@ -152,8 +139,7 @@ bool gauge_resume(struct job *job)
 	if (!load(job, keep_path(UNFINISHED_CHANGE).text, &file))
 		return false;
 
-	job->other_keys.to[ACCESS_UNSEALED] = wished_key(&file.wish, "Sealed to Unsealed");
-	job->other_keys.to[ACCESS_FULL] = wished_key(&file.wish, "Unsealed to Full");
+	keys_expect(job, &file.wish);
 	if (!open_for(job, &file.wish))
 		return false;
 	if (job->dry_run)

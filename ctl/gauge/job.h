@@ -103,6 +103,7 @@ bool gauge_flash(struct job *job);
 
 /* Parts of them that others need. */
 MUST_CHECK bool keys_read(struct job *job, const char *path);
+void keys_expect(struct job *job, const struct wish *wish); /* which may be in force already */
 MUST_CHECK bool setup_is_done(struct job *job, const struct config *config); /* by job->image */
 MUST_CHECK bool flash_resume(struct job *job);
 const struct parameter *parameter_typed(struct job *job, const char *name); /* NULL unless one alone fits */

@@ -107,15 +107,12 @@ bool save_parameters(struct job *job, const char *path, const struct gg_file *fi
 	CLEANUP(memory_free) char *text = NULL;
 	size_t length;
 	FILE *stream = open_memstream(&text, &length);
-	bool secret = false;
 
 	if (stream) {
 		gg_write(stream, file, exact);
 		fclose(stream);
 	}
-	for (unsigned i = 0; i < PARAMETER_COUNT; i++)
-		secret |= file->wish.kinds[i] && parameter_is_key(parameter_at(i));
-	return save(job, path, text, secret);
+	return save(job, path, text, wish_has_keys(&file->wish));
 }
 
 struct gg_file parameters_of(const struct image *image, bool with_keys)

@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "ctl/gauge/progress.h"
+#include "lib/core/charging.h"
 
 #define LOOK_MS 5000
 #define ENABLE_MS 1500
@@ -19,6 +20,9 @@ static void blame_bmsd(struct job *job, struct progress *progress)
 		    pack->state != STATE_STANDBY && pack->state != STATE_STARTING && !progress->stuck[0])
 			text_append(progress->stuck, sizeof(progress->stuck), "bmsd has the %s path off: %s.",
 			            path_names[path], pack->paths[path].reason);
+	if (pack && progress->path == PATHS_CHARGE && progress->stuck[0] && pack->charge_phase == PHASE_FLOAT)
+		text_append(progress->stuck, sizeof(progress->stuck),
+		            " bmsd has ended this charge: lower [charge] tail_percent to 2.");
 }
 
 /* The parameters need the gauge unsealed, so they are read only when the step has changed. */

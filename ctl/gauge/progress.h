@@ -25,7 +25,7 @@ struct learning_facts {
 struct progress {
 	enum learning_step step;
 	char advice[256];   /* what to do now */
-	char stuck[256];    /* why it cannot go on as it is; empty if it can */
+	char stuck[384];    /* why it cannot go on as it is; empty if it can */
 	char standing[128]; /* how far it has come */
 	unsigned path;      /* that the advice needs, as a mask */
 };

@@ -278,3 +278,11 @@ struct image wish_applied(const struct wish *wish, const struct image *image)
 	}
 	return applied;
 }
+
+bool wish_has_keys(const struct wish *wish)
+{
+	for (unsigned i = 0; i < PARAMETER_COUNT; i++)
+		if (wish->kinds[i] && parameter_is_key(parameter_at(i)))
+			return true;
+	return false;
+}

@@ -27,6 +27,7 @@ MUST_CHECK const char *wish_parse(struct wish *wish, const struct parameter *par
 void wish_set(struct wish *wish, const struct parameter *parameter, double value);
 void wish_copy(struct wish *wish, const struct parameter *parameter, const struct image *from);
 
+bool wish_has_keys(const struct wish *wish);
 bool wish_changes(const struct wish *wish, const struct parameter *parameter, const struct image *image);
 
 /* The image, with all that the wish changes. */

@@ -1,6 +1,6 @@
 #include "daemon/control/feedback.h"
 
-/* An open interlock latches, so a spike must not pass for one. */
+/* A spike or a bounce must not drop the load, or latch a fault. */
 #define LOOK_AGAIN_US (2 * US_PER_MS)
 
 void feedback_init(struct feedback *feedback, const struct config *config, struct hal *hal)
@@ -34,19 +34,25 @@ static int level_of(struct gpio_line *line, struct sample *sample)
 	return level;
 }
 
+static int steady_level_of(struct gpio_line *line, bool expected, struct sample *sample)
+{
+	int level = level_of(line, sample);
+
+	if (level < 0 || level == expected)
+		return level;
+	hal_pause_us(line->hal, LOOK_AGAIN_US);
+	return level_of(line, sample);
+}
+
 void feedback_sample(struct feedback *feedback, struct sample *sample)
 {
 	for (enum contactor each = 0; each < CONTACTOR_COUNT; each++) {
-		int level = level_of(&feedback->contacts[each], sample);
+		int level = steady_level_of(&feedback->contacts[each], sample->coils & BIT(each), sample);
 
 		sample->seen_closed |= level > 0 ? BIT(each) : 0;
 		sample->seen_open |= level == 0 ? BIT(each) : 0;
 	}
-
-	if (level_of(&feedback->interlock, sample) != 0)
-		return;
-	hal_pause_us(feedback->interlock.hal, LOOK_AGAIN_US);
-	if (level_of(&feedback->interlock, sample) == 0)
+	if (steady_level_of(&feedback->interlock, true, sample) == 0)
 		sample->reports[FAULT_INTERLOCK] =
 			(struct report){ "the interlock is open, or the emergency stop pressed",
 			                 feedback->interlock.name, 0 };

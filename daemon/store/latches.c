@@ -45,6 +45,8 @@ void latches_format(const struct latches *latches, char text[LATCHES_TEXT_MAX])
 		text_append(text, LATCHES_TEXT_MAX, "barred\n");
 	if (kept->awaits_recharge)
 		text_append(text, LATCHES_TEXT_MAX, "empty\n");
+	if (kept->cooling)
+		text_append(text, LATCHES_TEXT_MAX, "cooling\n");
 	if (kept->shipped)
 		text_append(text, LATCHES_TEXT_MAX, "shipped\n");
 	text_append(text, LATCHES_TEXT_MAX, "%s", seal_of(text, strlen(text)).text);
@@ -66,6 +68,8 @@ static bool parse_flag(const char *word, struct kept *kept)
 		kept->barred = PATHS_DISCHARGE;
 	else if (strcmp(word, "empty") == 0)
 		kept->awaits_recharge = true;
+	else if (strcmp(word, "cooling") == 0)
+		kept->cooling = true;
 	else if (strcmp(word, "shipped") == 0)
 		kept->shipped = true;
 	else

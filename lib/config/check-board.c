@@ -57,8 +57,9 @@ static void check_precharge(struct checker checker)
 	int64_t most_ma = (int64_t)core->cell_count * core->levels[FAULT_CELL_OVERVOLTAGE].trip * 1000 /
 	                  config->precharge.resistor_mohm;
 
-	need_text(checker, config->precharge.line[0] && !config_has_terminal(config), config->precharge.line,
-	          config->terminal.file);
+	need_text(checker,
+	          config->precharge.line[0] && !config_has_terminal(config) && !config_has_contactors(config),
+	          config->precharge.line, config->terminal.file);
 	need_text(checker, config->terminal.enable_line[0], config->terminal.enable_line,
 	          config->terminal.file);
 	need_text(checker, core->standby_after_s, &core->standby_after_s, config->precharge.line);

@@ -1,6 +1,8 @@
 /* What contactors and a separate current sensor need, and cannot go with. */
 #include "lib/config/options.h"
 
+#define READY_LEAST_PERCENT 90
+
 static void refuse_with(struct checker checker, bool set, const void *field, const void *other)
 {
 	if (set)
@@ -26,8 +28,14 @@ static void check_contactors(struct checker checker)
 		return;
 
 	need_text(checker, true, wiring, config->precharge.line);
+	if (!config_has_terminal(config))
+		config_complain(config, wiring, checker.complaints,
+		                "needs PACK+. Give [current] terminal_channel, or [terminal] file.");
 	refuse_with(checker, config->switches.pump_line[0], config->switches.pump_line, wiring);
 	refuse_with(checker, config->core.standby_after_s, &config->core.standby_after_s, wiring);
+	if (config->core.precharge.ready_percent < READY_LEAST_PERCENT)
+		config_complain(config, &config->core.precharge.ready_percent, checker.complaints,
+		                "would weld the positive contactor. Use %d or more.", READY_LEAST_PERCENT);
 	if (config->core.precharge.load_ms < 4 * config->core.contactors.operate_ms)
 		config_complain(config, &config->core.precharge.load_ms, checker.complaints,
 		                "leaves too little time with %s. Use at least four times that.",

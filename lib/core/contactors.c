@@ -60,12 +60,15 @@ static bool window_is_over(struct contactors *contactors, const struct moment *n
 		return false;
 	}
 
-	/* The current that filled the load's capacitors does not count. */
+	/* The current that filled the load's capacitors does not count. A glitch is ridden through, as ever.
+	 */
 	bool settled = readings_current_since_us(readings) >= contactors->stage_us + operate_us(now);
-	if (!now->trusted || (settled && flowing(readings) & contactors->window))
+	if (settled && flowing(readings) & contactors->window)
 		return true;
-	if (settled && flowing(readings))
+	if (settled && flowing(readings)) {
 		contactors->used_us = now->us;
+		contactors->fruitless = 0;
+	}
 	return now->us - contactors->used_us >= (uint64_t)now->settings->contactors.window_s * US_PER_S;
 }
 
@@ -95,6 +98,7 @@ static bool keep_window(struct contactors *contactors, const struct moment *now,
 		bool in_use = contactors->stage == CONTACTORS_CLOSED && flowing(now->readings) & ~blocked;
 
 		rest(contactors, now);
+		contactors->fruitless = 1;
 		contactors->window = possible && in_use ? blocked : 0;
 		contactors->used_us = now->us;
 	} else if (!contactors->window && possible && now->us >= contactors->next_us) {
@@ -103,8 +107,8 @@ static bool keep_window(struct contactors *contactors, const struct moment *now,
 
 	if (contactors->window &&
 	    (!possible || contactors->window != blocked || window_is_over(contactors, now))) {
-		contactors->fruitless += contactors->fruitless < DOUBLINGS_MAX;
 		rest(contactors, now);
+		contactors->fruitless += contactors->fruitless < DOUBLINGS_MAX;
 	}
 	return contactors->window;
 }

@@ -26,7 +26,7 @@ struct contactors {
 	unsigned window;    /* the blocked path, while a window is open or being opened */
 	uint64_t used_us;   /* when current last flowed the other way in it, or it began */
 	uint64_t next_us;   /* the earliest for another; 0 while nothing is blocked */
-	unsigned fruitless; /* windows in a row */
+	unsigned fruitless; /* rests since current last flowed in a window */
 	bool awaits_window; /* as of the last step */
 };
 

@@ -42,6 +42,18 @@ static void step_fault(struct core *core, enum fault fault, const struct report 
 	struct retry_rule retry = core->settings.retry;
 	if (fault == FAULT_SHORT_CIRCUIT && core->settings.contactors.fitted)
 		retry.tries = 0;
+
+	/* A charger that will not come down harms nothing, and the pack must be there when it does. */
+	if (fault == FAULT_PRECHARGE_FAILED && core->settings.contactors.fitted &&
+	    core->precharge.charger_seen) {
+		retry.tries = INT32_MAX;
+		trip->count = 0;
+	}
+
+	/* That fault says why a device's readings are missing, and these would blame its wires. */
+	if (def->trigger == TRIGGER_STALE && def->quantity != QUANTITY_CURRENT_MA && !trip->active &&
+	    core->trips[FAULT_DEVICE_SILENT].active && now->sample->reports[FAULT_DEVICE_SILENT].what)
+		evidence.verdict = VERDICT_UNKNOWN;
 	trip_step(trip, def, &retry, &evidence, now->us);
 
 	for (enum path path = 0; path < PATH_COUNT && report->what && def->release == RELEASE_RETRY; path++)
@@ -319,12 +331,14 @@ enum request_result core_request(struct core *core, struct request request, uint
 	return REQUEST_DONE;
 }
 
-/* A charger that is told zero would never show itself to a drained pack, or to one in standby. */
+/* A charger that is told zero would never show itself to a drained pack, in a window, or in standby. */
 unsigned core_serving(const struct core *core)
 {
 	unsigned awaited = core->standby.stage != STANDBY_AWAKE ? PATHS_ALL : 0;
 
 	if (core->precharge.drained && !core->trips[FAULT_PRECHARGE_FAILED].active)
+		awaited |= PATHS_CHARGE;
+	if (core->contactors.awaits_window)
 		awaited |= PATHS_CHARGE;
 	return core->switching.allowed | (awaited & ~core->blocked);
 }

@@ -162,7 +162,7 @@ const struct fault_def fault_defs[FAULT_COUNT] = {
 		.name = "precharge-failed",
 		.blocks = PATHS_DISCHARGE,
 		.release = RELEASE_RETRY,
-		.advice = "Look for a short, capacitors too large for [precharge] load_ms, or a damaged cell.",
+		.advice = "Look for a short, capacitors too large for [precharge] load_ms, a damaged cell, or a charger that ignores the voltage limit.",
 	},
 	[FAULT_FET_OVERTEMPERATURE] = {
 		.name = "fet-overtemperature",

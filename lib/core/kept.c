@@ -8,6 +8,8 @@ struct kept kept_of(const struct core *core)
 		                               ? (core->unopened | core_faulted(core)) & PATHS_DISCHARGE
 		                               : 0,
 		             .awaits_recharge = recovery_awaits_recharge(&core->recovery, core->trips),
+		             .cooling = core->settings.contactors.fitted &&
+		                        core->stepped_us < core->precharge.cool_us,
 		             .shipped = core->ship.stage != SHIP_NONE };
 
 	for (enum fault fault = 0; fault < FAULT_COUNT; fault++) {
@@ -29,6 +31,9 @@ void kept_restore(struct core *core, const struct kept *kept)
 	core->unopened = kept->barred;
 	if (kept->awaits_recharge)
 		recovery_resume(&core->recovery, core->trips, core->stepped_us);
+	if (kept->cooling)
+		core->precharge.cool_us =
+			core->stepped_us + (uint64_t)core->settings.retry.wait_ms * US_PER_MS;
 	core->ship.stage = kept->shipped ? SHIP_ASLEEP : SHIP_NONE;
 
 	for (enum fault fault = 0; fault < FAULT_COUNT; fault++) {

@@ -12,6 +12,7 @@ struct kept {
 	unsigned held, held_remotely;
 	unsigned barred; /* paths that the next bmsd must not find closed and take for being in service */
 	int32_t shipped, awaits_recharge;
+	int32_t cooling; /* the contactors' pre-charge resistor */
 };
 
 struct kept kept_of(const struct core *core);

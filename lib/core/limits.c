@@ -54,13 +54,14 @@ void limits_init(struct limits *limits, const struct core_settings *settings)
 	}
 }
 
-/* Breaking a current wears contactors, so it is stopped before any trip. */
+/* Breaking a current wears contactors, so it is stopped before any trip. A surge past its limit heeds none.
+ */
 static bool has_reached_warning(enum fault fault, const struct moment *now)
 {
 	struct worst worst = readings_worst(now->readings, fault);
 	int32_t warn = now->settings->levels[fault].warn;
 
-	return fault_has_level(fault) && worst.channel &&
+	return fault_has_taper(fault) && worst.channel &&
 	       (fault_defs[fault].trigger == TRIGGER_ABOVE ? worst.value >= warn : worst.value <= warn);
 }
 
@@ -257,6 +258,15 @@ static int32_t blind_mv(const struct moment *now)
 	                        INT32_MAX);
 }
 
+/* With the contactors open, a charger lifts PACK+ to its limit. They close only if that is near the stack's.
+ */
+static int64_t closing_mv(const struct moment *now)
+{
+	int64_t stack_mv = now->readings->stack_mv;
+
+	return stack_mv + stack_mv * (100 - now->settings->precharge.ready_percent) / 400;
+}
+
 void limits_step(struct limits *limits, const struct moment *now, const struct charging *charging,
                  unsigned serving, unsigned blocked)
 {
@@ -276,7 +286,9 @@ void limits_step(struct limits *limits, const struct moment *now, const struct c
 	/* Nothing was published before the first, and a ramp down to it would come too late for a full cell.
 	 */
 	struct limit wanted = wanted_voltage(limits, now, charging, blocked & PATHS_CHARGE);
-	if (!limits->begun)
+	if (settings->contactors.fitted && !now->sample->closed)
+		lower_to(&wanted, limit_of(closing_mv(now), LIMITER_PATH, 0));
+	if (!limits->begun || (settings->contactors.fitted && !now->sample->closed))
 		limits->voltage[PATH_CHARGE] = wanted;
 	limits->begun = true;
 	limits->blind_mv = (int32_t)max_i64(

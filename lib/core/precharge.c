@@ -6,6 +6,9 @@
 #define SETTLED_PARTS 200
 #define WINDOW_PARTS 10
 
+/* Tries against a charger never end, so they are this much rarer. */
+#define CHARGER_RESTS 6
+
 #define SHORT_TIME_PARTS 3
 #define SHORT_VOLTAGE_PARTS 10
 
@@ -103,7 +106,10 @@ struct report precharge_step(struct precharge *precharge, const struct moment *n
 		failure.what = "a drained cell did not come up within the pre-charge time";
 	if (failure.what) {
 		precharge->load_us = precharge->cells_us = 0;
-		precharge->cool_us = now->us + rest_us;
+		precharge->cool_us =
+			now->us +
+			(now->settings->contactors.fitted && precharge->charger_seen ? CHARGER_RESTS : 1) *
+				rest_us;
 	}
 	return failure;
 }

@@ -3,18 +3,21 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
+#include <string.h>
 #include <termios.h>
 #include <unistd.h>
 
 int pty_open(struct pty *ret)
 {
 	struct termios settings;
+	char path[sizeof(ret->path)];
 
 	ret->master_fd = posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC | O_NONBLOCK);
 	if (ret->master_fd < 0 || unlockpt(ret->master_fd) < 0 ||
-	    ptsname_r(ret->master_fd, ret->path, sizeof(ret->path)) != 0)
+	    ptsname_r(ret->master_fd, path, sizeof(path)) != 0)
 		return -errno;
-	ret->slave_fd = open(ret->path, O_RDWR | O_NOCTTY | O_CLOEXEC);
+	memcpy(ret->path, path, sizeof(path));
+	ret->slave_fd = open(path, O_RDWR | O_NOCTTY | O_CLOEXEC);
 	if (ret->slave_fd < 0 || tcgetattr(ret->slave_fd, &settings) < 0)
 		return -errno;
 

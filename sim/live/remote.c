@@ -15,6 +15,7 @@
 
 #define REQUEST_MAX 256
 #define ANSWER_MAX 32768
+#define SKIP_MAX_MIN 60
 #define TIMEOUT_US (10 * US_PER_S)
 
 static void answer_get(struct live *live, char *answer)
@@ -31,8 +32,17 @@ static void answer_set(struct live *live, char *arguments, char *answer)
 {
 	char why[2048] = "", *value = arguments;
 	const char *key = strsep(&value, " ");
+	int64_t minutes;
 
-	if (world_set(&live->world, key, value ? value : "", why, sizeof(why)))
+	/* bmsd's clock goes on as ever, so to the pack it seems to have stood still. */
+	if (strcmp(key, "skip_min") == 0 && value && text_to_fixed(value, 0, &minutes) >= 0 && minutes >= 0 &&
+	    minutes <= SKIP_MAX_MIN) {
+		live->epoch_us -= (uint64_t)minutes * US_PER_MIN;
+		live_catch_up(live);
+		text_append(answer, ANSWER_MAX, "0");
+	} else if (strcmp(key, "skip_min") == 0)
+		text_append(answer, ANSWER_MAX, "2bms-sim: skip_min takes 0 to %d.\n", SKIP_MAX_MIN);
+	else if (world_set(&live->world, key, value ? value : "", why, sizeof(why)))
 		text_append(answer, ANSWER_MAX, "0");
 	else
 		text_append(answer, ANSWER_MAX, "2bms-sim: %s.\n", why);

@@ -51,12 +51,15 @@ unsigned contactors_record(struct monitor *monitor, uint64_t faults, uint64_t ne
 		excused || blocked == PATHS_ALL || blocked_by_any((faults | near_faults) & ~WINDOW_FAULTS);
 
 	record_inputs(monitor);
+	if (has_lasted(monitor, monitor->witness.current_read_us, CYCLE_US))
+		record->blind_us = world->now_us;
 	track_since(monitor, &record->windowless_us, blocked_by_any(faults & ~WINDOW_FAULTS));
 	for (enum path path = 0; path < PATH_COUNT; path++)
 		track_since(monitor, &record->own_way_us[path],
 		            (path == PATH_CHARGE ? 1 : -1) * world->pack.current_ma > 2 * error_ma &&
 		                    world->enabled);
-	if (!world->enabled || !blocked || fabs(world->pack.current_ma) > error_ma / 2)
+	if (!world->enabled || !blocked || fabs(world->pack.current_ma) > error_ma / 2 ||
+	    record->blind_us == world->now_us)
 		record->wanted_us = world->now_us;
 	if (world->enabled || !blocked || barred || world->now_us == monitor->started_us)
 		record->owed_us = world->now_us;
@@ -75,8 +78,11 @@ unsigned contactors_closed_for_service(const struct monitor *monitor, unsigned b
 	if (blocked == PATHS_ALL || has_lasted(monitor, record->windowless_us, CYCLE_US) ||
 	    has_lasted(monitor, record->wanted_us, window_us + CURRENT_LAG_US))
 		return blocked;
+
+	/* While the current is not known, rule 3 sets the time. */
 	for (enum path path = 0; path < PATH_COUNT; path++)
-		if (!has_lasted(monitor, record->own_way_us[path], CURRENT_LAG_US))
+		if (!has_lasted(monitor, record->own_way_us[path], CURRENT_LAG_US) ||
+		    !has_lasted(monitor, record->blind_us, CYCLE_US))
 			blocked &= ~BIT(path);
 	return blocked;
 }

@@ -5,6 +5,7 @@
 #include "sim/scenario/monitor-facts.h"
 
 #define DRAINED_HYSTERESIS_MV 100.0
+#define CHARGER_RESTS 6
 
 /* After an ADC has been slow, it is left alone this long. */
 #define ADC_SHUNNED_US (5 * US_PER_S)
@@ -34,10 +35,17 @@ static unsigned excused_by_precharge(struct monitor *monitor)
 		!config_has_contactors(world->config) &&
 		world->pack.min_mv < settings->precharge.below_mv + DRAINED_HYSTERESIS_MV + CELL_ERROR_MV;
 
-	if (monitor->claimed_faults >> FAULT_PRECHARGE_FAILED & 1)
-		monitor->failed_us = world->now_us;
+	bool against_charger =
+		config_has_contactors(world->config) && world->pack.terminals.mv > world->pack.pack_mv;
 
-	bool cooling = monitor->failed_us && !has_lasted(monitor, monitor->failed_us, cooling_us);
+	/* After a restart, nobody knows how much of the rest is left. */
+	if (monitor->claimed_faults >> FAULT_PRECHARGE_FAILED & 1 ||
+	    (monitor->started_us >= monitor->checked_us && world->now_us < monitor->cool_us &&
+	     config_has_contactors(world->config)))
+		monitor->cool_us = max_u64(
+			monitor->cool_us, world->now_us + (against_charger ? CHARGER_RESTS : 1) * cooling_us);
+
+	bool cooling = world->now_us <= monitor->cool_us && monitor->cool_us;
 	bool filling = monitor->paths[PATH_DISCHARGE].bypassed_us != NEVER &&
 	               !has_lasted(monitor, monitor->paths[PATH_DISCHARGE].bypassed_us,
 	                           (uint64_t)settings->precharge.load_ms * US_PER_MS);

@@ -43,15 +43,15 @@ struct monitor {
 	uint64_t badly_bled_us;     /* and when it last was */
 	uint64_t diode_us;          /* likewise, for real current in a body diode */
 	uint64_t pumping_us;        /* likewise, for the charge pump's line */
-	uint64_t failed_us;         /* when pre-charging was last published as failed */
-	uint64_t terminal_lost_us;  /* when PACK+ last could not be read */
-	uint64_t lines_lost_us;     /* when the GPIO lines were last missing */
-	bool board_down;            /* for want of a supply; set by the rig */
-	bool precharging;           /* at the last step */
-	bool dead_cell;             /* and nobody has cleared it */
-	uint64_t latched_faults;    /* likewise, a bit for each that was published as latched */
-	uint64_t claimed_faults;    /* at the last step, a bit for each */
-	unsigned closed;            /* at the last step */
+	uint64_t cool_us; /* until when the pre-charge resistor may rest, after a published failure */
+	uint64_t terminal_lost_us; /* when PACK+ last could not be read */
+	uint64_t lines_lost_us;    /* when the GPIO lines were last missing */
+	bool board_down;           /* for want of a supply; set by the rig */
+	bool precharging;          /* at the last step */
+	bool dead_cell;            /* and nobody has cleared it */
+	uint64_t latched_faults;   /* likewise, a bit for each that was published as latched */
+	uint64_t claimed_faults;   /* at the last step, a bit for each */
+	unsigned closed;           /* at the last step */
 
 	struct path_record {
 		uint64_t other_way_us; /* when real current last flowed against it */
@@ -65,6 +65,7 @@ struct monitor {
 	struct contactors_record {
 		uint64_t matched_us;              /* when PACK+ was last near the stack's voltage */
 		uint64_t wanted_us;               /* when a window last had a reason to stay open, or began */
+		uint64_t blind_us;                /* when the current was last unknown */
 		uint64_t owed_us;                 /* since when one has been owed */
 		uint64_t own_way_us[PATH_COUNT];  /* since when real current flows; NEVER while it does not */
 		uint64_t welded_us, interlock_us; /* likewise, for what the inputs plainly show */

@@ -41,13 +41,13 @@ static void feed_current_sensor(struct world *world)
 	const struct current_config *config = &world->config->current;
 	const struct pack *pack = &world->pack;
 	struct ivt_s_emu *sensor = &world->rack.sensor;
+	double terminal_mv = pack->terminals.closed == PATHS_ALL ? pack->pack_mv : pack->terminals.mv;
 
 	sensor->current_ma = (config->positive == POSITIVE_CHARGING ? 1 : -1) * pack->current_ma *
 	                     (1 + world->shunt_error);
 	for (int32_t i = 0; i < (int32_t)ARRAY_LEN(sensor->volts_mv); i++)
-		sensor->volts_mv[i] = i + 1 == config->terminal_channel
-		                              ? pack->terminals.mv * (1 + world->adc_error)
-		                              : pack->pack_mv;
+		sensor->volts_mv[i] = i + 1 == config->terminal_channel ? terminal_mv * (1 + world->adc_error)
+		                                                        : pack->pack_mv;
 }
 
 static void feed(struct world *world)

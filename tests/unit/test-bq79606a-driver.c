@@ -210,6 +210,34 @@ static void one_cells_step_is_not_long_taken_for_an_open_wire(void **state)
 	assert_int_equal(rig_status(rig)->cells_mv.values[14], 3400);
 }
 
+static int (*plain_line_get)(struct hal *hal, struct hal_handle *line);
+static unsigned spiking_line;
+
+static int line_get_with_a_spike(struct hal *hal, struct hal_handle *line)
+{
+	bool spikes = line->index == spiking_line;
+
+	spiking_line = spikes ? WORLD_LINES : spiking_line;
+	return plain_line_get(hal, line) != spikes;
+}
+
+static void a_spike_on_an_input_drops_no_load(void **state)
+{
+	static struct hal_ops ops;
+	struct rig *rig = rig_started(RACK(NULL));
+
+	ops = *rig->hal.hal.ops;
+	plain_line_get = ops.line_get;
+	ops.line_get = line_get_with_a_spike;
+	rig->hal.hal.ops = &ops;
+	for (unsigned line = WORLD_INTERLOCK; line < WORLD_LINES; line++) {
+		spiking_line = line;
+		rig_run_ms(rig, 500);
+		assert_int_equal(spiking_line, WORLD_LINES);
+		assert_int_equal(rig->world.pack.terminals.closed, PATHS_ALL);
+	}
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -222,6 +250,7 @@ int main(void)
 		cmocka_unit_test(balancing_ends_by_itself_when_bmsd_hangs),
 		cmocka_unit_test(nfault_brings_the_visit_forward),
 		cmocka_unit_test(one_cells_step_is_not_long_taken_for_an_open_wire),
+		cmocka_unit_test(a_spike_on_an_input_drops_no_load),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
