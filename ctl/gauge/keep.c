@@ -144,7 +144,7 @@ bool keep_backup(struct job *job)
 	make_folders();
 	if (!save_parameters(job, keep_path(name).text, &file, true))
 		return false;
-	printf("The parameters as they were are in %s\n", keep_path(name).text);
+	fprintf(job->json ? stderr : stdout, "The parameters as they were are in %s\n", keep_path(name).text);
 	return true;
 }
 

@@ -1,7 +1,6 @@
 """bmsctl gauge as a user runs it: through the real bmsd, on the bus without one, and never both."""
 
 import csv
-import json
 import os
 import pty
 import re
@@ -29,7 +28,7 @@ def gauge(demo, *words, code=0):
 
 
 def value(demo, name):
-    return json.loads(gauge(demo, "get", "--json", name))[0]["value"]
+    return demo.json("bmsctl", "gauge", "get", "--json", name)[0]["value"]
 
 
 def skip(demo, minutes):
@@ -46,7 +45,7 @@ def skip_until(demo, condition):
 
 
 def look(demo):
-    return json.loads(gauge(demo, "learn", "--once", "--json", "--yes"))
+    return demo.json("bmsctl", "gauge", "learn", "--once", "--json", "--yes")
 
 
 def discharge_and_rest(demo):
@@ -169,7 +168,7 @@ def test_a_key_is_piped_in_and_no_log_has_it(fresh, tmp_path):
     said += gauge(fresh, "unseal", code=1) + gauge(fresh, "unseal", "--keys", "5ec2e701", code=2)
     said += piped("5EC2E701\n", "unseal", "--keys", "-")
     assert not fresh.truth()["gauge_sealed"]
-    assert f"user {os.getuid()}" in fresh.log() and "GaugeTransfer" in fresh.log()
+    assert f"User {os.getuid()} asks: GaugeTransfer" in fresh.log()
     assert not re.search("5ec2|e701", said + fresh.log() + fresh.run("bmsctl", "events").stdout, re.I)
     assert {path.stat().st_mode & 0o777 for path in (tmp_path / "state/bmsd/gauge").iterdir()} == {0o600}
 
