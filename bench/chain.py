@@ -1,43 +1,50 @@
-"""The figures of docs/rack.md: what a cycle costs the real bmsd as the chain grows."""
+"""The figures of docs/rack.md: what the real bmsd's cycle costs as the chain grows."""
 
+import json
+import shlex
 import subprocess
 import tempfile
 import time
 from pathlib import Path
 
-from common import profile_with, program, wait_for
+from common import profile_with, program, run, wait_for
 
 SECONDS = 20
 BASELINE = 96
-RACKS = {96: (32, ""), 6: (2, ""), 97: (34, "15x6, 4, 3"), 306: (102, "")}
+RACKS = {6: (2, ""), 96: (32, ""), 97: (34, "15x6, 4, 3"), 306: (102, "")}
+SIM = program("bms-sim", "release")
 
 
-def processor_seconds(pid):
-    return sum(int(path.read_text().split()[0]) for path in Path(f"/proc/{pid}/task").glob("*/schedstat")) / 1e9
+def totals(env):
+    """Bytes on the line, and the control thread's microseconds on a processor."""
+    thread = next(task for task in Path(f"/proc/{env['BMSD_PID']}/task").iterdir()
+                  if (task / "comm").read_text() == "bmsd-control\n")
+    truth = json.loads(run(SIM, "get", env=env).stdout)
+    return truth["serial_bytes"], int((thread / "schedstat").read_text().split()[0]) / 1000
 
 
-def share_of_a_processor(cells, thermistors, layout):
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        (folder / "pack.conf").write_text(profile_with(
-            "tida-01537", pack__cells=cells, afe__thermistors=thermistors, chain__layout=layout))
-        with subprocess.Popen([program("bms-sim", "release"), "demo", "--headless", "--dir", folder, "--config",
-                               folder / "pack.conf"], stdout=subprocess.DEVNULL) as demo:
-            try:
-                wait_for((folder / "env").exists, "the demo")
-                pid = (folder / "env").read_text().split("BMSD_PID=")[1].split()[0]
-                before = processor_seconds(pid)
-                time.sleep(SECONDS)
-                return (processor_seconds(pid) - before) / SECONDS
-            finally:
-                demo.terminate()
+def costs_a_second(folder, cells, thermistors, layout):
+    (folder / "pack.conf").write_text(profile_with(
+        "tida-01537", pack__cells=cells, afe__thermistors=thermistors, chain__layout=layout))
+    with subprocess.Popen([SIM, "demo", "--headless", "--dir", folder, "--config", folder / "pack.conf"],
+                          stdout=subprocess.DEVNULL) as demo:
+        try:
+            wait_for((folder / "env").exists, "the demo")
+            lines = (folder / "env").read_text().splitlines()
+            env = dict(shlex.split(line)[1].split("=", 1) for line in lines)
+            before = totals(env)
+            time.sleep(SECONDS)
+            return [(after - first) / SECONDS for first, after in zip(before, totals(env))]
+        finally:
+            demo.terminate()
 
 
 def main():
-    shares = {cells: share_of_a_processor(cells, *rest) for cells, rest in RACKS.items()}
-    for cells, share in sorted(shares.items()):
-        print(f"{cells:3} cells, {cells / BASELINE:.2f}x: {100 * share:.2f} % of a processor, "
-              f"{share / shares[BASELINE]:.2f}x")
+    with tempfile.TemporaryDirectory() as folder:
+        costs = {cells: costs_a_second(Path(folder), cells, *rest) for cells, rest in RACKS.items()}
+    for cells, (count, us) in costs.items():
+        print(f"{cells:3} cells, {cells / BASELINE:.2f}x: {count:5.0f} bytes a second, "
+              f"{count / costs[BASELINE][0]:.2f}x; {us:4.0f} us a second, {us / costs[BASELINE][1]:.2f}x")
 
 
 if __name__ == "__main__":

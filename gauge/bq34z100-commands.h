@@ -7,6 +7,9 @@
 #define BQ34Z100_ADDRESS 0x55
 #define BQ34Z100_ROM_ADDRESS 0x0B
 
+#define DEVICE_TYPE_G1 0x0100
+#define FIRMWARE_G1 0x0016
+
 enum gauge_command {
 	GAUGE_CONTROL = 0x00,
 	GAUGE_STATE_OF_CHARGE = 0x02, /* one byte */

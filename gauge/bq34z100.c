@@ -108,7 +108,7 @@ void bq34z100_step(struct bq34z100 *gauge)
 	if (gauge->lent) {
 		gauge->error = 0;
 		gauge->failures = 0;
-		gauge->slow = false;
+		gauge->slow = began_us < gauge->rested_us;
 		gauge->values.known &= began_us < gauge->due_us + LENT_STANDS_US;
 		gauge->good_blocks = gauge->values.known ? gauge->good_blocks : 0;
 		return;
@@ -141,8 +141,13 @@ int bq34z100_carry(struct bq34z100 *gauge, struct gauge_transfer *transfer)
 	if (result < 0)
 		return result;
 	hal_pause_us(device->hal, BUS_IDLE_US);
-	return transfer->in_len ? i2c_read(device, transfer->out[0], transfer->in, transfer->in_len)
-	                        : i2c_write(device, transfer->out, transfer->out_len);
+
+	uint64_t began_us = hal_now_us(device->hal);
+	result = transfer->in_len ? i2c_read(device, transfer->out[0], transfer->in, transfer->in_len)
+	                          : i2c_write(device, transfer->out, transfer->out_len);
+	if (hal_now_us(device->hal) - began_us > SLOW_US)
+		gauge->rested_us = hal_now_us(device->hal) + SLOW_REST_US;
+	return result;
 }
 
 bool gauge_transfer_only_asks(const struct gauge_transfer *transfer)

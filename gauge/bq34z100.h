@@ -28,6 +28,7 @@ struct bq34z100 {
 	int error;                      /* of the last transfer */
 	bool slow;
 	uint64_t due_us;
+	uint64_t rested_us; /* after a borrower's transfer has stalled, the next should wait until then */
 };
 
 /* A write of a register's number and data; or a read from that register. */

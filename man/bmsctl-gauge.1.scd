@@ -14,11 +14,12 @@ If bmsd runs, it makes each transfer between two control cycles, for root and th
 the bus under [gauge] itself. Either way no other program gets the gauge meanwhile. Any chip but device 0100 with firmware
 0.16 is refused.
 
-A sealed gauge is unsealed for the command, and sealed again.
+A sealed gauge is unsealed for the command, and sealed again, also after Ctrl-C. If bmsctl is killed or bmsd stops meanwhile, it stays
+unsealed until *seal*, *resume* or its next reset.
 
 Every change is checked whole before its first write. The parameters are saved, each block is selected again and
 compared, and a reset puts the new values into effect. A change of the divider, VOLTSEL, the cells or *Flash Update OK Cell Volt*
-is made with that threshold at 0, and is refused if it would lock the flash.
+is made with that threshold at 0, and is refused if it would lock the flash. Where that shows only afterwards, the threshold is left at 0.
 
 *The chemistry's tables come only from an image*, by *flash*. No parameter and no .gg.csv holds them.
 
@@ -55,7 +56,7 @@ is made with that threshold at 0, and is refused if it would lock the flash.
 	so it may be stopped and run again at any time. Its one write is IT_ENABLE. It moves no switch and drives no charger.
 
 *flash* _FILE_
-	Plays a FlashStream image, .df.fs or .bq.fs, of up to 4 MiB. A file that is cut short, lacks a row or has a wrong sum is refused. Each
+	Plays a FlashStream image, .df.fs or .bq.fs, of up to 4 MiB. A file that is cut short, lacks one of the 32 or 512 rows, has a wrong sum or expects another firmware is refused. Each
 	command's result is read, and after any failure the gauge stays in ROM mode, from which *flash* or *resume* brings it back. The
 	adapter must carry writes of 37 bytes, or 101 for firmware, which is tried before the erase.
 
@@ -63,7 +64,7 @@ is made with that threshold at 0, and is refused if it would lock the flash.
 	A gauge that has once been sealed comes back sealed after every reset.
 
 *resume*, *abandon*
-	Finish a change or an image that was cut short, or forget it. Until then no other change is taken, but for an image.
+	Finish a change or an image that was cut short, or forget it. *resume* acts on the gauge that is there now. Until then no other change is taken, but for an image.
 
 # OPTIONS
 
@@ -76,7 +77,8 @@ is made with that threshold at 0, and is refused if it would lock the flash.
 
 *--keys* _FILE_
 	The unseal key and, if needed, the key for full access, as eight hexadecimal digits each. With *-* they are read from
-	the terminal, unseen, or from a pipe. The default is TI's. To change one, give *set* a *-* for its value.
+	the terminal, unseen, or from a pipe. The default is TI's. To change one, give *set* a *-* for its value; the new keys are then
+	saved with the backups.
 
 *--with-keys*
 	With *get*, *export*, *diff* and *import*: the six keys too, which are otherwise left out.

@@ -184,7 +184,7 @@ A lost or impossible reading is ridden through for the stale time, 2 s beyond on
 	its last value.
 
 *gauge-slow* (warning)
-	A transfer to the gauge took over 100 ms. The next waits 5 s.
+	A transfer to the gauge took over 100 ms. The next waits 5 s, also if it is *bmsctl gauge*'s.
 
 *gauge-disagrees* (warning)
 	For 10 minutes the gauge has been more than 5 points outside the estimator's bound. Its value is still shown.

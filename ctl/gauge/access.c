@@ -1,19 +1,41 @@
 /* seal and unseal, and where the keys come from. No key is ever printed here. */
 #include <string.h>
+#include <strings.h>
+#include <unistd.h>
 
 #include "ctl/gauge/chip.h"
 #include "lib/base/text-file.h"
 
 #define KEY_DIGITS 8
 
+static bool parse_key(struct wish *wish, const struct parameter *key, char *text)
+{
+	text = text_trim(text);
+	return strlen(text) == KEY_DIGITS + (strncasecmp(text, "0x", 2) == 0 ? 2 : 0) &&
+	       !wish_parse(wish, key, text);
+}
+
+bool key_type_new(struct job *job, const struct parameter *key, struct wish *wish)
+{
+	char text[64], again[64];
+
+	if (!job_read_secret(job, key->name, text, sizeof(text)))
+		return false;
+	if (isatty(STDIN_FILENO) && !job_read_secret(job, "Once more", again, sizeof(again)))
+		return false;
+	if (isatty(STDIN_FILENO) && strcmp(text, again) != 0)
+		return job_refuse(job, "the two differ.");
+	return parse_key(wish, key, text) ||
+	       job_refuse(job, "%s is not eight hexadecimal digits.", key->name);
+}
+
 static bool take_key(struct job *job, const char *source, char *text, enum access level)
 {
 	const struct parameter *key =
 		parameter(level == ACCESS_FULL ? "Unsealed to Full" : "Sealed to Unsealed");
-	struct wish wish;
+	struct wish wish = { 0 };
 
-	text = text_trim(text);
-	if (strlen(text) < KEY_DIGITS || wish_parse(&wish, key, text))
+	if (!parse_key(&wish, key, text))
 		return job_refuse(job, "%s: the %s key is not eight hexadecimal digits.", source,
 		                  level == ACCESS_FULL ? "second" : "first");
 	job->keys.to[level] = (uint32_t)value_get(&wish.image, key);

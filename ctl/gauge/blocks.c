@@ -5,6 +5,9 @@
 #include "ctl/gauge/chip.h"
 
 #define TRIES 4
+#define READS_MAX 24
+#define AGREEING 2
+#define AGREEING_ZEROS 5
 #define SELECT_MS 10
 #define COMMIT_MS 300
 
@@ -55,19 +58,31 @@ static int select_and_read(struct job *job, struct block_address address, uint8_
 	               : -EBADMSG;
 }
 
+/* Where the selection itself was spoiled, a block reads as zeros with a good checksum. So reads must agree,
+ * and zeros more. */
 static bool read_block(struct job *job, unsigned block, uint8_t *ret)
 {
+	static const uint8_t zeros[BLOCK_BYTES];
 	struct block_address address = block_address(block);
-	int result = -EBADMSG;
+	uint8_t again[BLOCK_BYTES] = { 0 };
+	unsigned agreeing = 0;
 
-	for (unsigned i = 0; i < 2 * TRIES && result == -EBADMSG; i++)
-		result = select_and_read(job, address, ret);
-	if (result == -EBADMSG)
-		return job_fail(
-			job,
-			"subclass %u does not read with its checksum. Check the bus; on a Raspberry Pi use i2c-gpio.",
-			address.subclass);
-	return result >= 0 || chip_lost(job, result);
+	for (unsigned i = 0; i < READS_MAX; i++) {
+		int result = select_and_read(job, address, again);
+
+		if (result == -EBADMSG)
+			continue;
+		if (result < 0)
+			return chip_lost(job, result);
+		agreeing = agreeing && memcmp(again, ret, BLOCK_BYTES) == 0 ? agreeing + 1 : 1;
+		memcpy(ret, again, BLOCK_BYTES);
+		if (agreeing == (memcmp(ret, zeros, BLOCK_BYTES) == 0 ? AGREEING_ZEROS : AGREEING))
+			return true;
+	}
+	return job_fail(
+		job,
+		"subclass %u does not read the same twice. Check the bus; on a Raspberry Pi use i2c-gpio.",
+		address.subclass);
 }
 
 bool chip_read_image(struct job *job)
@@ -96,19 +111,32 @@ static bool commit(struct job *job, const uint8_t *found, const uint8_t *edited)
 	return result >= 0 || result == -ENXIO || chip_lost(job, result);
 }
 
+/* The gauge changes some parameters itself, so all but those that we change are taken as they are now. */
+static void edit(const struct image *before, const struct image *wanted, unsigned block, uint8_t *bytes)
+{
+	for (unsigned i = 0; i < PARAMETER_COUNT; i++) {
+		const struct parameter *each = parameter_at(i);
+
+		if (memcmp(before->bytes + each->at, wanted->bytes + each->at, each->size) == 0)
+			continue;
+		for (unsigned at = each->at; at < each->at + each->size; at++)
+			if (at / BLOCK_BYTES == block)
+				bytes[at % BLOCK_BYTES] = wanted->bytes[at];
+	}
+}
+
 bool chip_write_block(struct job *job, unsigned block, const struct image *wanted, bool *ret)
 {
 	const uint8_t *after = wanted->bytes + (size_t)block * BLOCK_BYTES;
 	uint8_t *before = job->image.bytes + (size_t)block * BLOCK_BYTES;
-	uint8_t found[BLOCK_BYTES], edited[BLOCK_BYTES];
+	uint8_t found[BLOCK_BYTES] = { 0 }, edited[BLOCK_BYTES];
 
 	*ret = memcmp(before, after, BLOCK_BYTES) == 0;
 	for (unsigned tries = 0; !*ret; tries++) {
-		/* The gauge writes to some blocks itself, so the rest of this one is taken as it is now. */
 		if (!read_block(job, block, found))
 			return false;
-		for (unsigned i = 0; i < BLOCK_BYTES; i++)
-			edited[i] = after[i] == before[i] ? found[i] : after[i];
+		memcpy(edited, found, BLOCK_BYTES);
+		edit(&job->image, wanted, block, edited);
 		*ret = memcmp(edited, found, BLOCK_BYTES) == 0;
 		job->commits += *ret;
 		if (*ret || tries == TRIES)

@@ -184,7 +184,7 @@ static bool calibrate_offsets(struct job *job, const struct config *config, cons
 
 	/* Calibration mode may leave its mark there. */
 	wish_copy(&as_before, parameter("Pack Configuration"), &before);
-	if (!keep_backup(job) || !keep_change(job, &as_before) ||
+	if (!keep_backup(job) || !keep_change(job, &as_before, true) ||
 	    !run_offset(job, SUBCOMMAND_CC_OFFSET, STATUS_CCA, "counter's") ||
 	    !run_offset(job, SUBCOMMAND_BOARD_OFFSET, STATUS_BCA, "board's") ||
 	    !chip_set_calibration_mode(job, false, &left) || !chip_read_image(job))

@@ -138,7 +138,7 @@ static bool explain_refusal(struct job *job, unsigned block)
 		return job_fail(
 			job,
 			"the flash is locked: the gauge believes a cell to be at %.0f mV, under its " THRESHOLD
-			" of %.0f. Charge the pack or raise the supply, or write a whole image with 'bmsctl gauge flash'.",
+			" of %.0f. Charge the pack. If that belief is wrong, try 'bmsctl gauge setup', and then 'flash' with a whole image.",
 			cell_mv, stored(&job->image, THRESHOLD));
 	return job_fail(
 		job, "the gauge does not store subclass %u.%s", block_address(block).subclass,
@@ -192,11 +192,12 @@ static bool restore_threshold(struct job *job, const struct image *wanted, bool 
 	*ret_left_off = cell_mv < threshold_mv;
 	if (!*ret_left_off)
 		return threshold_mv == 0 || (write_subclass(job, SUBCLASS_POWER, wanted) && chip_reset(job));
-	job_fail(job,
-	         "all else is written, but " THRESHOLD
-	         " is left at 0: the gauge now reads %d mV, or %.0f a cell, and "
-	         "%.0f would lock its flash. Calibrate the voltage or charge the pack, and then set it.",
-	         readings.mv, cell_mv, threshold_mv);
+	job_fail(
+		job,
+		"all else is written, but " THRESHOLD
+		" is left at 0: the gauge now reads %d mV, or %.0f a cell, and "
+		"%.0f would lock its flash. Run 'bmsctl gauge setup' if that reading is far off; or charge the pack, and then set it.",
+		readings.mv, cell_mv, threshold_mv);
 	return true;
 }
 
@@ -229,7 +230,7 @@ bool change_carry_out(struct job *job, const struct wish *wish)
 		return false;
 
 	keys_expect(job, wish);
-	if (wish_has_keys(wish) && !chip_reset(job))
+	if (wish_has_keys(wish) && !(keep_new_keys(job) && chip_reset(job)))
 		return false;
 
 	/* Sealed first, or a stop between the two would leave it open. */
@@ -260,7 +261,7 @@ bool change_make(struct job *job, struct wish *wish, const char *source)
 	if (touches_the_lock(&job->image, &after))
 		wish_copy(wish, parameter(THRESHOLD), &after);
 	if (!confirm(job, wish, &after, readings.update_status) || !keep_backup(job) ||
-	    !keep_change(job, wish))
+	    !keep_change(job, wish, false))
 		return false;
 
 	if (change_carry_out(job, wish))

@@ -19,7 +19,7 @@
 
 int chip_transfer(struct job *job, struct gauge_transfer *transfer)
 {
-	int result = job->port->transfer(job->port, transfer);
+	int result = gauge_interrupted && !job->closing ? -EINTR : job->port->transfer(job->port, transfer);
 
 	for (unsigned i = 1; i < TRIES && result == -ENXIO; i++) {
 		chip_wait(job, RETRY_MS);
@@ -30,6 +30,11 @@ int chip_transfer(struct job *job, struct gauge_transfer *transfer)
 
 bool chip_lost(struct job *job, int error)
 {
+	if (job->closing)
+		return job_fail(job,
+		                "the gauge may have been left unsealed. 'bmsctl gauge seal' sees to that.");
+	if (error == -EINTR)
+		return job_fail(job, "stopped.");
 	if (error == -ENXIO)
 		return job_fail(job, "the gauge has stopped answering.");
 	if (error == -EBUSY)
@@ -208,12 +213,13 @@ bool chip_close(struct job *job)
 {
 	bool done = true;
 
+	job->closing = true;
 	if (job->taken && job->reseal)
 		done = chip_order(job, SUBCOMMAND_SEALED) && find_access(job) &&
 		       (job->access == ACCESS_SEALED || job_fail(job, "the gauge does not seal."));
 	if (job->taken)
 		job->port->give_back(job->port);
-	job->taken = job->reseal = false;
+	job->taken = job->reseal = job->closing = false;
 	return done;
 }
 

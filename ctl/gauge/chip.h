@@ -3,9 +3,6 @@
 
 #include "ctl/gauge/job.h"
 
-#define DEVICE_TYPE_G1 0x0100
-#define FIRMWARE_G1 0x0016
-
 #define STATUS_QEN BIT(0)
 #define STATUS_VOK BIT(1)
 #define STATUS_RUP_DIS BIT(2)

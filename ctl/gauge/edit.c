@@ -13,7 +13,6 @@ static bool open_for(struct job *job, const struct wish *wish)
 static bool take_pair(struct job *job, const char *name, const char *value, struct wish *wish)
 {
 	const struct parameter *chosen = parameter_typed(job, name);
-	char secret[64];
 
 	if (!chosen)
 		return false;
@@ -22,12 +21,10 @@ static bool take_pair(struct job *job, const char *name, const char *value, stru
 	if (parameter_is_key(chosen) && strcmp(value, "-") != 0)
 		return job_refuse(
 			job, "a key does not belong on a command line. Give '-', and type it or pipe it in.");
-	if (parameter_is_key(chosen) && !job_read_secret(job, chosen->name, secret, sizeof(secret)))
-		return false;
+	if (parameter_is_key(chosen))
+		return key_type_new(job, chosen, wish);
 
-	const char *wrong = wish_parse(wish, chosen, parameter_is_key(chosen) ? text_trim(secret) : value);
-	if (wrong && parameter_is_key(chosen))
-		return job_refuse(job, "%s %s.", chosen->name, wrong);
+	const char *wrong = wish_parse(wish, chosen, value);
 	return !wrong || job_refuse(job, "%s: '%s' %s.", chosen->name, value, wrong);
 }
 
@@ -79,7 +76,7 @@ static bool load_chosen(struct job *job, struct gg_file *ret)
 
 bool gauge_diff(struct job *job)
 {
-	struct gg_file file;
+	struct gg_file file = { 0 };
 
 	if (!load_chosen(job, &file) || !open_for(job, &file.wish))
 		return false;
@@ -110,7 +107,7 @@ static bool leave_enabling(const struct job *job, struct wish *wish)
 
 bool gauge_import(struct job *job)
 {
-	struct gg_file file;
+	struct gg_file file = { 0 };
 
 	if (!load_chosen(job, &file) || !keep_is_clear(job) || !open_for(job, &file.wish))
 		return false;
@@ -129,7 +126,7 @@ bool gauge_import(struct job *job)
 
 bool gauge_resume(struct job *job)
 {
-	struct gg_file file;
+	struct gg_file file = { 0 };
 	bool left;
 
 	if (keep_has(UNFINISHED_IMAGE))
@@ -150,7 +147,13 @@ bool gauge_resume(struct job *job)
 	if (!chip_set_calibration_mode(job, false, &left) || !chip_read_image(job))
 		return false;
 	change_show(job, &file.wish);
-	return change_carry_out(job, &file.wish) && puts("The change is finished.") >= 0;
+	if ((wish_has_keys(&file.wish) &&
+	     !job_confirm(job, "This sets the keys of the gauge that is here now.")) ||
+	    !keep_backup(job) || !change_carry_out(job, &file.wish))
+		return false;
+	return puts(file.offsets
+	                    ? "The gauge is in order again. Run 'bmsctl gauge calibrate offsets' once more."
+	                    : "The change is finished.") >= 0;
 }
 
 bool gauge_abandon(struct job *job)

@@ -117,7 +117,7 @@ static bool try_the_adapter(struct player *player, bool just_entered)
 	struct job *job = player->job;
 	int result = write_line(job, longest);
 
-	if (result >= 0 || result == -ECONNRESET)
+	if (result >= 0 || result == -ECONNRESET || result == -EINTR)
 		return result >= 0 || chip_lost(job, result);
 	job_fail(
 		job,
@@ -134,17 +134,19 @@ static bool try_the_adapter(struct player *player, bool just_entered)
 	return false;
 }
 
-static bool load(struct job *job, const char *path, struct flashstream *ret, char **ret_text)
+static bool load(struct job *job, const char *path, struct flashstream *ret, struct text_file *ret_copy)
 {
 	CLEANUP(text_file_free) struct text_file file = { 0 };
 	char why[256] = "";
 
 	int result = text_file_read_up_to(path, FLASHSTREAM_MAX_BYTES, &file);
-	if (result < 0)
-		return job_refuse(job, "cannot read %s: %s.", path,
-		                  result == -EFBIG ? "it is larger than any image" : text_file_error(result));
-	if (ret_text)
-		*ret_text = strdup(file.next);
+	if (result < 0) {
+		job_refuse(job, "cannot read %s: %s.", path,
+		           result == -EFBIG ? "it is larger than any image" : text_file_error(result));
+		return false;
+	}
+	if (ret_copy)
+		ret_copy->text = strdup(file.next);
 	return flashstream_read(&file, ret, why, sizeof(why)) ||
 	       job_refuse(job, "%s:%s. Nothing was written.", path, why);
 }
@@ -184,7 +186,7 @@ static bool prepare(struct job *job, bool in_rom, const struct flashstream *stre
 
 	if (!in_rom && !(chip_open(job, ACCESS_FULL) && chip_read_image(job)))
 		return false;
-	if (job->dry_run || resuming)
+	if (job->dry_run || (resuming && in_rom))
 		return true;
 	if (!in_rom)
 		return job_confirm(
@@ -199,27 +201,23 @@ static bool prepare(struct job *job, bool in_rom, const struct flashstream *stre
 			  "a .bq.fs that was cut short, this image of the data alone will ruin the gauge.");
 }
 
-static bool flash(struct job *job, const char *path, bool resuming)
+static bool write_image(struct player *player, const char *text, bool resuming)
 {
-	CLEANUP(flashstream_free) struct flashstream stream = { 0 };
-	CLEANUP(memory_free) char *text = NULL;
-	struct player player = { job, path, &stream, .percent = 0 };
-
-	if (!load(job, path, &stream, &text))
-		return false;
-
+	struct job *job = player->job;
+	const struct flashstream *stream = player->stream;
 	unsigned address = chip_find(job);
 	bool in_rom = address == BQ34Z100_ROM_ADDRESS;
-	if (!address || !prepare(job, in_rom, &stream, resuming))
+	if (!address || !prepare(job, in_rom, stream, resuming))
 		return false;
 	if (job->dry_run)
-		return printf("%s is a whole image of %s. Nothing was written, as this is a dry run.\n", path,
-		              stream.has_firmware ? "the firmware and the data flash" : "the data flash") >=
+		return printf("%s is a whole image of %s. Nothing was written, as this is a dry run.\n",
+		              player->name,
+		              stream->has_firmware ? "the firmware and the data flash" : "the data flash") >=
 		       0;
 	if (!keep_text(job, UNFINISHED_IMAGE, text))
 		return false;
 
-	if (!in_rom && !play_range(&player, 0, stream.first_in_rom)) {
+	if (!in_rom && !play_range(player, 0, stream->first_in_rom)) {
 		if (chip_transfer(job,
 		                  &(struct gauge_transfer){
 					  BQ34Z100_ADDRESS, { GAUGE_CONTROL }, 1, .in_len = 1 }) >= 0 &&
@@ -232,13 +230,25 @@ static bool flash(struct job *job, const char *path, bool resuming)
 	 * gone. */
 	job->reseal = false;
 	chip_wait(job, ENTRY_MS);
-	if (!try_the_adapter(&player, !in_rom))
+	if (!try_the_adapter(player, !in_rom))
 		return false;
 	keep_drop(UNFINISHED_CHANGE);
-	if (!play_range(&player, stream.first_in_rom, stream.count))
+	if (!play_range(player, stream->first_in_rom, stream->count))
 		return false;
 	keep_drop(UNFINISHED_IMAGE);
 	return show_result(job);
+}
+
+static bool flash(struct job *job, const char *path, bool resuming)
+{
+	struct flashstream stream = { 0 };
+	struct text_file copy = { 0 };
+	bool done = load(job, path, &stream, &copy) &&
+	            write_image(&(struct player){ job, path, &stream, .percent = 0 }, copy.text, resuming);
+
+	flashstream_free(&stream);
+	text_file_free(&copy);
+	return done;
 }
 
 bool gauge_flash(struct job *job)

@@ -37,6 +37,7 @@ struct checker {
 		IN_ROM,
 		AFTER_ROM
 	} stage;
+	unsigned subcommand; /* the last */
 	uint8_t command[ROM_SUM];
 	size_t command_length;
 	bool data_erased, data_rows[DATA_ROWS], firmware_blank[FIRMWARE_ROWS];
@@ -101,17 +102,11 @@ static bool parse_line(struct checker *checker, char *text, struct operation *op
 
 static bool check_whole(struct checker *checker)
 {
-	unsigned end = FIRMWARE_ROWS;
-
 	for (unsigned row = 0; row < DATA_ROWS; row++)
 		if (!checker->data_rows[row])
 			return refuse(checker,
 			              "the image would leave ROM mode without row %u of the data flash", row);
-
-	/* Rows that stay blank may have been left out at the end, but not in the middle. */
-	while (end > GUARD_ROWS + 1 && checker->firmware_blank[end - 1])
-		end--;
-	for (unsigned row = 0; row < end; row++)
+	for (unsigned row = 0; row < FIRMWARE_ROWS; row++)
 		if (checker->firmware_blank[row])
 			return refuse(checker,
 			              "the image would leave ROM mode without row %u of the firmware", row);
@@ -200,6 +195,17 @@ static bool follow_rom(struct checker *checker, struct operation *operation)
 	return true;
 }
 
+/* A gauge in ROM mode cannot be asked, so the file's own checks are judged here. */
+static bool expects_another_chip(const struct checker *checker, const struct operation *operation)
+{
+	unsigned word = operation->bytes[1] | (unsigned)operation->bytes[2] << 8;
+
+	return operation->kind == OPERATION_COMPARE && operation->bytes[0] == GAUGE_CONTROL &&
+	       operation->length >= 3 &&
+	       ((checker->subcommand == SUBCOMMAND_DEVICE_TYPE && word != DEVICE_TYPE_G1) ||
+	        (checker->subcommand == SUBCOMMAND_FIRMWARE && word != FIRMWARE_G1));
+}
+
 static bool follow(struct checker *checker, struct operation *operation)
 {
 	bool to_control = operation->kind == OPERATION_WRITE && operation->bytes[0] <= GAUGE_CONTROL + 1;
@@ -213,6 +219,10 @@ static bool follow(struct checker *checker, struct operation *operation)
 		return refuse(checker, "address AA is silent in ROM mode");
 	if (to_control && (operation->bytes[0] != GAUGE_CONTROL || operation->length != 3))
 		return refuse(checker, "a subcommand is two bytes, written together");
+	if (expects_another_chip(checker, operation))
+		return refuse(checker,
+		              "the image is for another chip or firmware than the bq34z100-G1's 0.16");
+	checker->subcommand = to_control ? word : checker->subcommand;
 	if (to_control && word == SUBCOMMAND_HDQ)
 		return refuse(checker, "this command would move the gauge off I2C for good");
 	if (to_control && word == SUBCOMMAND_ROM_MODE && checker->stage == AFTER_ROM)

@@ -8,7 +8,10 @@
 struct gg_file {
 	struct wish wish;
 	unsigned count;
-	bool sealed; /* our own note in the header: the gauge is to be sealed afterwards */
+
+	/* Our own notes in the header, of a change that is unfinished */
+	bool sealed;  /* the gauge is to be, afterwards */
+	bool offsets; /* were being calibrated */
 };
 
 /* False, with the line and the cause in why, if any of it is wrong. */

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <limits.h>
+#include <signal.h>
 
 #include "ctl/ctl.h"
 #include "ctl/gauge/gg-csv.h"
@@ -41,6 +42,7 @@ struct job {
 	bool taken;
 	enum access access;
 	bool reseal;
+	bool closing; /* which no signal stops */
 	unsigned commits;
 	bool refused_outright; /* by the gauge, so that there is nothing to resume */
 	struct image image;    /* as last read */
@@ -51,6 +53,7 @@ struct job {
 enum exit_code gauge_run(struct gauge_port *port, int argc, char **argv);
 
 /* ports.c */
+extern volatile sig_atomic_t gauge_interrupted; /* the signal that asks us to end, if any */
 enum exit_code verb_gauge(int argc, char **argv);
 
 /* talk.c. The first two return false; the second is for wrong input. */
@@ -72,8 +75,9 @@ struct kept_path keep_path(const char *name);
 bool keep_has(const char *name);
 void keep_drop(const char *name);
 MUST_CHECK bool keep_text(struct job *job, const char *name, const char *text);
-MUST_CHECK bool keep_change(struct job *job, const struct wish *wish);
+MUST_CHECK bool keep_change(struct job *job, const struct wish *wish, bool offsets);
 MUST_CHECK bool keep_backup(struct job *job);   /* of job->image */
+MUST_CHECK bool keep_new_keys(struct job *job); /* likewise */
 MUST_CHECK bool keep_is_clear(struct job *job); /* of anything unfinished */
 
 /* Whole or not at all, and readable by its owner alone if it is secret. */
@@ -103,6 +107,7 @@ bool gauge_flash(struct job *job);
 
 /* Parts of them that others need. */
 MUST_CHECK bool keys_read(struct job *job, const char *path);
+MUST_CHECK bool key_type_new(struct job *job, const struct parameter *key, struct wish *wish);
 void keys_expect(struct job *job, const struct wish *wish); /* which may be in force already */
 MUST_CHECK bool setup_is_done(struct job *job, const struct config *config); /* by job->image */
 MUST_CHECK bool flash_resume(struct job *job);

@@ -55,17 +55,19 @@ static int write_whole(int fd, const char *text)
 
 static int replace(const char *path, const char *text, mode_t mode)
 {
-	char draft[PATH_MAX + 8] = "";
+	char draft[PATH_MAX + 24] = "";
 	struct stat about;
 
 	/* A pipe, a device or a link is written to, and not replaced. */
 	if (lstat(path, &about) == 0 && !S_ISREG(about.st_mode)) {
 		CLEANUP(fd_close) int fd = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, mode);
 
-		return fd < 0 ? -errno : write_whole(fd, text);
+		bool widely_read = fd >= 0 && fstat(fd, &about) == 0 && S_ISREG(about.st_mode) &&
+		                   about.st_mode & ~mode & 0066;
+		return fd < 0 || (widely_read && fchmod(fd, mode) < 0) ? -errno : write_whole(fd, text);
 	}
 
-	text_append(draft, sizeof(draft), "%s.new", path);
+	text_append(draft, sizeof(draft), "%s.%d.new", path, (int)getpid());
 	unlink(draft);
 	CLEANUP(fd_close) int fd = open(draft, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
 	int result = fd < 0 ? -errno : write_whole(fd, text);
@@ -125,14 +127,14 @@ struct gg_file parameters_of(const struct image *image, bool with_keys)
 	return file;
 }
 
-bool keep_change(struct job *job, const struct wish *wish)
+bool keep_change(struct job *job, const struct wish *wish, bool offsets)
 {
 	make_folders();
 	return save_parameters(job, keep_path(UNFINISHED_CHANGE).text,
-	                       &(struct gg_file){ *wish, .sealed = job->reseal }, true);
+	                       &(struct gg_file){ *wish, .sealed = job->reseal, .offsets = offsets }, true);
 }
 
-bool keep_backup(struct job *job)
+static bool keep_parameters(struct job *job, const char *words)
 {
 	struct gg_file file = parameters_of(&job->image, job->image_has_keys);
 	char stamp[32], name[64];
@@ -144,8 +146,18 @@ bool keep_backup(struct job *job)
 	make_folders();
 	if (!save_parameters(job, keep_path(name).text, &file, true))
 		return false;
-	fprintf(job->json ? stderr : stdout, "The parameters as they were are in %s\n", keep_path(name).text);
+	fprintf(job->json ? stderr : stdout, "%s in %s\n", words, keep_path(name).text);
 	return true;
+}
+
+bool keep_backup(struct job *job)
+{
+	return keep_parameters(job, "The parameters as they were are");
+}
+
+bool keep_new_keys(struct job *job)
+{
+	return keep_parameters(job, "The new keys are");
 }
 
 bool keep_is_clear(struct job *job)

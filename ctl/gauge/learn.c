@@ -6,6 +6,7 @@
 #include "lib/core/charging.h"
 
 #define LOOK_MS 5000
+#define NAP_MS 100
 #define ENABLE_MS 1500
 
 /* Where no line can be written over, how many looks go to one. */
@@ -106,12 +107,12 @@ bool gauge_learn(struct job *job)
 	unsigned update_status = 0;
 	bool enabled = false;
 
-	for (unsigned looks = 0; config; looks++) {
+	for (unsigned looks = 0; config && !gauge_interrupted; looks++) {
 		/* Over a day, bmsd may restart and the bus may fail. */
 		bool seen = look(job, config, &progress, &update_status);
 		if (!seen && (looks == 0 || job->once))
 			return false;
-		if (!seen && !chip_close(job))
+		if (!seen && chip_close(job) && !gauge_interrupted)
 			fputs("Trying again.\n", stderr);
 
 		bool enables = seen && progress.step == STEP_ENABLE && !job->dry_run;
@@ -126,8 +127,8 @@ bool gauge_learn(struct job *job)
 			return false;
 		else if (seen && (job->once || job->dry_run || progress.step == STEP_DONE))
 			return !progress.stuck[0];
-		else
-			chip_wait(job, LOOK_MS);
+		for (unsigned ms = 0; ms < LOOK_MS && !enables && !gauge_interrupted; ms += NAP_MS)
+			chip_wait(job, NAP_MS);
 	}
 	return false;
 }

@@ -120,11 +120,27 @@ static const struct status *pack(struct gauge_port *base)
 	                                                                                 : NULL;
 }
 
+volatile sig_atomic_t gauge_interrupted;
+
+static void note_signal(int number)
+{
+	gauge_interrupted = number;
+}
+
+/* A signal ends it only once the gauge has been sealed again. A second one ends it at once. */
 enum exit_code verb_gauge(int argc, char **argv)
 {
 	static struct port port = { .port = { take, give_back, transfer, wait_ms, pack } };
-	enum exit_code code = gauge_run(&port.port, argc, argv);
+	static const int endings[] = { SIGINT, SIGTERM, SIGHUP, SIGPIPE };
 
+	for (size_t i = 0; i < ARRAY_LEN(endings); i++)
+		sigaction(endings[i],
+		          &(struct sigaction){ .sa_handler = note_signal, .sa_flags = (int)SA_RESETHAND },
+		          NULL);
+
+	enum exit_code code = gauge_run(&port.port, argc, argv);
 	sd_bus_flush_close_unref(port.bus);
+	if (gauge_interrupted)
+		raise(gauge_interrupted);
 	return code;
 }

@@ -272,5 +272,5 @@ uint64_t cycle_due_us(const struct cycle *cycle)
 
 bool cycle_has_room(const struct cycle *cycle, uint64_t now_us)
 {
-	return cycle_due_us(cycle) >= now_us + GAUGE_TRANSFER_US;
+	return cycle_due_us(cycle) >= now_us + GAUGE_TRANSFER_US && now_us >= cycle->gauge.rested_us;
 }

@@ -36,8 +36,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	if (ivt_s_decode(&frame, 0x521, size % 2, &result))
 		assert(result.channel < IVT_S_CHANNELS);
 
-	config.core.cell_count = 3 + big_endian(data) % (CELLS_MAX - 2);
-	config.chain.bridge = size % 2;
+	config.core.cell_count = 3 + (int32_t)big_endian(data) % (CELLS_MAX - 2);
+	config.chain.bridge = size % 2 == 1;
 	snprintf(config.chain.layout, sizeof(config.chain.layout), "%.*s", (int)size - 2, data + 2);
 	if (chain_layout_of(&config, &layout))
 		return 0;

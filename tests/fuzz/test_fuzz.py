@@ -8,7 +8,8 @@ import pytest
 from common import PROFILES, ROOT, program, run
 
 TARGETS = sorted(path.stem.removeprefix("fuzz-") for path in Path(__file__).parent.glob("fuzz-*.c"))
-RUNS = {"config": 6000, "gauge-files": 5000, "log": 20000, "model": 10000, "recording": 3000, "scenario": 2000, "uart": 20000}
+RUNS = {"config": 6000, "gauge-files": 5000, "log": 20000, "model": 10000, "recording": 3000,
+        "scenario": 2000, "uart": 20000}
 
 
 def recordings(folder):
@@ -24,9 +25,11 @@ SEEDS = {
     "config": lambda _: [path.read_text().encode(encoding) for path in PROFILES.glob("*.conf")
                          for encoding in ["utf-8", "utf-16"]],
     "gauge-files": lambda _: [
-        b'* Device Number 100\n"Calibration","Data","CC Gain","1.051","mohm"\nConfiguration,Data,Manuf Date,1980-1-1,\n',
+        b'* Device Number 100\n"Calibration","Data","CC Gain","1.051","mohm"\n'
+        b'Configuration,Data,Manuf Date,1980-1-1,\n',
         b"Configuration;Data;Device Name;'=x;-\nConfiguration;Data;Ser. Num.;1e02;hex\n",
-        b"W: AA 00 00 0F\nX: 1000\nW: 16 00 0C 00 00 00 83 DE\nW: 16 64 6D 01\nC: 16 66 00\nW: 16 00 0F\nW: 16 64 0F 00\n"],
+        b"W: AA 00 00 0F\nX: 1000\nW: 16 00 0C 00 00 00 83 DE\nW: 16 64 6D 01\n"
+        b"C: 16 66 00\nW: 16 00 0F\nW: 16 64 0F 00\n"],
     "latches": lambda _: [b"bmsd-latches 1\nserial 2\nlatch cell-dead 3 1000\nhold charge\nempty\n"],
     "log": lambda _: [text.encode(encoding) for encoding in ["utf-8", "utf-16"] for text in [
         "time_s,current_a,voltage_v,temperature_c,soc_ref\n0,0,3.3,25,1\n1,-2.5,3.25,25,1\n90,1,3.4,-5,0\n",

@@ -61,7 +61,8 @@ def discharge_and_rest(demo):
 def write_image(path, flash):
     """With the firmware, which takes long enough to do something meanwhile."""
     def command(data, wait_ms):
-        return f"W: 16 00 {data.hex(' ')}\nW: 16 64 {sum(data).to_bytes(2, 'little').hex(' ')}\nX: {wait_ms}\n"
+        total = sum(data).to_bytes(2, "little")
+        return f"W: 16 00 {data.hex(' ')}\nW: 16 64 {total.hex(' ')}\nX: {wait_ms}\n"
 
     path.write_text(
         "W: AA 00 00 0F\nX: 1000\n" + command(bytes.fromhex("0400000083DE"), 200)
@@ -158,13 +159,17 @@ def test_protection_goes_on_during_a_flash_and_a_kill_is_resumed(fresh, tmp_path
 
 def test_a_key_is_piped_in_and_no_log_has_it(fresh, tmp_path):
     def piped(text, *words):
-        done = subprocess.run(["bmsctl", "gauge", *words], env=fresh.env, input=text, text=True, capture_output=True)
+        done = subprocess.run(["bmsctl", "gauge", *words], env=fresh.env, input=text, text=True,
+                              capture_output=True)
         assert done.returncode == 0, done.stderr
         return done.stdout + done.stderr
 
     gauge(fresh, "get")
+    assert subprocess.run(["bmsctl", "gauge", "set", "sealed-to-unsealed", "-", "--yes"], env=fresh.env,
+                          input=b"5ec2e70\n").returncode == 2
     assert "GaugeTransfer" not in fresh.log()
-    said = piped("5ec2e701\n", "set", "sealed-to-unsealed", "-", "--yes") + piped("5ec2e701", "seal", "--yes", "--keys", "-")
+    said = piped("5ec2e701\n", "set", "sealed-to-unsealed", "-", "--yes")
+    said += piped("5ec2e701", "seal", "--yes", "--keys", "-")
     said += gauge(fresh, "unseal", code=1) + gauge(fresh, "unseal", "--keys", "5ec2e701", code=2)
     said += piped("5EC2E701\n", "unseal", "--keys", "-")
     assert not fresh.truth()["gauge_sealed"]

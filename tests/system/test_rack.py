@@ -7,7 +7,8 @@ import struct
 import pytest
 
 import sunspec
-from common import BUS_OBJECT, fault_names, in_service, installed_map, mbpoll, profile_with, program, run, wait_for
+from common import (BUS_OBJECT, fault_names, in_service, installed_map, mbpoll, profile_with, program, run,
+                    wait_for)
 
 RACKS = {
     6: {"afe__thermistors": 2},
@@ -27,10 +28,11 @@ def cells_on_can(demo, count):
 def test_every_cell_is_right_everywhere(demo_with, count):
     demo = demo_with("tida-01537", pack__cells=count, **RACKS[count])
     cells_mv = [3500 + 7 * index % 401 for index in range(count)]
-    commands = "".join(f"bms-sim set cell.{number}.mv {mv}\n" for number, mv in enumerate(cells_mv, 1))
-    assert demo.run("sh", "-ec", commands.replace("bms-sim", str(program("bms-sim", "release")))).returncode == 0
+    for number, mv in enumerate(cells_mv, 1):
+        assert demo.run(program("bms-sim", "release"), "set", f"cell.{number}.mv", mv).returncode == 0
     demo.set("current_ma", -12000)
-    status = demo.status_once(lambda status: status["cells_mv"] == cells_mv and status["current_ma"] == -12000)
+    status = demo.status_once(
+        lambda status: status["cells_mv"] == cells_mv and status["current_ma"] == -12000)
     assert (status["pack_mv"], status["contactors"], status["faults"]) == (sum(cells_mv), "closed", [])
 
     assert re.findall(r"Cell \d+ +(\d)\.(\d+) V", demo.run("bmsctl", "cells").stdout) == [
@@ -56,11 +58,12 @@ def test_every_cell_is_right_everywhere(demo_with, count):
 
 def test_a_dead_device_a_hold_and_a_kill(start_demo):
     demo = start_demo("--headless", "--profile", "tida-01537")
-    assert re.search(r"Temperature +25.0 °C \(sensor 1\) to .*Contactors +closed\n", demo.run("bmsctl", "status").stdout,
-                     re.S)
+    shown = demo.run("bmsctl", "status").stdout
+    assert re.search(r"Temperature +25.0 °C \(sensor 1\) to .*Contactors +closed\n", shown, re.S)
 
     demo.set("device.8.state", "dead")
-    status = demo.status_once(lambda status: "device-silent" in fault_names(status) and status["cells_mv"][41])
+    status = demo.status_once(
+        lambda status: "device-silent" in fault_names(status) and status["cells_mv"][41])
     assert "device 8, with cells 43 to 48" in demo.run("bmsctl", "faults").stdout
     assert not demo.truth()["negative_closed"] and not status["discharge_on"]
     demo.set("device.8.state", "ok")
@@ -72,7 +75,8 @@ def test_a_dead_device_a_hold_and_a_kill(start_demo):
     assert in_service(demo.status_once(in_service)) and demo.truth()["discharge_on"]
 
     demo.end_bmsd(signal.SIGKILL)
-    wait_for(lambda: not demo.truth()["negative_closed"] and not demo.truth()["positive_closed"], "the coils to fall")
+    wait_for(lambda: not any(demo.truth()[f"{pole}_closed"] for pole in ["negative", "positive"]),
+             "the coils to fall")
     assert demo.run("bmsd", "--safe-state", "--config", demo.env["BMSD_CONFIG"]).returncode == 0
     with demo.start_again():
         demo.status_once(in_service)

@@ -73,7 +73,7 @@ static void cut_everywhere(void (*prepare)(void), const char *const *words)
 			bool unfinished = strstr(bench.output, "'bmsctl gauge resume' goes on");
 			bool untouched = !unfinished && !strstr(bench.output, "as they were are in");
 			resumed += unfinished;
-			if ((unfinished ? GAUGE("resume") : untouched ? bench_run(command) : 0) != 0)
+			if ((unfinished ? GAUGE("resume", "--yes") : untouched ? bench_run(command) : 0) != 0)
 				fail_msg("cut at %u of %u:\n%s", cut, transfers, bench.output);
 			assert_memory_equal(bench_gauge().flash, whole.flash, sizeof(whole.flash));
 			assert_false(bench_gauge().rom_mode || bench_gauge().calibrating);
@@ -106,13 +106,23 @@ static void an_image_is_resumed(void **state)
 	assert_memory_equal(bench_gauge().flash, donor.flash, sizeof(donor.flash));
 }
 
-static void flash_until(enum image_kind kind, unsigned cut_at)
+static unsigned rom_transfers;
+
+static void cut_in_rom_mode(void)
+{
+	if (bench_gauge().rom_mode && rom_transfers && !bench.cut_at)
+		bench.cut_at = bench.transfers + rom_transfers;
+}
+
+/* After so many transfers in ROM mode; or with 0, to its end. */
+static void flash_until(enum image_kind kind, unsigned transfers)
 {
 	char *text = image_text(donor.flash, kind);
 
-	bench.cut_at = cut_at;
+	rom_transfers = transfers;
+	bench.meanwhile = transfers ? cut_in_rom_mode : bench.meanwhile;
 	GAUGE("flash", bench_file("cut.fs", text), "--yes");
-	bench.cut_at = 0;
+	rom_transfers = bench.cut_at = 0;
 	free(text);
 }
 
@@ -120,7 +130,7 @@ static void a_gauge_in_rom_mode_is_recovered_only_by_what_fits(void **state)
 {
 	habits = "usual";
 	fresh_with_an_image();
-	flash_until(WITH_FIRMWARE, 900);
+	flash_until(WITH_FIRMWARE, 500);
 	assert_true(bench_gauge().rom_mode);
 	EXPECT(1, "ROM mode", "info");
 	EXPECT(1, "writes firmware, which this one lacks", "flash", bench_file("in", NULL), "--yes");
@@ -128,6 +138,16 @@ static void a_gauge_in_rom_mode_is_recovered_only_by_what_fits(void **state)
 	EXPECT(1, "Smart Battery", "flash", bench_file("cut.fs", NULL));
 	EXPECT(0, "The image is written", "flash", bench_file("cut.fs", NULL), "--yes");
 	assert_memory_equal(bench_gauge().flash, donor.flash, sizeof(donor.flash));
+}
+
+static void a_resume_asks_before_it_erases_a_gauge_that_runs(void **state)
+{
+	fresh();
+	flash_until(DATA_ONLY, 50);
+	assert_true(bench_gauge().rom_mode);
+	rig_set(bench.rig, "gauge.fit", "commissioned");
+	EXPECT(1, "This erases", "resume");
+	EXPECT(0, "as they were are in", "resume", "--yes");
 }
 
 static void an_adapter_that_cannot_carry_a_row_erases_nothing(void **state)
@@ -162,7 +182,7 @@ static void noise_never_ends_in_a_wrong_image(void **state)
 		stopped += code != 0;
 		assert_false(bench_gauge().bricked);
 		if (code != 0)
-			EXPECT(0, "The image is written", "resume");
+			EXPECT(0, "The image is written", "resume", "--yes");
 		assert_memory_equal(bench_gauge().flash, donor.flash, sizeof(donor.flash));
 	}
 	assert_in_range(stopped, 1, 40);
@@ -174,7 +194,7 @@ static void overcharge_in_rom_mode(void)
 {
 	const struct world *world = &bench.rig->world;
 
-	if (bench.transfers > 400 && !overcharged_us) {
+	if (bench_gauge().rom_mode && !overcharged_us) {
 		rig_set(bench.rig, "cell.3.mv", "4230");
 		overcharged_us = world->now_us;
 	}
@@ -204,6 +224,7 @@ int main(void)
 		cmocka_unit_test(a_change_of_keys_is_resumed),
 		cmocka_unit_test(an_image_is_resumed),
 		cmocka_unit_test(a_gauge_in_rom_mode_is_recovered_only_by_what_fits),
+		cmocka_unit_test(a_resume_asks_before_it_erases_a_gauge_that_runs),
 		cmocka_unit_test(an_adapter_that_cannot_carry_a_row_erases_nothing),
 		cmocka_unit_test(noise_never_ends_in_a_wrong_image),
 		cmocka_unit_test(an_overvoltage_during_a_flash_trips_on_time),

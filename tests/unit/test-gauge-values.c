@@ -142,7 +142,7 @@ static void check_against_bqstudio(char *const *fields)
 	assert_int_equal(parameter_find(fields[SUBCLASS], fields[NAME], &each), 1);
 	assert_string_equal(each->class_name, fields[CLASS]);
 	assert_int_equal(each->subclass << 24 | each->offset, address);
-	assert_int_equal(each->size, atoi(fields[SIZE]));
+	assert_int_equal(each->size, strtol(fields[SIZE], NULL, 10));
 	assert_int_equal("IUUFFSU"[each->type], fields[TYPE][0]);
 	assert_int_equal(each->type == TYPE_HEX, fields[FORMAT][0] == 'h');
 	if (each->type != TYPE_TEXT) {
@@ -196,7 +196,6 @@ static void an_exact_file_gives_back_every_value(void **state)
 	char *text;
 	size_t length;
 
-	srand(1);
 	for (int round = 0; round < 50; round++) {
 		for (unsigned i = 0; i < PARAMETER_COUNT; i++) {
 			const struct parameter *each = parameter_at(i);
@@ -207,7 +206,9 @@ static void an_exact_file_gives_back_every_value(void **state)
 					(const char *[]){ "=A1", "a\"b,", "'x", " y", "" }[round % 5]));
 			else
 				wish_set(&file.wish, each,
-				         each->min + (each->max - each->min) * (1 + rand() % 9999) / 10000);
+				         each->min + (each->max - each->min) *
+				                             (1 + (round * 7919 + i * 104729) % 9999) /
+				                             10000);
 		}
 		FILE *stream = open_memstream(&text, &length);
 		gg_write(stream, &file, true);
@@ -224,10 +225,10 @@ static void a_wrong_file_is_refused_with_its_line(void **state)
 	static const char *const cases[][2] = {
 		{ "* bqz Firmware Version 2.02\n", "1: the file is for another chip or firmware" },
 		{ "*\n* Device Number 0x561\n", "2: the file is for another" },
-		{ "* Field Order: Class name, Default Value\n", "1: this is bqStudio's description" },
+		{ "* Field Order: Class name, Default Value\n", "1: the columns lack" },
 		{ "*\n\n", "has no parameters" },
 		{ "[Header]\n", "1: this is not a row" },
-		{ "Configuration,Safety,OT Chg,55,0,1degC\n", "1: OT Chg has more than a value and a unit" },
+		{ "Configuration,Safety,OT Chg,55,0,1degC\n", "1: OT Chg has too many cells" },
 		{ "Configuration,Safety,OT Chg,55.0,1degC\nConfiguration,Safety,OT Chg,55.0,1degC\n",
 		  "2: OT Chg is also on line 1" },
 		{ "Calibration,Safety,OT Chg,55.0,1degC\n",
@@ -248,6 +249,14 @@ static void a_wrong_file_is_refused_with_its_line(void **state)
 		"");
 	assert_true(stored(&file.wish.image, "Serial Number") == 0x12);
 	assert_string_equal(value_text(&file.wish.image, parameter("CC Gain"), false).text, "1.051");
+
+	assert_string_equal(
+		complaint_of_csv(
+			"* bqz Device Number 0x0100\n* Field Order: Class name, Subclass name, Parameter name, Display Units, "
+			"Parameter Value, Default Value\nConfiguration,Data,Device Name,-,ours,theirs\n",
+			&file),
+		"");
+	assert_string_equal(value_text(&file.wish.image, parameter("Device Name"), false).text, "ours");
 }
 
 static const char *complaint_of_image(const char *text)
@@ -288,6 +297,13 @@ static void no_part_of_an_image_passes_for_a_whole_one(void **state)
 		free(without);
 	}
 	free(text);
+
+	text = image_text(flash, WITH_FIRMWARE);
+	assert_string_equal(complaint_of_image(text), "");
+	char *last_row = strstr(text, "W: 16 00 02 FF 01"), *rest = strstr(last_row, "X: ");
+	memmove(last_row, rest, strlen(rest) + 1);
+	assert_contains(complaint_of_image(text), "without row 511 of the firmware");
+	free(text);
 }
 
 static void a_wrong_image_is_refused_with_its_line(void **state)
@@ -296,6 +312,7 @@ static void a_wrong_image_is_refused_with_its_line(void **state)
 		{ "; nothing\n", "never enters ROM mode" },
 		{ "W: AA 00 40 7C\n", "1: this command would move the gauge off I2C" },
 		{ "W: AA 00 40\nW: AA 01 7C\n", "1: a subcommand is two bytes" },
+		{ "W: AA 00 02 00\nC: AA 00 02 02\n", "2: the image is for another chip" },
 		{ "W: 10 05 03\n", "1: 10 is not this gauge's address" },
 		{ "W: 16 00 0F\n", "1: address 16 answers only in ROM mode" },
 		{ "W: AA 00 00 0F\nX: 0x10\n", "2: a wait is" },

@@ -2,7 +2,7 @@
 #include <glob.h>
 #include <stdlib.h>
 
-#include "lib/base/text.h"
+#include "ctl/gauge/job.h"
 #include "tests/unit/gauge-bench.h"
 
 #define TIDA(...) PROFILE("tida-010030", __VA_ARGS__)
@@ -18,6 +18,11 @@ static const char *true_mv(void)
 
 	text = fixed_exact((int64_t)bench.rig->world.pack.pack_mv, 0);
 	return text.text;
+}
+
+static long number_of(const char *name)
+{
+	return strtol(bench_value(name), NULL, 10);
 }
 
 static void set_up(struct config config, const char *habits)
@@ -102,8 +107,7 @@ static void big_packs_are_scaled(void **state)
 	assert_string_equal(bench_value("Design Capacity"), "25000");
 	assert_string_equal(bench_value("CC Gain"), "1.000");
 	assert_string_equal(bench_value("Pack Configuration"), "29d9");
-	assert_int_equal(atoi(bench_value("Design Energy")) * atoi(bench_value("Design Energy Scale")) / 1000,
-	                 1200);
+	assert_int_equal(number_of("Design Energy") * number_of("Design Energy Scale") / 1000, 1200);
 	set("current_ma", "-80000");
 	EXPECT(0, "-80000 mA", "calibrate", "current", "-80A");
 
@@ -141,7 +145,7 @@ static void calibration_takes_the_errors_out(void **state)
 		assert_false(bench_gauge().calibrating);
 		EXPECT(0, "and 25.0 °C", "calibrate", "temperature", "25");
 		EXPECT(0, "now reads 49790 mV", "calibrate", "voltage", "49.79V");
-		assert_near(atoi(bench_value("Voltage Divider")), 64119, 2);
+		assert_near(number_of("Voltage Divider"), 64119, 2);
 		assert_string_equal(bench_value("Flash Update OK Cell Volt"), "2838");
 		set("current_ma", "-2000");
 		EXPECT(0, "-2000 mA and", "calibrate", "current", "-2000");
@@ -150,7 +154,7 @@ static void calibration_takes_the_errors_out(void **state)
 
 		EXPECT(0, "", "setup");
 		assert_string_equal(bench_value("CC Gain"), "1.009");
-		assert_near(atoi(bench_value("Voltage Divider")), 64119, 2);
+		assert_near(number_of("Voltage Divider"), 64119, 2);
 	}
 }
 
@@ -217,6 +221,7 @@ static void keys_stay_secret_and_the_seal_stays_on(void **state)
 	EXPECT(0, "Sealed to Unsealed              differs", "import", "--with-keys", "--yes",
 	       bench_file("k.csv", NULL));
 	assert_null(strstr(bench.output, "5ec2e701"));
+	assert_contains(bench.output, "The new keys are in");
 	EXPECT(0, "(hidden)", "get", "codes");
 	EXPECT(0, "OT Chg", "export");
 	assert_null(strstr(bench.output, "Codes"));
@@ -238,10 +243,49 @@ static void noise_writes_nothing_wrong(void **state)
 	set_up(TIDA(NULL), "usual");
 	struct bq34z100_emu_witness clean = bench_gauge();
 
+	EXPECT(0, "", "export");
+	char *exported = strdup(strstr(bench.output, "* Field"));
+	unsigned done = 0;
+
+	/* Noise can also turn a question into a command, after which it may only fail. */
+	for (unsigned seed = 0; seed < 40; seed++) {
+		bench_new(TIDA(NULL), false);
+		bench.rig->world.random = seed;
+		set("gauge.link", "corrupt:3");
+		if (GAUGE("setup") != 0 || GAUGE("export") != 0 || bench_gauge().update_status)
+			continue;
+		assert_string_equal(strstr(bench.output, "* Field"), exported);
+		done += memcmp(bench_gauge().flash, clean.flash, sizeof(clean.flash)) == 0;
+	}
+	assert_in_range(done, 30, 40);
+	free(exported);
+}
+
+static void interrupt(void)
+{
+	gauge_interrupted = bench.transfers > 100 ? SIGINT : 0;
+}
+
+static void an_interrupted_look_seals_the_gauge_again(void **state)
+{
 	bench_new(TIDA(NULL), true);
-	set("gauge.link", "corrupt:3");
-	EXPECT(0, "written", "setup");
-	assert_memory_equal(bench_gauge().flash, clean.flash, sizeof(clean.flash));
+	set("gauge.fit", "commissioned");
+	bench.meanwhile = interrupt;
+	EXPECT(1, "stopped", "get");
+	gauge_interrupted = 0;
+	assert_true(bench_gauge().sealed);
+}
+
+static void a_gauge_that_stalls_gets_its_rests_while_it_is_lent(void **state)
+{
+	bench_new(TIDA(NULL), true);
+	set("gauge.stall_ms", "800");
+
+	uint64_t began_us = bench.rig->world.now_us;
+	EXPECT(0, "full access", "info");
+	assert_in_range((bench.rig->world.now_us - began_us) / (bench.transfers - 1), 5 * US_PER_S,
+	                7 * US_PER_S);
+	assert_true(bench.rig->cycle.gauge.slow);
 }
 
 /* Runs the pack until a look gives these words. */
@@ -302,14 +346,14 @@ static void a_learned_gauge_passes_its_parameters_on(void **state)
 		EXPECT(0, "Step 6 of 7 (Update Status 05)", "learn", "--once");
 		discharge_and_rest("-1280", 260);
 		EXPECT(0, "Done (Update Status 06)", "learn");
-		int qmax = atoi(bench_value("Qmax Cell 0"));
+		long qmax = number_of("Qmax Cell 0");
 
 		EXPECT(0, "no golden image", "export", bench_file("first.gg.csv", NULL));
 		set("cell.all.soc_percent", "50");
 		set("gauge.fit", "fresh");
 		EXPECT(0, "puts it in service", "import", bench_file("first.gg.csv", NULL));
 		assert_string_equal(bench_value("Update Status"), "02");
-		assert_int_equal(atoi(bench_value("Qmax Cell 0")), qmax);
+		assert_int_equal(number_of("Qmax Cell 0"), qmax);
 		EXPECT(0, "Done (Update Status 06)", "learn", "--yes");
 		EXPECT(0, "agree", "diff", bench_file("first.gg.csv", NULL));
 	}
@@ -366,6 +410,8 @@ int main(void)
 		cmocka_unit_test(a_backup_undoes_a_change_to_the_bit),
 		cmocka_unit_test(keys_stay_secret_and_the_seal_stays_on),
 		cmocka_unit_test(noise_writes_nothing_wrong),
+		cmocka_unit_test(an_interrupted_look_seals_the_gauge_again),
+		cmocka_unit_test(a_gauge_that_stalls_gets_its_rests_while_it_is_lent),
 		cmocka_unit_test(a_learned_gauge_passes_its_parameters_on),
 		cmocka_unit_test(learning_says_why_it_is_stuck),
 	};

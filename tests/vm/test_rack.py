@@ -1,4 +1,4 @@
-"""A rack under the shipped unit: the chain on a terminal device, the IVT-S on vcan, the contactors on GPIO."""
+"""A rack under the shipped unit: the chain on a terminal device, the IVT-S on vcan, the coils on GPIO."""
 
 import pytest
 
@@ -30,7 +30,8 @@ def test_the_cells_and_the_current_come_through_the_kernel(board):
     board.set("cell.1.mv", 3601)
     board.set("cell.96.mv", 3696)
     board.set("current_ma", -25000)
-    status = board.status_once(lambda status: status["current_ma"] == -25000 and status["cells_mv"][95] == 3696)
+    status = board.status_once(
+        lambda status: status["current_ma"] == -25000 and status["cells_mv"][95] == 3696)
     assert status["cells_mv"] == pytest.approx(board.truth()["cells_mv"], abs=2)
     board.status_once(lambda status: status["terminal_mv"] == pytest.approx(status["pack_mv"], abs=100))
     assert board.run("bmsctl doctor", check=False).returncode == 0
