@@ -6,6 +6,7 @@ import subprocess
 import tempfile
 import time
 from pathlib import Path
+from statistics import median
 
 from common import profile_with, program, run, wait_for
 
@@ -32,9 +33,13 @@ def costs_a_second(folder, cells, thermistors, layout):
             wait_for((folder / "env").exists, "the demo")
             lines = (folder / "env").read_text().splitlines()
             env = dict(shlex.split(line)[1].split("=", 1) for line in lines)
-            before = totals(env)
-            time.sleep(SECONDS)
-            return [(after - first) / SECONDS for first, after in zip(before, totals(env))]
+            readings = [totals(env)]
+            for _ in range(SECONDS):
+                time.sleep(1)
+                readings.append(totals(env))
+            counts, spent = zip(*readings)
+            # The median leaves out the seconds in which the host took the processor away.
+            return (counts[-1] - counts[0]) / SECONDS, median(b - a for a, b in zip(spent, spent[1:]))
         finally:
             demo.terminate()
 

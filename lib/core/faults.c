@@ -102,7 +102,7 @@ const struct fault_def fault_defs[FAULT_COUNT] = {
 		.name = "afe-silent",
 		.blocks = PATHS_ALL,
 		.trigger = TRIGGER_SILENCE,
-		.advice = "Check the bus or the serial line, the wake line, and the settings under [afe].",
+		.advice = "Check the bus or serial line, the wake line, and the settings under [afe], such as address and crc.",
 	},
 	[FAULT_AFE_INTERNAL] = {
 		.name = "afe-internal",
