@@ -10,10 +10,12 @@
 static void take_replies(const uint8_t *data, size_t size)
 {
 	static struct replies replies;
-	CLEANUP(memory_free) char *text = as_text(data, size);
-	uint8_t *bytes = (uint8_t *)text;
+	CLEANUP(memory_free) uint8_t *bytes = malloc(size);
 	uint16_t crc = crc16(data, size - 2);
 
+	if (!bytes)
+		abort();
+	memcpy(bytes, data, size);
 	bytes[size - 2] = (uint8_t)crc;
 	bytes[size - 1] = (uint8_t)(crc >> 8);
 	replies.from = 0;

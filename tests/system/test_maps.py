@@ -80,10 +80,12 @@ def test_a_walk_finds_every_model_and_each_point_is_true(busy_demo, transport):
     rows = installed_map("bmsd-sunspec.csv")
     with busy_demo.master(transport) as master:
         def look(status):
-            """Bleeding pauses now and then, for the cells to be measured."""
+            """Bleeding pauses now and then, for the cells to be measured; and the pinned cells make the
+            state of charge jump once."""
             found[:] = sunspec.walk(master)
             values.update(sunspec.decoded(found[1], rows))
-            return all(values[model]["NCellBal"] for model in [803, 804, 805])
+            return (all(values[model]["NCellBal"] for model in [803, 804, 805])
+                    and abs(busy_demo.status()["soc_percent"] - status["soc_percent"]) < 1)
 
         found, values = [], {}
         status = busy_demo.status_once(look)
