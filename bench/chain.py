@@ -1,4 +1,4 @@
-"""The figures of docs/rack.md: what the real bmsd's cycle costs as the chain grows."""
+"""The figures of docs/high-voltage.md: what the real bmsd's cycle costs as the chain grows."""
 
 import json
 import shlex

@@ -61,6 +61,8 @@ enum exit_code verb_cells(struct ctl *ctl)
 	}
 
 	print_heading(status);
+	if (status->members.count)
+		print_row("Cells", "A rack has none of its own. Ask one of its packs, on that pack's board.");
 	for (unsigned i = 0; i < status->cells_mv.count; i++)
 		print_cell(status, i);
 	for (unsigned i = 0; i < status->temps_mdegc.count; i++) {

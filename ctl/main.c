@@ -10,6 +10,8 @@ static const char usage[] =
 	"Usage: bmsctl [OPTION...] [VERB]\n"
 	"Shows and commands the battery pack that bmsd guards.\n\n"
 	"  status             the whole pack on one screen (the default)\n"
+	"  watch              the same, live, with a bar for each cell; q ends it\n"
+	"  list               the packs that run on this board\n"
 	"  cells              every cell and temperature sensor\n"
 	"  faults             faults and warnings, and what to do about them\n"
 	"  clear [FAULT]      end that fault, or every one, if the cause has gone\n"
@@ -24,8 +26,9 @@ static const char usage[] =
 	"  doctor             check the board against its configuration; needs no bmsd\n"
 	"  cell fit|replay    fit a cell model to logs, or try one; see 'cell --help'\n"
 	"  gauge VERB         set up, calibrate and teach the gauge; see 'gauge --help'\n\n"
+	"  --pack NAME        one of several packs, as 'list' names them\n"
 	"  --json             print JSON; with any verb that only shows\n"
-	"  --csv              print CSV; with events, history and recording\n"
+	"  --csv              print CSV; with list, events, history and recording\n"
 	"  --since WHEN       with events and history: 90m, 7d or '2026-03-01 14:30'\n"
 	"  --until WHEN       likewise\n"
 	"  --step LENGTH      with history: a row for each 5m, 1h or the like\n"
@@ -63,6 +66,8 @@ static const struct verb {
 	bool needs_status;
 } verbs[] = {
 	{ "status", verb_status, "jc", TAKES_NOTHING, true },
+	{ "watch", verb_watch, "", TAKES_NOTHING, false },
+	{ "list", verb_list, "jv", TAKES_NOTHING, false },
 	{ "cells", verb_cells, "jc", TAKES_NOTHING, true },
 	{ "faults", verb_faults, "jc", TAKES_NOTHING, true },
 	{ "clear", verb_clear, "", TAKES_OPTIONAL_NAME, true },
@@ -134,6 +139,8 @@ int main(int argc, char **argv)
 	const char *given[CHAR_MAX] = { 0 };
 	int option;
 
+	if (!pack_choose(&argc, argv))
+		return EXIT_USAGE;
 	if (argc > 1 && strcmp(argv[1], "cell") == 0)
 		return once_written(verb_cell(argc - 1, argv + 1));
 	if (argc > 1 && strcmp(argv[1], "gauge") == 0)

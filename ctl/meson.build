@@ -39,6 +39,8 @@ ctl = declare_dependency(
       'gauge/talk.c',
       'gauge/values.c',
       'gauge/verbs.c',
+      'list.c',
+      'pack.c',
       'past.c',
       'path.c',
       'print.c',
@@ -47,13 +49,17 @@ ctl = declare_dependency(
       'ship.c',
       'status.c',
       'table.c',
+      'watch/grid.c',
+      'watch/screen.c',
+      'watch/watch.c',
     ),
     c_args: strict,
     include_directories: root,
-    dependencies: [afe, gauge],
+    dependencies: [afe, gauge, ncurses],
   ),
   include_directories: root,
-  dependencies: [afe, gauge],
+  dependencies: [afe, gauge, ncurses],
 )
 
 executable('bmsctl', 'main.c', c_args: strict, dependencies: ctl, install: true)
+install_data('completion.bash', rename: 'bmsctl', install_dir: get_option('datadir') / 'bash-completion/completions')

@@ -21,12 +21,26 @@ void print_json(const struct status *status, const char *const *keys)
 
 void print_heading(const struct status *status)
 {
-	printf("%s%s: %s\n", status->name, status->simulated ? " (simulated pack)" : "",
+	printf("%s%s: %s\n", status->name,
+	       !status->simulated      ? ""
+	       : status->members.count ? " (simulated rack)"
+	                               : " (simulated pack)",
 	       state_name(status->state));
 }
 
-/* A word; or a number and the word after it, which is its unit. */
-static size_t unbreakable_length(const char *text)
+struct number_text time_left(const struct status *status)
+{
+	bool emptying = status->to_empty_min != STATUS_UNKNOWN;
+	int32_t minutes = emptying ? status->to_empty_min : status->to_full_min;
+	struct number_text text = { "" };
+
+	if (minutes != STATUS_UNKNOWN)
+		text_append(text.text, sizeof(text.text), "%s in %d h %02d min", emptying ? "empty" : "full",
+		            minutes / 60, minutes % 60);
+	return text;
+}
+
+size_t unbreakable_length(const char *text)
 {
 	size_t length = strcspn(text, " ");
 
@@ -69,6 +83,23 @@ void print_faults(const struct status *status)
 	for (unsigned i = 0; i < status->warnings.count; i++)
 		print_row("Warning", "%s: %s", status->warnings.items[i].name,
 		          status->warnings.items[i].message);
+}
+
+void print_members(const struct status *status)
+{
+	for (unsigned i = 0; i < status->members.count; i++) {
+		const struct status_member *member = &status->members.items[i];
+		char label[16] = "", text[2 * STATUS_TEXT_MAX] = "";
+
+		text_append(label, sizeof(label), "Pack %u", i + 1);
+		if (member->state != STATE_SILENT)
+			text_append(text, sizeof(text), ", %s of %s, %s, %s",
+			            in_percent(member->soc_permille).text,
+			            in_ampere_hours(member->full_mah).text, in_volts(member->pack_mv, 2).text,
+			            in_amperes(member->current_ma).text);
+		print_row(label, "%s: %s%s%s%s", member->name, state_name(member->state), text,
+		          member->problem[0] ? "; " : "", member->problem);
+	}
 }
 
 const char *sensor_role(const struct status *status, unsigned index)

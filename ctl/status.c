@@ -11,8 +11,7 @@
 static void print_charge_left(const struct status *status)
 {
 	char text[64] = "";
-	bool emptying = status->to_empty_min != STATUS_UNKNOWN;
-	int32_t minutes = emptying ? status->to_empty_min : status->to_full_min;
+	struct number_text left = time_left(status);
 
 	if (status->soc_permille == STATUS_UNKNOWN) {
 		print_row("Charge left", "unknown");
@@ -24,9 +23,8 @@ static void print_charge_left(const struct status *status)
 	          in_ampere_hours(status->full_mah).text);
 	if (status->remaining_mwh != STATUS_UNKNOWN)
 		text_append(text, sizeof(text), "%s Wh", fixed_rounded(status->remaining_mwh, 3, 0).text);
-	if (minutes != STATUS_UNKNOWN)
-		text_append(text, sizeof(text), "%s%s in %d h %02d min", text[0] ? ", " : "",
-		            emptying ? "empty" : "full", minutes / 60, minutes % 60);
+	if (left.text[0])
+		text_append(text, sizeof(text), "%s%s", text[0] ? ", " : "", left.text);
 	if (text[0])
 		print_row("", "%s", text);
 }
@@ -37,7 +35,10 @@ static void print_temperatures(const struct status *status)
 	bool summed_up = temps->count > TEMPS_LISTED_MAX;
 	char text[TEMPS_MAX * 32] = "";
 
-	if (summed_up && status->temp_min_mdegc == STATUS_UNKNOWN)
+	if (status->members.count)
+		text_append(text, sizeof(text), "%s to %s", in_celsius(status->temp_min_mdegc).text,
+		            in_celsius(status->temp_max_mdegc).text);
+	else if (summed_up && status->temp_min_mdegc == STATUS_UNKNOWN)
 		text_append(text, sizeof(text), "not all are known; see 'bmsctl cells'");
 	else if (summed_up)
 		text_append(text, sizeof(text), "%s (sensor %u) to %s (sensor %u)",
@@ -60,7 +61,10 @@ static void print_readings(const struct status *status)
 		print_row("Voltage", "%s; %s at the terminals", in_volts(status->pack_mv, 2).text,
 		          in_volts(status->terminal_mv, 1).text);
 	print_row("Current", "%s", in_amperes(status->current_ma).text);
-	if (status->cell_min_mv == STATUS_UNKNOWN)
+	if (status->members.count)
+		print_row("Cells", "%s to %s", in_volts(status->cell_min_mv, 3).text,
+		          in_volts(status->cell_max_mv, 3).text);
+	else if (status->cell_min_mv == STATUS_UNKNOWN)
 		print_row("Cells", "not all are known; see 'bmsctl cells'");
 	else
 		print_row("Cells", "%s (cell %u) to %s (cell %u), %d mV apart",
@@ -177,7 +181,10 @@ enum exit_code verb_status(struct ctl *ctl)
 		                  : word_of(contactors_names, status->contactors));
 	print_balancing(status);
 	print_modes(status);
-	print_chip_trips(status);
+	if (status->members.count)
+		print_members(status);
+	else
+		print_chip_trips(status);
 	if (status->faults.count + status->warnings.count <= MESSAGES_MAX) {
 		print_faults(status);
 	} else {

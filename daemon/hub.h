@@ -11,8 +11,8 @@
 
 struct hub {
 	sd_event *event;
-	struct config *config; /* as in force; the control thread has a copy of its own */
-	struct control *control;
+	struct config *config;              /* as in force; the control thread has a copy of its own */
+	struct control *control;            /* NULL in a rack, as is the snapshot */
 	const struct snapshot *snapshot;    /* the newest */
 	const struct status *status;        /* and what is published of it */
 	struct report reports[FAULT_COUNT]; /* each interface keeps its own warning up to date */

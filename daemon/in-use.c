@@ -7,14 +7,18 @@
 #include "lib/base/text.h"
 
 #define COPY_NAME "in-use.conf"
-#define DEFAULT_RUNTIME_FOLDER "/run/bmsd"
 #define COPY_MAX 32768
 
 const char *runtime_folder(const char *file)
 {
+	static struct pack_place usual;
 	const char *folder = getenv("RUNTIME_DIRECTORY");
+	struct pack_id id;
 
-	return folder ? folder : strcmp(file, CONFIG_DEFAULT_PATH) == 0 ? DEFAULT_RUNTIME_FOLDER : NULL;
+	if (folder || !pack_of_config_path(file, &id))
+		return folder;
+	usual = pack_runtime_folder(id.text);
+	return usual.text;
 }
 
 static struct store_path path_for_this_boot(const char *file)
@@ -29,9 +33,10 @@ static struct store_path path_for_good(const char *file)
 {
 	const char *folder = getenv("STATE_DIRECTORY");
 	struct store_path beside = { "" };
+	struct pack_id id;
 
-	if (folder || strcmp(file, CONFIG_DEFAULT_PATH) == 0)
-		return store_path(folder ? folder : CONFIG_DEFAULT_STORE, COPY_NAME);
+	if (folder || pack_of_config_path(file, &id))
+		return store_path(folder ? folder : pack_store_folder(id.text).text, COPY_NAME);
 	text_append(beside.text, sizeof(beside.text), "%s.in-use", file);
 	return beside;
 }

@@ -18,9 +18,14 @@ void keeping_listen(struct hub *hub)
 		keeping->slow ? (struct report){ SLOW_WORDS, hub->config->store.directory, 0 }
 			      : news->trouble;
 	hub->reports[FAULT_STORE_REPLACED] = news->replacement;
+}
 
+void keeping_recall(struct hub *hub)
+{
+	struct keeping *keeping = &hub->keeping;
 	struct request recall = { .kind = REQUEST_RECALL, .memory = &keeping->store->recalled };
-	if (news->recalled && !keeping->recall_sent)
+
+	if (keeping->news.recalled && !keeping->recall_sent)
 		keeping->recall_sent = control_request(hub->control, recall, NULL) >= 0;
 }
 
@@ -36,10 +41,16 @@ void keeping_pass_on(struct hub *hub)
 {
 	struct keeping *keeping = &hub->keeping;
 	struct kept kept = kept_of(&hub->snapshot->core);
-	int64_t now_ms = (int64_t)(monotonic_us() / US_PER_MS);
 
 	store_remember(keeping->store, hub->snapshot);
 	keeping->version = store_keep(keeping->store, &kept);
+}
+
+void keeping_add_history(struct hub *hub)
+{
+	struct keeping *keeping = &hub->keeping;
+	int64_t now_ms = (int64_t)(monotonic_us() / US_PER_MS);
+
 	if (history_gather(&keeping->row, hub->status, now_ms)) {
 		store_add_history(keeping->store, &keeping->row);
 		keeping->row = (struct history_row){ .first_ms = now_ms, .last_ms = now_ms };

@@ -13,8 +13,12 @@ struct keeping {
 	struct history_row row;
 };
 
-/* With each new snapshot, before its status is composed; and after its status has been logged. */
+/* Before each status is composed; and after it has been logged. */
 void keeping_listen(struct hub *hub);
+void keeping_add_history(struct hub *hub);
+
+/* Likewise, for a pack's memory and its latches. */
+void keeping_recall(struct hub *hub);
 void keeping_pass_on(struct hub *hub);
 
 /* Whether the latches and holds of the newest snapshot are on the disk. */

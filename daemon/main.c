@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "daemon/bank/serve.h"
 #include "daemon/changes.h"
 #include "daemon/control/cycle.h"
 #include "daemon/in-use.h"
@@ -22,14 +23,16 @@ enum mode {
 	MODE_SHIP
 };
 
-static const char usage[] = "Usage: bmsd [--config FILE] [--check-config | --safe-state | --ship]\n"
-			    "Protects one battery pack, and serves D-Bus, Modbus-RTU and CAN.\n\n"
-			    "  -c, --config FILE   use FILE in place of " CONFIG_DEFAULT_PATH "\n"
-			    "      --check-config  check the file, touch no device, and exit\n"
-			    "      --safe-state    open every path, stop balancing, and exit\n"
-			    "      --ship          the last step of a power-off for ship mode; see bmsd(8)\n"
-			    "  -h, --help          show this\n"
-			    "      --version       show the version\n";
+static const char usage[] =
+	"Usage: bmsd [--pack NAME] [--config FILE] [--check-config | --safe-state | --ship]\n"
+	"Protects one battery pack, or joins several into a rack, and serves D-Bus, Modbus, CAN and NUT.\n\n"
+	"      --pack NAME     be one of several on this board, with " CONFIG_PACKS_FOLDER "/NAME.conf\n"
+	"  -c, --config FILE   use FILE in place of " CONFIG_DEFAULT_PATH "\n"
+	"      --check-config  check the file, touch no device, and exit\n"
+	"      --safe-state    open every path, stop balancing, and exit\n"
+	"      --ship          the last step of a power-off for ship mode; see bmsd(8)\n"
+	"  -h, --help          show this\n"
+	"      --version       show the version\n";
 
 static void log_report(const char *doing, const struct report *report)
 {
@@ -112,10 +115,14 @@ static int finish_shipping(struct config *config, struct hal *hal)
 	return failure.what ? EXIT_FAILURE : EXIT_SUCCESS;
 }
 
+/* As --pack gives it. */
+static struct pack_id chosen;
+
 static bool read_config(const char *path, struct config *ret)
 {
 	struct complaints complaints = { 0 };
-	bool valid = config_read(path, ret, &complaints) && cycle_check_config(ret, &complaints);
+	bool valid = config_read_as(chosen.text[0] ? &chosen : NULL, path, ret, &complaints) &&
+	             daemon_check_config(ret, &complaints);
 
 	log_complaints(&complaints);
 	return valid;
@@ -150,6 +157,16 @@ static int finish_check(const struct config *config)
 	return EXIT_SUCCESS;
 }
 
+static int run_rack(enum mode mode, struct config *config)
+{
+	int result = mode == MODE_SERVE ? bank_serve(config) : 0;
+
+	if (result < 0)
+		return conclude(result, (struct safe_state){ 0 });
+	log_say(LOG_NOTICE, "A rack has no switch of its own. Its packs go on protecting themselves.");
+	return EXIT_SUCCESS;
+}
+
 static int run(enum mode mode, const char *path)
 {
 	static struct config config;
@@ -165,6 +182,8 @@ static int run(enum mode mode, const char *path)
 	}
 	if (mode == MODE_CHECK_CONFIG)
 		return finish_check(&config);
+	if (config.is_rack)
+		return run_rack(mode, &config);
 
 	struct hal hal = config.simulator.socket[0] ? hal_link(config.simulator.socket) : hal_kernel();
 	if (mode == MODE_SHIP)
@@ -193,6 +212,7 @@ int main(int argc, char **argv)
 {
 	static const struct option options[] = {
 		{ "config", required_argument, NULL, 'c' },
+		{ "pack", required_argument, NULL, 'p' },
 		{ "check-config", no_argument, NULL, MODE_CHECK_CONFIG },
 		{ "safe-state", no_argument, NULL, MODE_SAFE_STATE },
 		{ "ship", no_argument, NULL, MODE_SHIP },
@@ -200,7 +220,8 @@ int main(int argc, char **argv)
 		{ "version", no_argument, NULL, 'V' },
 		{ 0 },
 	};
-	const char *path = CONFIG_DEFAULT_PATH;
+	static struct pack_place usual = { CONFIG_DEFAULT_PATH };
+	const char *path = usual.text;
 	enum mode mode = MODE_SERVE;
 	int option;
 
@@ -208,6 +229,11 @@ int main(int argc, char **argv)
 		switch (option) {
 		case 'c':
 			path = optarg;
+			break;
+		case 'p':
+			if (!pack_id_parse(optarg, &chosen))
+				return refuse("bmsd: --pack takes " PACK_ID_RULE ".\n");
+			usual = pack_config_path(chosen.text);
 			break;
 		case MODE_CHECK_CONFIG:
 		case MODE_SAFE_STATE:

@@ -3,6 +3,11 @@ daemon = declare_dependency(
   link_with: static_library(
     'daemon',
     files(
+      'bank/compose.c',
+      'bank/members.c',
+      'bank/pollers.c',
+      'bank/serve.c',
+      'bank/warnings.c',
       'can/alarms.c',
       'can/inverter.c',
       'can/native.c',
@@ -22,6 +27,7 @@ daemon = declare_dependency(
       'dbus/queries.c',
       'dbus/server.c',
       'in-use.c',
+      'interfaces.c',
       'keeping.c',
       'listener.c',
       'log.c',
@@ -30,6 +36,7 @@ daemon = declare_dependency(
       'modbus/map.c',
       'modbus/orders.c',
       'modbus/rtu.c',
+      'modbus/serial.c',
       'modbus/service.c',
       'modbus/tcp.c',
       'nut/driver.c',

@@ -36,7 +36,7 @@ static void *read_file(void *context)
 	struct reload_reader *reader = context;
 
 	reader->complaints = (struct complaints){ 0 };
-	reader->sound = config_read(reader->path, &reader->config, &reader->complaints) &&
+	reader->sound = config_read_as(&reader->id, reader->path, &reader->config, &reader->complaints) &&
 	                cycle_check_config(&reader->config, &reader->complaints);
 	atomic_store(&reader->ended, true);
 	return NULL;
@@ -51,6 +51,7 @@ bool reload_file(struct hub *hub, void *token)
 		return false;
 	atomic_store(&reader->ended, false);
 	reader->path = hub->reload.file.path;
+	reader->id = hub->reload.file.id;
 	if (thread_start(&thread, READER_STACK_BYTES, read_file, reader) < 0)
 		return false;
 	pthread_detach(thread);

@@ -24,6 +24,7 @@ struct reload {
 		uint64_t begun_us;
 		void *token;
 		const char *path;
+		struct pack_id id;
 		struct config config;
 		struct complaints complaints;
 	} reader;

@@ -11,6 +11,7 @@ enum soc_source {
 	SOC_UNKNOWN,
 	SOC_ESTIMATOR,
 	SOC_GAUGE,
+	SOC_MEMBERS, /* of a rack */
 };
 
 /* What is published and stored. None of it holds without a source, but for what was stored. */

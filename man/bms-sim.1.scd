@@ -7,8 +7,8 @@ bms-sim - simulated cells, switches and chips for bmsd
 # SYNOPSIS
 
 *bms-sim demo* [*--profile* _NAME_ | *--config* _FILE_] [*--dir* _DIR_] [*--headless*]++
-*bms-sim get*++
-*bms-sim set* _KEY_ _VALUE_++
+*bms-sim* [*--pack* _NAME_] *get*++
+*bms-sim* [*--pack* _NAME_] *set* _KEY_ _VALUE_++
 *bms-sim run* _FILE_ [*--record* _DIR_]++
 *bms-sim campaign* [*--profile* _NAME_ | *--config* _FILE_] [*--seed* _N_] [*--hours* _N_] [*--print*]++
 *bms-sim replay* _FILE_ [*--config* _FILE_]++
@@ -30,7 +30,11 @@ chips at register level. The cells are made up, and relax only if told to. The p
 	pseudo-terminal with Modbus-RTU at address 1, 9600 8N1. bmsd's log is _DIR_/bmsd.log. If bmsd is
 	ended, the pack goes on, and *bmsd --config "$BMSD_CONFIG"* takes it up again. The store lasts as long as the demo. If the
 	configuration has a [uart] device, *BMS_UART* takes its place. Ship mode never powers anything off here, and so
-	does not begin by itself. A chain answers on a pseudo-terminal.
+	does not begin by itself. A chain answers on a pseudo-terminal. *BMS_HTTP_PORT* and *BMS_GATEWAY_PID* are those of *bms-gateway*(8).
+
+	For a rack, such as the profile *rack*, each member gets a pack of its own size and a bmsd, made from a shipped
+	profile, with _DIR_/demo-bmsd._NAME_.conf, _DIR_/bmsd._NAME_.log and a place in *BMS_MEMBER_PIDS*. *get* and *set* go to the
+	first, unless *--pack* names another. All are on one busbar, so a *current_ma* given to any is shared by them all.
 
 *get*
 	Prints the truth of the pack at *BMS_SIM_SOCKET* as JSON.
@@ -124,6 +128,9 @@ N is the number of a cell, temperature sensor or device, from 1, or *all*. A key
 
 *charger_mv* _NUMBER_ | *none*
 	The pack voltage at which the charger tapers. At first there is none.
+
+*bus_mv* _NUMBER_ | *none*
+	Another pack, of 50 mΩ, that holds the terminals at this voltage, in place of any charger or load.
 
 *load.ohm* _NUMBER_ | *none*
 	A resistor or a short across the terminals.

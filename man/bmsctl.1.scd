@@ -7,6 +7,7 @@ bmsctl - show and command the pack that bmsd guards
 # SYNOPSIS
 
 *bmsctl* [*status* | *cells* | *faults*] [*--json*] [*--check*]++
+*bmsctl watch* | *list* [*--csv* | *--json*]++
 *bmsctl clear* [_FAULT_]++
 *bmsctl* *charge* | *discharge* *on* | *off*++
 *bmsctl* *reload* | *ship* [*--yes*] | *wake*++
@@ -25,6 +26,15 @@ bmsctl says so and exits with 1.
 	The whole pack on one screen. A path is _on_; _off_; _blocked_, which is out of service with its FET
 	still closed; or _unknown_, while its switch cannot be reached. The state of charge comes with its bound, and says
 	whether it is the _gauge_'s or the _estimator_'s. A limit that is lower than configured says what sets it.
+
+*watch*
+	The same, twice a second, until *q*, with a bar for each cell or for each pack of a rack. The bars show differences,
+	on the scale that is given above them. ! marks a cell that a fault or a warning names, and \* one that is being bled.
+	80 by 24 shows each voltage of up to 98 cells, and a bar alone for more. While bmsd is away the last values stay, dimmed
+	and marked as stale.
+
+*list*
+	The packs and racks that run on this board. One that hangs is _silent_.
 
 *cells*
 	Every cell and temperature sensor, with each cell's charge, resistance, self-discharge and what has been bled from it.
@@ -82,6 +92,10 @@ bmsctl says so and exits with 1.
 
 # OPTIONS
 
+*--pack* _NAME_
+	With any verb: one of several packs, as *list* names them. *doctor* and *gauge* then go by
+	/etc/bmsd/packs/_NAME_.conf.
+
 *--since* _WHEN_, *--until* _WHEN_
 	So long ago, as in 90m, 12h or 7d; or a local time, as in 2026-03-01 or '2026-03-01 14:30'. A Z at the end
 	makes it UTC. A time with a ? after it is from a boot whose clock was never set; *--since 1970-01-01Z* reaches those.
@@ -97,7 +111,8 @@ bmsctl says so and exits with 1.
 	gets a ' in front.
 
 *--json*
-	*events*, *history* and *recording* print what the methods in *org.bmsd.Pack1*(5) give. *doctor* prints a list of
+	*events*, *history* and *recording* print what the methods in *org.bmsd.Pack1*(5) give. *list* prints a list of
+	*pack*, *problems*, which are the names of its faults and warnings, and a few of its values. *doctor* prints a list of
 	*result* (ok, note or problem), *check* and *message*. The others print one object. *status* gives every value in *org.bmsd.Pack1*(5); *cells* and *faults* give their
 	part of them, and *simulated*. What is unknown is null.
 

@@ -68,7 +68,7 @@ reading is.
 |  373
 :  The lowest and highest cell (1 mV), and the lowest and highest temperature (1 K)
 |  374 to 377
-:  Which those four are, as in "cell 7" and "temp 2"
+:  Which those four are, as in "cell 7" and "temp 2"; in a rack, "pack 3" and no sensor
 |  379
 :  The capacity (1 Ah)
 

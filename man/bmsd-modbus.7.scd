@@ -14,7 +14,7 @@ mbpoll -m rtu -b 9600 -P none -a 1 -0 -1 -t 3 -r 1001 -c 13 /dev/ttyUSB0
 mbpoll -0 -1 -t 3:int -B -r 20 -c 2 127.0.0.1
 ```
 
-The map has these blocks: 0 to 199, 900 to 902, 2000 to 2128, and 307 registers from each of 1000, 3000, 4000,
+The map has these blocks: 0 to 199, 900 to 902, 2000 to 2128, 8000 to 8032, and 307 registers from each of 1000, 3000, 4000,
 5000, 6000 and 7000. One read may span anything within a block, and is all from one cycle.
 
 The version rises when registers are added. None is ever moved or given another meaning.
@@ -84,7 +84,7 @@ The names are the JSON keys that *org.bmsd.Pack1*(5) explains. The unit is in th
 :< *Value*
 |  0
 :  u16
-:  map version (4)
+:  map version (5)
 |  1
 :  u16
 :  simulated (1 if it is)
@@ -168,7 +168,7 @@ The names are the JSON keys that *org.bmsd.Pack1*(5) explains. The unit is in th
 :  soc_percent (0.1 %)
 |  41
 :  u16
-:  soc_source (0 none, 1 estimator, 2 gauge)
+:  soc_source (0 none, 1 estimator, 2 gauge, 3 members)
 |  42
 :  s32
 :  remaining_mah
@@ -238,6 +238,9 @@ The names are the JSON keys that *org.bmsd.Pack1*(5) explains. The unit is in th
 |  74
 :  s32
 :  chip_resets
+|  76
+:  s32
+:  charge_ceiling_mv
 |  80
 :  u16
 :  present (0 or 1, as is the next)
@@ -274,6 +277,18 @@ The names are the JSON keys that *org.bmsd.Pack1*(5) explains. The unit is in th
 |  92
 :  u16
 :  contactors (0 none, 1 open, 2 closing, 3 closed, 4 window)
+|  93
+:  u16
+:  parallel (0 or 1)
+|  94
+:  u16
+:  members_total
+|  96
+:  s32
+:  charge_ceiling_ma
+|  98
+:  s32
+:  discharge_ceiling_ma
 |  100
 :  s32
 :  lifetime_hours
@@ -349,9 +364,15 @@ The names are the JSON keys that *org.bmsd.Pack1*(5) explains. The unit is in th
 |  7001
 :  s16
 :  self_discharge_percent (0.1 % a month)
+|  8000
+:  u16
+:  number of members that are out
+|  8001
+:  u16
+:  members_out
 
 The state is 0 starting, 1 idle, 2 charging, 3 discharging, 4 fault, 5 held, 6 stalled, 7 standby,
-8 shipped.
+8 shipped, 9 waiting. 10 silent is said only of a rack's member, on D-Bus.
 
 # FAULT AND WARNING BITS
 
@@ -453,6 +474,14 @@ Bit B is bit B mod 16 of register 10 + B / 16 for a fault, and of 14 + B / 16 fo
 :  contactor-failed
 |  46
 :  interlock
+|  47
+:  member-silent
+|  48
+:  member-out
+|  49
+:  member-unguarded
+|  50
+:  no-members
 
 # FILES
 

@@ -6,7 +6,7 @@ bmsd - protect a battery pack, and serve its state
 
 # SYNOPSIS
 
-*bmsd* [*--config* _FILE_] [*--check-config* | *--safe-state* | *--ship*]
+*bmsd* [*--pack* _NAME_] [*--config* _FILE_] [*--check-config* | *--safe-state* | *--ship*]
 
 # DESCRIPTION
 
@@ -26,7 +26,13 @@ but limits, nothing of it is taken and the log says why.
 A missing monitor chip or enable line is a fault: the paths stay open. A missing gauge, other
 line, serial port or CAN interface is a warning, and a missing system bus is logged. bmsd keeps trying each.
 
+With the configuration of a rack, it guards nothing itself, and serves other bmsd as one battery: see *bmsd-rack*(7).
+
 # OPTIONS
+
+*--pack* _NAME_
+	Be one of several on this board, as bmsd@_NAME_.service does, with a configuration, a store and a bus name of its own.
+	_NAME_ has up to 32 letters, digits, - and \_, and begins with a letter or a digit. The pack of bmsd.service is *default*.
 
 *-c*, *--config* _FILE_
 	Use _FILE_ in place of /etc/bmsd/bmsd.conf.
@@ -218,6 +224,20 @@ A lost or impossible reading is ridden through for the stale time, 2 s beyond on
 *can-down* (warning), *can-native-down* (warning)
 	The CAN interface cannot be used, or no other node takes the frames.
 
+## Only in a rack
+
+*member-silent* (warning)
+	A member does not answer, its readings stand still, or it is not a pack of the rack's number of cells.
+
+*member-out* (warning)
+	A member has a path out of service: by a fault, by a hold, or as it starts or waits for the bus.
+
+*member-unguarded* (warning)
+	A member lacks [pack] parallel, and so would close on any voltage.
+
+*no-members* (both)
+	None answers. The rack's limits are zero, though the packs' switches may be on.
+
 # KEEP-DISCHARGE
 
 With [switches] on_exit = keep-discharge, an ending opens the charge path and stops balancing, but leaves the
@@ -311,6 +331,9 @@ board does not come near them*, and standby saves next to nothing. Only cutting 
 /etc/bmsd/bmsd.conf, /etc/bmsd/bmsd.conf.d/\*.conf
 	The configuration.
 
+/etc/bmsd/packs/_NAME_.conf, /var/lib/bmsd-_NAME_, /run/bmsd-_NAME_
+	A further pack's, in place of that file and of the two folders below.
+
 /var/lib/bmsd/latches, /var/lib/bmsd/bmsd.db, /run/bmsd/latches
 	The store. A file that was set aside has .corrupt-_N_ added to its name. A .spare is room for the next
 	save. To begin afresh, stop bmsd and empty both folders.
@@ -327,4 +350,4 @@ paths are open. 2 if the command line or the configuration is wrong; no device w
 # SEE ALSO
 
 *bmsctl*(1), *bms-sim*(1), *bmsd.conf*(5), *org.bmsd.Pack1*(5), *bmsd-modbus*(7), *bmsd-sunspec*(7),
-*bmsd-can*(7), *bmsd-nut*(7), *bmsd-uart*(7)
+*bmsd-can*(7), *bmsd-nut*(7), *bmsd-uart*(7), *bmsd-rack*(7), *bms-gateway*(8)

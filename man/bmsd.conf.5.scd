@@ -9,6 +9,10 @@ bmsd.conf - the pack, the board and the limits that bmsd keeps to
 /etc/bmsd/bmsd.conf is an INI file of at most 256 KiB. Start from one of the complete profiles in
 /usr/share/bmsd/profiles, and try it with *bmsd --check-config* or *bms-sim demo --config*.
 
+A board's further packs each have /etc/bmsd/packs/_NAME_.conf. For those, the default of [pack] name is _NAME_, and that
+of the store /var/lib/bmsd-_NAME_. They never power the board off: [ship] power_off is no by default, and on a board that runs from
+their cells must be set so.
+
 Drop-ins follow it: up to 64 files named \*.conf in the folder of the file's name with .d added, such as
 /etc/bmsd/bmsd.conf.d. They are read in the order of their names, and a later value replaces an earlier one.
 
@@ -31,7 +35,7 @@ other change needs a restart.
 ## [pack]
 
 *name* (default pack)
-	Up to 32 characters of ASCII, shown in status.
+	Up to 32 characters of printable ASCII, without ". It is only ever shown, and is part of no path or topic.
 
 *serial* (optional)
 	The serial number for SunSpec and NUT. Without one they get the name.
@@ -50,6 +54,10 @@ other change needs a restart.
 *board_power* (required)
 	What powers the Linux board: *outside* or *cells*. The pack's *switched* output is refused, since a
 	trip would cut off the board that must undo it. A board on the cells enters ship mode by itself.
+
+*parallel* (default no)
+	Other packs share the terminals. No path then closes, at a start, after a fault or for a client, until PACK+ is near the
+	sum of the cells, or lower than any pack could hold it. Needs PACK+, and cannot go with standby. See *bmsd-rack*(7).
 
 ## [afe]
 
@@ -213,6 +221,10 @@ Devices count from 1 at the base, which has the serial port and the lowest cells
 
 *margin_mv* (default 1000)
 	How far PACK+ must be from the sum of the cells to mean a charger or a load. A limit.
+
+*parallel_mv* (default 50)
+	For each cell in series: how near counts for [pack] parallel. It must be more than PACK+'s error. The whole
+	of it, over two packs' resistance, is the current that may flow as they join. A limit.
 
 ## [precharge]
 
@@ -555,6 +567,43 @@ How an outage and a low battery are known, for NUT and every other interface. Th
 *simulated* (default no)
 	Marks the pack as simulated, for a test bench on real devices. A *socket* implies it.
 
+# A RACK
+
+A file with either of these sections describes a rack of packs; see *bmsd-rack*(7) and the profile rack. Of the other
+options it takes only these, and none by a reload:
+
+- [pack] name, serial, chemistry, cells, which are in series in each member, and capacity_mah, which is of them all;
+- [charge] and [discharge] limit_ma, cell_mv and rise_ms, and [charge] float_mv and absorption_min;
+- [store], [simulator] and the interfaces, without [uart], writes, mains_line and mains_file.
+
+## [member-N]
+
+_N_ is 1 to 32, with no gap.
+
+*name* (optional)
+	What it is called in the rack's status. A member exists by having one.
+
+*host* (optional), *port* (default 502)
+	Its name or address, for Modbus TCP. Without a host, it is on the serial line.
+
+*address* (default 1)
+	Its Modbus address.
+
+## [rack]
+
+*sharing_percent* (default 85)
+	How much of each member's current limits is counted on while others share the path.
+
+*silent_ms* (default 4000)
+	A member whose readings are older has lost its share. It must be long enough to ask each one on the serial line
+	twice: 0.66 s for each at 9600 baud, and 0.24 s at 115200.
+
+*device* (optional), *baud* (default 9600), *stop_bits* (default 1)
+	The serial line to the members, on which the rack is the only master. Its adapter must not echo.
+
+*parity* (default none), *direction* (default kernel)
+	*none*, *even* or *odd*; and *kernel* or *adapter*, as under [modbus-rtu].
+
 # SEE ALSO
 
-*bmsd*(8)
+*bmsd*(8), *bmsd-rack*(7)

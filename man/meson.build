@@ -1,6 +1,7 @@
 scdoc = find_program('scdoc', native: true)
 
 foreach page : [
+  'bms-gateway.8',
   'bms-sim.1',
   'bmsctl-cell.1',
   'bmsctl-gauge.1',
@@ -8,6 +9,7 @@ foreach page : [
   'bmsd-can.7',
   'bmsd-modbus.7',
   'bmsd-nut.7',
+  'bmsd-rack.7',
   'bmsd-sunspec.7',
   'bmsd-uart.7',
   'bmsd.8',

@@ -8,7 +8,8 @@ org.bmsd.Pack1 - the D-Bus interface of bmsd, and the keys of its JSON
 
 *bmsd*(8) owns the name org.bmsd.Pack1 on the system bus, with one object, /org/bmsd/Pack1, and an interface
 of the same name. The shipped bus policy lets anyone read and ask about the past, and only root and the group *bms*
-command.
+command. Any further pack on the board has the name org.bmsd.Pack1._NAME_, with \_ before a _NAME_ that begins with a
+digit, and the same object and interface.
 
 ```
 busctl get-property org.bmsd.Pack1 /org/bmsd/Pack1 org.bmsd.Pack1 PackMv
@@ -87,7 +88,8 @@ where D-Bus has thousandths of a degree and tenths of a percent. Current is posi
 
 *State* (s, state)
 	starting (also after a reset of the chip, and while the load is brought up), idle, charging, discharging,
-	fault (any is active), held (both paths are), stalled (the control cycle has stopped), standby or shipped. More may be added.
+	fault (any is active), held (both paths are), stalled (the control cycle has stopped), standby, shipped, or waiting (in parallel,
+	for the bus to come to its voltage). More may be added.
 
 *UptimeS* (i, uptime_s)
 	From bmsd's start to its last cycle.
@@ -104,6 +106,9 @@ where D-Bus has thousandths of a degree and tenths of a percent. Current is posi
 
 *Present* (b, present), *CommsEnabled* (b, comms_enabled)
 	The board's two inputs; true where it has none.
+
+*Parallel* (b, parallel)
+	The pack compares PACK+ with its cells before any path closes.
 
 *Manual* (b, manual)
 	The UART's host has asked for manual mode.
@@ -144,6 +149,10 @@ where D-Bus has thousandths of a degree and tenths of a percent. Current is posi
 *ChargeLimitMaReason* (s, charge_limit_ma_reason), *DischargeLimitMaReason* (s, discharge_limit_ma_reason)++
 *ChargeLimitMvReason* (s, charge_limit_mv_reason), *DischargeLimitMvReason* (s, discharge_limit_mv_reason)
 	What sets each now, for people: "configured", or such as "cell 7 at 3.44 V".
+
+*ChargeCeilingMa* (i, charge_ceiling_ma), *DischargeCeilingMa* (i, discharge_ceiling_ma), *ChargeCeilingMv* (i, charge_ceiling_mv)
+	For a rack, which has ramps and a phase of its own: the current limits without their slow rise after a path's
+	return, and the charge voltage that the cells would allow outside float.
 
 *ChargePhase* (s, charge_phase)
 	bulk, absorption or float.
@@ -195,7 +204,7 @@ where D-Bus has thousandths of a degree and tenths of a percent. Current is posi
 	100 % only once a charge has ended, and is 0 while *cell-undervoltage* cuts the load off.
 
 *SocSource* (s, soc_source)
-	gauge, while that is well and has learned the pack; estimator; or none, before the first readings.
+	gauge, while that is well and has learned the pack; estimator; members, in a rack; or none, before the first readings.
 
 *EstimatePermille* (i, estimate_percent)
 	The estimator's own value, unsmoothed, whatever the source.
@@ -228,6 +237,21 @@ where D-Bus has thousandths of a degree and tenths of a percent. Current is posi
 
 *GaugeFlags* (i, gauge_flags), *GaugeErrorPercent* (i, gauge_error_percent)
 	The gauge's Flags() and MaxError(), and unknown without one. It counts as learned up to 5 %.
+
+## A rack
+
+A rack has the same properties, but no cells, sensors, chip or lifetime of its own. Its extremes are over all the
+members that answer. *bmsd-rack*(7) gives the rules. It refuses every command.
+
+*Members* (aa{sv}, members), *MembersTotal* (i, members_total)
+	Its packs, in the order of the configuration, and how many they are; none in a pack. Each has Name, State, Parallel, UptimeS,
+	SocPermille, FullMah, PackMv, CurrentMa, CellMinMv, CellMaxMv, TempMinMdegc, TempMaxMdegc, ChargeLimitMa and
+	DischargeLimitMa, as above and with the same keys in JSON; its State may also be silent. ChargeInService and
+	DischargeInService (*charge_in_service*, *discharge_in_service*) say where it has a share. Problem (*problem*) is for
+	people, and empty if there is none.
+
+*MembersOut* (ai, members_out)
+	The numbers of those that lack a share of either path. A fault's channel is likewise a member's number.
 
 ## Lifetime
 

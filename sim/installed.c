@@ -1,7 +1,6 @@
 #include "sim/installed.h"
 
 #include <glob.h>
-#include <libgen.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
@@ -10,15 +9,6 @@
 
 #define PROFILES "share/bmsd/profiles/"
 #define SUFFIX ".conf"
-
-void installed_path(const char *relative, char ret[PATH_MAX])
-{
-	char program[PATH_MAX] = "";
-	bool found = readlink("/proc/self/exe", program, sizeof(program) - 1) > 0;
-
-	ret[0] = '\0';
-	text_append(ret, PATH_MAX, "%s/%s", found ? dirname(dirname(program)) : "/usr", relative);
-}
 
 static void append_profile_name(char *text, size_t size, const char *path)
 {
@@ -36,7 +26,14 @@ void installed_profile_in_turn(uint64_t turn, char ret[NAME_MAX + 1])
 	installed_path(PROFILES "*" SUFFIX, pattern);
 	if (glob(pattern, 0, NULL, &profiles) != 0)
 		return;
-	append_profile_name(ret, NAME_MAX + 1, profiles.gl_pathv[turn % profiles.gl_pathc]);
+
+	size_t rack = 0;
+	while (rack < profiles.gl_pathc && !text_ends_with(profiles.gl_pathv[rack], "/rack" SUFFIX))
+		rack++;
+	size_t packs = profiles.gl_pathc - (rack < profiles.gl_pathc),
+	       index = packs ? (size_t)(turn % packs) : 0;
+	if (packs)
+		append_profile_name(ret, NAME_MAX + 1, profiles.gl_pathv[index + (index >= rack)]);
 	globfree(&profiles);
 }
 

@@ -21,6 +21,7 @@ static const char usage[] =
 	"                  run the real bmsd on a simulated pack and a private bus\n"
 	"  get             print the running pack's true values, as JSON\n"
 	"  set KEY VALUE   change the running pack, as in 'set cell.3.mv 4260'\n"
+	"  --pack NAME     before either: one pack of a rack, in place of its first\n"
 	"  run FILE [--record DIR]\n"
 	"                  run a scenario in virtual time: exit 0 if it held,\n"
 	"                  1 if an expectation or a safety rule broke, 2 if it is wrong\n"
@@ -85,7 +86,7 @@ static bool parse_choices(int argc, char **argv, const char *allowed, struct cho
 	return optind == argc && !(ret->profile && ret->config);
 }
 
-static bool load_config(const struct choices *choices, struct config *ret)
+static bool load_config(const struct choices *choices, bool may_be_rack, struct config *ret)
 {
 	static char profile_path[PATH_MAX];
 	struct complaints complaints = { 0 };
@@ -96,26 +97,26 @@ static bool load_config(const struct choices *choices, struct config *ret)
 		fprintf(stderr, "bms-sim: %s.\n", why);
 		return false;
 	}
-	if (config_read(choices->config ? choices->config : profile_path, ret, &complaints) &&
-	    cycle_check_config(ret, &complaints))
-		return true;
+	bool valid = config_read_as(&(struct pack_id){ PACK_DEFAULT },
+	                            choices->config ? choices->config : profile_path, ret, &complaints) &&
+	             (may_be_rack ? daemon_check_config : cycle_check_config)(ret, &complaints);
 	fputs(complaints.text, stderr);
-	return false;
+	return valid;
 }
 
 static struct config config;
 
 static int run_demo(const struct choices *choices)
 {
-	return load_config(choices, &config) ? demo_run(&config, choices->dir, choices->headless)
-	                                     : EXIT_BAD_INPUT;
+	return load_config(choices, true, &config) ? demo_run(&config, choices->dir, choices->headless)
+	                                           : EXIT_BAD_INPUT;
 }
 
 static int run_kernel(const struct choices *choices)
 {
 	if (!choices->config)
 		return refuse("'kernel' takes --config FILE");
-	return load_config(choices, &config) ? kernel_run(&config) : EXIT_BAD_INPUT;
+	return load_config(choices, false, &config) ? kernel_run(&config) : EXIT_BAD_INPUT;
 }
 
 static int run_scenario(const struct choices *choices)
@@ -131,7 +132,7 @@ static int run_campaign(const struct choices *choices)
 
 static int run_replay(const struct choices *choices)
 {
-	if (choices->config && !load_config(choices, &config))
+	if (choices->config && !load_config(choices, false, &config))
 		return EXIT_BAD_INPUT;
 	return (int)compare_with_recording(choices->file, choices->config ? &config : NULL);
 }
@@ -152,16 +153,21 @@ static const struct verb {
 
 int main(int argc, char **argv)
 {
-	const char *verb = argc > 1 ? argv[1] : "";
+	const char *pack = argc > 3 && strcmp(argv[1], "--pack") == 0 ? argv[2] : NULL;
+	int at = pack ? 3 : 1;
+	const char *verb = argc > at ? argv[at] : "";
 
 	if (strcmp(argv[argc - 1], "--help") == 0 || strcmp(argv[argc - 1], "-h") == 0)
 		return fputs(usage, stdout) < 0;
 	if (strcmp(verb, "--version") == 0)
 		return puts("bms-sim " BMSD_VERSION) < 0;
 	if (strcmp(verb, "get") == 0)
-		return argc == 2 ? remote_get() : refuse("'get' takes no argument");
+		return argc == at + 1 ? remote_get(pack) : refuse("'get' takes no argument");
 	if (strcmp(verb, "set") == 0)
-		return argc == 4 ? remote_set(argv[2], argv[3]) : refuse("'set' takes a key and a value");
+		return argc == at + 3 ? remote_set(pack, argv[at + 1], argv[at + 2])
+		                      : refuse("'set' takes a key and a value");
+	if (pack)
+		return refuse("--pack goes only with 'get' and 'set'");
 
 	for (const struct verb *each = verbs; each < verbs + ARRAY_LEN(verbs); each++) {
 		struct choices choices;

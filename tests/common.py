@@ -8,6 +8,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 PROFILES = ROOT / "etc/profiles"
+PACK_PROFILES = sorted(path.stem for path in PROFILES.glob("*.conf") if path.stem != "rack")
 BUS_OBJECT = ["org.bmsd.Pack1", "/org/bmsd/Pack1", "org.bmsd.Pack1"]
 UNKNOWN = -2**31
 
@@ -51,6 +52,15 @@ def profile_with(name, **changes):
     for place, value in changes.items():
         section, key = place.split("__")
         text = edited(text, section.replace("_", "-"), key, value)
+    return text
+
+
+def rack_of(count):
+    """The profile, with so many members of the same mean size."""
+    text = profile_with("rack", pack__capacity_mah=220000 * count)
+    for number in range(1, count + 1):
+        for key, value in [("name", f"shelf-{number}"), ("host", f"192.0.2.{number}"), ("address", number)]:
+            text = edited(text, f"member-{number}", key, value)
     return text
 
 

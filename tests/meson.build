@@ -33,6 +33,7 @@ stand_ins = {
 
 foreach name : [
   'archive',
+  'bank',
   'bq34z100',
   'bq769x0-bench',
   'bq769x0-driver',

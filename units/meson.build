@@ -1,8 +1,43 @@
 # systemd and udev look in lib/, whatever the architecture's libdir is.
 paths = {'bindir': get_option('prefix') / get_option('bindir')}
-foreach unit : ['bmsd.service', 'bmsd-safe-state.service']
-  configure_file(input: unit + '.in', output: unit, configuration: paths, install_dir: 'lib/systemd/system')
+
+# Each unit is made twice: for a board's only or main pack, and as a template for its others.
+kinds = {
+  '': {
+    'config': '/etc/bmsd/bmsd.conf',
+    'folder': 'bmsd',
+    'instance': '',
+    'of_pack': '',
+    'pack': '',
+    'wants': 'bmsd-ship.path',
+  },
+  '@': {
+    'config': '/etc/bmsd/packs/%i.conf',
+    'folder': 'bmsd-%i',
+    'instance': '@%i',
+    'of_pack': ' (pack %i)',
+    'pack': ' --pack %i',
+    'wants': '',
+  },
+}
+foreach unit : ['bmsd', 'bmsd-safe-state']
+  foreach mark, words : kinds
+    configure_file(
+      input: unit + '.service.in',
+      output: unit + mark + '.service',
+      configuration: paths + words,
+      install_dir: 'lib/systemd/system',
+    )
+  endforeach
 endforeach
+if get_option('gateway')
+  configure_file(
+    input: 'bms-gateway.service.in',
+    output: 'bms-gateway.service',
+    configuration: paths,
+    install_dir: 'lib/systemd/system',
+  )
+endif
 configure_file(
   input: 'bmsd.shutdown.in',
   output: 'bmsd.shutdown',

@@ -133,17 +133,16 @@ void check_ports(const struct config *config, struct findings *findings)
 void check_store(const struct config *config, struct findings *findings)
 {
 	const char *folder = config->store.directory;
+	struct pack_place usual = pack_store_folder(config->id.text);
 	struct statvfs disk;
 	struct stat about;
 
 	if (statvfs(folder, &disk) < 0) {
 		findings_add(findings,
-		             strcmp(folder, CONFIG_DEFAULT_STORE) == 0 && errno == ENOENT ? FINDING_NOTE
-		                                                                          : FINDING_PROBLEM,
-		             "store",
-		             "%s: %s. systemd makes " CONFIG_DEFAULT_STORE
-		             " at the first start; any other is up to you.",
-		             folder, strerror(errno));
+		             strcmp(folder, usual.text) == 0 && errno == ENOENT ? FINDING_NOTE
+		                                                                : FINDING_PROBLEM,
+		             "store", "%s: %s. systemd makes %s at the first start; any other is up to you.",
+		             folder, strerror(errno), usual.text);
 		return;
 	}
 

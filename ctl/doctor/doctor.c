@@ -11,21 +11,22 @@
 
 #define ANSWER_US (2 * US_PER_S)
 
-static bool check_config(const char *path, struct config *config, struct findings *findings)
+static bool check_config(const char *given, struct config *config, struct findings *findings)
 {
 	struct complaints complaints = { 0 };
 	char *rest;
 
-	if (config_read(path, config, &complaints)) {
+	if (pack_read_config(given, config, &complaints)) {
 		config_check(config, &complaints);
-		afe_check(config, &complaints);
+		if (!config->is_rack)
+			afe_check(config, &complaints);
 	}
 	for (char *line = strtok_r(complaints.text, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest))
 		findings_add(findings, FINDING_PROBLEM, "config", "%s", line);
 	if (complaints.count)
 		return false;
-	if (config->simulator.socket[0] || check_access("config", path, R_OK, "", findings))
-		findings_add(findings, FINDING_OK, "config", "%s is valid.", path);
+	if (config->simulator.socket[0] || check_access("config", config->path, R_OK, "", findings))
+		findings_add(findings, FINDING_OK, "config", "%s is valid.", config->path);
 	return true;
 }
 
@@ -70,7 +71,7 @@ static void check_daemon(struct ctl *ctl, struct findings *findings)
 		                                   FAULT_STORE_REPLACED };
 
 	if (sd_bus_open_system(&ctl->bus) < 0 || sd_bus_set_method_call_timeout(ctl->bus, ANSWER_US) < 0 ||
-	    bus_get_status(ctl->bus, NULL, &ctl->status) < 0) {
+	    bus_get_status(ctl->bus, pack_chosen()->text, NULL, &ctl->status) < 0) {
 		findings_add(
 			findings, FINDING_NOTE, "bmsd",
 			"It does not answer, so it may not be guarding the pack, and the store's files are not checked.");
@@ -122,10 +123,12 @@ enum exit_code verb_doctor(struct ctl *ctl)
 {
 	static struct config config;
 	static struct findings findings;
-	const char *path = ctl->config ? ctl->config : getenv("BMSD_CONFIG");
 
-	if (check_config(path ? path : CONFIG_DEFAULT_PATH, &config, &findings)) {
-		check_board(&config, &findings);
+	if (check_config(ctl->config, &config, &findings)) {
+		if (!config.is_rack)
+			check_board(&config, &findings);
+		else if (!config.simulator.socket[0])
+			check_ports(&config, &findings);
 		check_store(&config, &findings);
 		check_daemon(ctl, &findings);
 	}

@@ -12,10 +12,14 @@ struct kept_path keep_path(const char *name)
 	struct kept_path path = { "" };
 
 	if (state && state[0] == '/')
-		text_append(path.text, sizeof(path.text), "%s/bmsd/gauge/%s", state, name);
+		text_append(path.text, sizeof(path.text), "%s/bmsd/gauge", state);
 	else
-		text_append(path.text, sizeof(path.text), "%s/.local/state/bmsd/gauge/%s", home ? home : ".",
-		            name);
+		text_append(path.text, sizeof(path.text), "%s/.local/state/bmsd/gauge", home ? home : ".");
+
+	/* What is unfinished on one pack's gauge must never be resumed on another's. */
+	if (!pack_is_default(pack_chosen()->text))
+		text_append(path.text, sizeof(path.text), "-%s", pack_chosen()->text);
+	text_append(path.text, sizeof(path.text), "/%s", name);
 	return path;
 }
 

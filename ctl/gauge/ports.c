@@ -64,8 +64,8 @@ static bool take(struct gauge_port *base, struct job *job)
 	     i == 0 || (i < BUSY_TRIES && sd_bus_error_has_name(&error, BUS_ERROR_GAUGE_TAKEN)); i++) {
 		sleep_us(i ? BUSY_MS * US_PER_MS : 0);
 		sd_bus_error_free(&error);
-		result = sd_bus_call_method(port->bus, BUS_NAME, BUS_PATH, BUS_INTERFACE, "BorrowGauge",
-		                            &error, NULL, "");
+		result = sd_bus_call_method(port->bus, bus_name_of(pack_chosen()->text).text, BUS_PATH,
+		                            BUS_INTERFACE, "BorrowGauge", &error, NULL, "");
 	}
 	if (sd_bus_error_has_name(&error, SD_BUS_ERROR_SERVICE_UNKNOWN))
 		return take_the_bus(port, job);
@@ -82,8 +82,8 @@ static void give_back(struct gauge_port *base)
 
 	/* If this fails, bmsd takes the gauge back as we leave the bus. */
 	if (port->through_bmsd)
-		sd_bus_call_method(port->bus, BUS_NAME, BUS_PATH, BUS_INTERFACE, "ReturnGauge", NULL, NULL,
-		                   "");
+		sd_bus_call_method(port->bus, bus_name_of(pack_chosen()->text).text, BUS_PATH, BUS_INTERFACE,
+		                   "ReturnGauge", NULL, NULL, "");
 	else
 		bq34z100_close(&port->gauge);
 }
@@ -98,8 +98,8 @@ static int transfer(struct gauge_port *base, struct gauge_transfer *transfer)
 
 	if (!port->through_bmsd)
 		return bq34z100_carry(&port->gauge, transfer);
-	if (sd_bus_message_new_method_call(port->bus, &call, BUS_NAME, BUS_PATH, BUS_INTERFACE,
-	                                   "GaugeTransfer") < 0 ||
+	if (sd_bus_message_new_method_call(port->bus, &call, bus_name_of(pack_chosen()->text).text, BUS_PATH,
+	                                   BUS_INTERFACE, "GaugeTransfer") < 0 ||
 	    sd_bus_message_append(call, "y", transfer->address) < 0 ||
 	    sd_bus_message_append_array(call, 'y', transfer->out, transfer->out_len) < 0 ||
 	    sd_bus_message_append(call, "y", (uint8_t)transfer->in_len) < 0 ||
@@ -116,8 +116,9 @@ static const struct status *pack(struct gauge_port *base)
 {
 	struct port *port = (struct port *)base;
 
-	return port->through_bmsd && bus_get_status(port->bus, NULL, &port->status) >= 0 ? &port->status
-	                                                                                 : NULL;
+	return port->through_bmsd && bus_get_status(port->bus, pack_chosen()->text, NULL, &port->status) >= 0
+	               ? &port->status
+	               : NULL;
 }
 
 volatile sig_atomic_t gauge_interrupted;

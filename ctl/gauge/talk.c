@@ -73,10 +73,9 @@ const struct config *job_config(struct job *job)
 {
 	static struct config config;
 	static struct complaints complaints;
-	const char *path = job->config_path ? job->config_path : getenv("BMSD_CONFIG");
 
 	complaints = (struct complaints){ 0 };
-	if (config_read(path ? path : CONFIG_DEFAULT_PATH, &config, &complaints))
+	if (pack_read_config(job->config_path, &config, &complaints))
 		config_check(&config, &complaints);
 	if (complaints.count) {
 		fputs(complaints.text, stderr);

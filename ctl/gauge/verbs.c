@@ -35,6 +35,7 @@ static const char usage[] =
 	"  --once                with learn: one look; exit with 1 if it is stuck\n"
 	"  --rested              with learn: the pack has been empty for 5 hours\n"
 	"  --json                with info, get and learn\n"
+	"  --pack NAME           one of several packs on this board\n"
 	"  --config FILE         in place of /etc/bmsd/bmsd.conf\n";
 
 static const struct option options[] = {

@@ -150,11 +150,19 @@ static bool name(const struct speaker *speaker, struct can_frame *frame)
 
 static bool modules(const struct speaker *speaker, struct can_frame *frame)
 {
-	int32_t count = speaker->nameplate->modules;
+	const struct status_members *members = &speaker->status->members;
+	int32_t online = speaker->nameplate->modules, blocking[PATH_COUNT] = { 0 };
 
-	add_word(frame, count);
-	add_word(frame, allows(speaker, PATH_CHARGE) ? 0 : count);
-	add_word(frame, allows(speaker, PATH_DISCHARGE) ? 0 : count);
+	for (const struct status_member *member = members->items; member < members->items + members->count;
+	     member++) {
+		online -= member->state == STATE_SILENT;
+		for (enum path path = 0; path < PATH_COUNT; path++)
+			blocking[path] += member->state != STATE_SILENT && !member->in_service[path];
+	}
+	add_word(frame, online);
+	for (enum path path = 0; path < PATH_COUNT; path++)
+		add_word(frame, allows(speaker, path) ? blocking[path] : online);
+	add_word(frame, speaker->nameplate->modules - online);
 	return true;
 }
 
@@ -182,6 +190,10 @@ static bool which_cell(const struct speaker *speaker, struct can_frame *frame)
 	const struct status *status = speaker->status;
 	int32_t mv = frame->can_id == 0x374 ? status->cell_min_mv : status->cell_max_mv;
 
+	for (unsigned i = 0; i < status->members.count; i++)
+		if (mv == (frame->can_id == 0x374 ? status->members.items[i].cell_min_mv
+		                                  : status->members.items[i].cell_max_mv))
+			return status_has_readings(status) && add_label(frame, "pack", i + 1);
 	return status_has_readings(status) &&
 	       add_label(frame, "cell", status_list_find(&status->cells_mv, mv));
 }

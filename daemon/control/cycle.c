@@ -16,8 +16,23 @@ bool cycle_check_config(const struct config *config, struct complaints *complain
 {
 	unsigned before = complaints->count;
 
+	if (config->is_rack) {
+		config_complain(config, config->members[0].name, complaints,
+		                "makes this a rack, and a pack is needed here.");
+		return false;
+	}
 	config_check(config, complaints);
 	afe_check(config, complaints);
+	return complaints->count == before;
+}
+
+bool daemon_check_config(const struct config *config, struct complaints *complaints)
+{
+	unsigned before = complaints->count;
+
+	if (!config->is_rack)
+		return cycle_check_config(config, complaints);
+	config_check(config, complaints);
 	return complaints->count == before;
 }
 
@@ -178,7 +193,7 @@ static void sample_terminal(struct cycle *cycle, uint64_t now_us)
 		cycle->terminal.mv = sample->terminal_mv;
 		return;
 	}
-	if (!(sample->closed & PATHS_DISCHARGE))
+	if (!(sample->closed & PATHS_DISCHARGE) || (core->settings.parallel && sample->closed != PATHS_ALL))
 		terminal_measure(&cycle->terminal);
 	if (probes)
 		sample->probed_mv = terminal_probe(&cycle->terminal, &cycle->switches);
@@ -186,18 +201,17 @@ static void sample_terminal(struct cycle *cycle, uint64_t now_us)
 	sample->reports[FAULT_TERMINAL_SENSOR] = cycle->terminal.trouble;
 }
 
-static struct ups_inputs ups_inputs(const struct cycle *cycle)
+static void step_ups(struct cycle *cycle)
 {
 	const struct soc_report *soc = &cycle->state.soc;
-	bool known = soc->source != SOC_UNKNOWN;
+	struct ups_inputs inputs = ups_inputs_of(&cycle->state.core);
 
-	return (struct ups_inputs){
-		.mains = cycle->board.mains,
-		.permille = { soc->permille, known ? QUALITY_VALID : QUALITY_MISSING },
-		.to_empty_min = { soc->to_empty_min, soc->estimated && soc->to_empty_min != GAUGE_NO_TIME
-		                                             ? QUALITY_VALID
-		                                             : QUALITY_MISSING },
-	};
+	inputs.mains = cycle->board.mains;
+	if (soc->source != SOC_UNKNOWN)
+		inputs.permille = (struct measurement){ soc->permille, QUALITY_VALID };
+	if (soc->estimated && soc->to_empty_min != GAUGE_NO_TIME)
+		inputs.to_empty_min = (struct measurement){ soc->to_empty_min, QUALITY_VALID };
+	ups_step(&cycle->state.ups, &inputs);
 }
 
 static void protect(struct cycle *cycle, uint64_t now_us)
@@ -229,7 +243,7 @@ static void protect(struct cycle *cycle, uint64_t now_us)
 
 	state->gauge = cycle->gauge.values;
 	soc_step(&cycle->soc, &state->core, &state->gauge, cycle->afe->facts.charge_nc, &state->soc);
-	ups_step(&state->ups, &state->core, ups_inputs(cycle));
+	step_ups(cycle);
 	lifetime_step(&state->lifetime, &state->core, cycle->afe->facts.charge_nc);
 	state->taken_us = now_us;
 }

@@ -26,6 +26,13 @@ struct snapshot {
 	bool recalled; /* what earlier runs had counted is in here */
 };
 
+/* Whether all is known, and another pack's voltage is what keeps one of these paths open. */
+static inline bool snapshot_awaits_bus(const struct snapshot *snapshot, unsigned paths)
+{
+	return snapshot->core.waiting & paths && snapshot->core.switching.may_close &&
+	       snapshot->terminal_mv.quality == QUALITY_VALID;
+}
+
 /* Why the pack cannot be left to itself in ship mode; NULL if it can. */
 static inline const char *snapshot_ship_obstacle(const struct snapshot *snapshot)
 {

@@ -14,7 +14,8 @@ void loan_end(struct bus_server *server)
 	sd_bus_slot_unref(borrower->lookup);
 	sd_bus_message_unref(borrower->call);
 	*borrower = (struct borrower){ 0 };
-	atomic_store(&server->hub->control->loan.lent, false);
+	if (server->hub->control)
+		atomic_store(&server->hub->control->loan.lent, false);
 }
 
 static int on_borrower_gone(sd_bus_message *signal, void *server, sd_bus_error *unused)

@@ -4,6 +4,7 @@
 #include <ctype.h>
 #include <stdio.h>
 
+#include "daemon/bank/serve.h"
 #include "daemon/dbus/caller.h"
 #include "daemon/dbus/server.h"
 #include "daemon/log.h"
@@ -95,6 +96,12 @@ static int accept_call(struct bus_server *server, sd_bus_message *call, struct r
 {
 	struct command *command = server->commands;
 
+	if (server->hub->config->is_rack)
+		return sd_bus_error_set(
+			error, BUS_ERROR_REFUSED,
+			request.kind == REQUEST_LIMITS
+				? BANK_RELOAD_WORDS "."
+				: "a rack has no switch of its own. Give that command to one of its packs.");
 	while (command < server->commands + REQUESTS_MAX && command->call)
 		command++;
 	if (command == server->commands + REQUESTS_MAX)

@@ -48,7 +48,7 @@ void bus_server_init(struct bus_server *server, struct hub *hub)
 	_Static_assert(ARRAY_LEN(head) + VALUES_MAX < ARRAY_LEN(server->vtable), "the vtable is too short");
 	sd_bus_vtable *row = server->vtable + ARRAY_LEN(head);
 
-	*server = (struct bus_server){ .hub = hub };
+	*server = (struct bus_server){ .hub = hub, .name = bus_name_of(hub->config->id.text) };
 	memcpy(server->vtable, head, sizeof(head));
 	for (const struct value_def *def = value_defs; def < value_defs + value_count; def++)
 		*row++ = (sd_bus_vtable)SD_BUS_PROPERTY(def->bus_name, bus_signature(def), get_property, 0,
@@ -68,8 +68,8 @@ void bus_server_close(struct bus_server *server)
 static void give_up_for_now(struct bus_server *server, const char *why)
 {
 	if (!server->complained)
-		log_say(LOG_WARNING,
-		        "Not on the system bus as " BUS_NAME ": %s. Protection goes on; trying again.", why);
+		log_say(LOG_WARNING, "Not on the system bus as %s: %s. Protection goes on; trying again.",
+		        server->name.text, why);
 	server->complained = server->failed = true;
 }
 
@@ -85,7 +85,7 @@ static int on_name_answer(sd_bus_message *answer, void *context, sd_bus_error *u
 	} else if (sd_bus_message_read(answer, "u", &outcome) < 0 || outcome != NAME_IS_OURS) {
 		give_up_for_now(server, "another program has that name");
 	} else {
-		log_say(LOG_INFO, "On the system bus as " BUS_NAME ".");
+		log_say(LOG_INFO, "On the system bus as %s.", server->name.text);
 		server->complained = false;
 	}
 	return 0;
@@ -99,7 +99,8 @@ static int join(struct bus_server *server)
 		result = sd_bus_add_object_vtable(server->bus, NULL, BUS_PATH, BUS_INTERFACE, server->vtable,
 		                                  server);
 	if (result >= 0)
-		result = sd_bus_request_name_async(server->bus, NULL, BUS_NAME, 0, on_name_answer, server);
+		result = sd_bus_request_name_async(server->bus, NULL, server->name.text, 0, on_name_answer,
+		                                   server);
 	return result < 0 ? result
 	                  : sd_bus_attach_event(server->bus, server->hub->event, SD_EVENT_PRIORITY_NORMAL);
 }

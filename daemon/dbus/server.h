@@ -28,6 +28,7 @@ struct borrower {
 
 struct bus_server {
 	struct hub *hub;
+	struct bus_name name;
 	sd_bus *bus;     /* NULL while there is none */
 	bool failed;     /* this connection is of no use */
 	bool complained; /* since we last had the name */

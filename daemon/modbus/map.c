@@ -18,6 +18,7 @@ static const struct block {
 	{ 5000, 1 + CELLS_MAX, SPARE },
 	{ 6000, 1 + CELLS_MAX, SPARE },
 	{ 7000, 1 + CELLS_MAX, SPARE },
+	{ 8000, 1 + MEMBERS_MAX, SPARE },
 };
 
 static const struct block *block_of(unsigned address, unsigned count)

@@ -5,7 +5,7 @@
 #include "lib/status/values.h"
 
 /* Raised when registers are added. None is ever moved or given another meaning. */
-#define MAP_VERSION 4
+#define MAP_VERSION 5
 
 #define MAP_CLEAR 900     /* a fault's bit plus 1, or: */
 #define MAP_CLEAR_ALL 255 /* every one that is latched */

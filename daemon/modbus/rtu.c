@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "daemon/modbus/serial.h"
 #include "lib/base/system.h"
 
 #define TIMER_ACCURACY_US 100
@@ -12,11 +13,7 @@ void rtu_server_close(struct rtu_server *server)
 {
 	server->input = sd_event_source_disable_unref(server->input);
 	server->silence = sd_event_source_disable_unref(server->silence);
-	if (server->modbus) {
-		modbus_close(server->modbus);
-		modbus_free(server->modbus);
-	}
-	server->modbus = NULL;
+	modbus_end(&server->modbus);
 	server->awaited = false;
 }
 
@@ -136,24 +133,15 @@ static int listen_on_port(struct rtu_server *server)
 
 void rtu_server_tick(struct rtu_server *server)
 {
-	static const char parities[] = { [PARITY_NONE] = 'N', [PARITY_EVEN] = 'E', [PARITY_ODD] = 'O' };
 	const struct rtu_config *config = &server->hub->config->rtu;
 
 	if (!config->device[0] || server->modbus)
 		return;
 
-	server->modbus =
-		modbus_new_rtu(config->device, config->baud, parities[config->parity], 8, config->stop_bits);
-	if (!server->modbus || modbus_set_slave(server->modbus, config->address) < 0 ||
-	    modbus_connect(server->modbus) < 0) {
-		fail(server, "cannot open the serial port", -errno);
-		return;
-	}
-	if (config->direction == DIRECTION_KERNEL &&
-	    modbus_rtu_set_serial_mode(server->modbus, MODBUS_RTU_RS485) < 0) {
-		fail(server,
-		     "the port has no kernel RS-485 mode; if it turns the line by itself, set direction = adapter",
-		     0);
+	struct report failure = modbus_open_line(config, &server->modbus);
+	if (failure.what) {
+		fail(server, failure.what,
+		     failure.error == -ENOTTY && config->direction == DIRECTION_KERNEL ? 0 : failure.error);
 		return;
 	}
 

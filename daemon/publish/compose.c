@@ -144,6 +144,7 @@ static void compose_path(const struct snapshot *snapshot, enum path path, bool s
 
 	bool failed_to_close = switching_closed(snapshot->core.switching) & ~snapshot->closed & BIT(path);
 	ret->limit_ma = failed_to_close ? 0 : core_limit_ma(&snapshot->core, path);
+	ret->ceiling_ma = ret->reason[0] ? ret->limit_ma : snapshot->core.limits.ceiling_ma[path];
 	if (ret->reason[0] && !ret->limit_ma)
 		memcpy(ret->limit_ma_reason, ret->reason, sizeof(ret->reason));
 	else
@@ -184,6 +185,7 @@ static void compose_board(const struct snapshot *snapshot, bool stalled, struct 
 	                               snapshot->terminal_mv.value);
 	status->precharge = (int32_t)(snapshot->precharging ? core->switching.precharge : PRECHARGE_OFF);
 	status->contactors = (int32_t)contactors_state_of(snapshot);
+	status->parallel = core->settings.parallel;
 	status->present = !core->absent;
 	status->comms_enabled = snapshot->comms_enabled;
 	status->manual = core->balance.by_hand;
@@ -232,8 +234,9 @@ static void compose_lifetime(const struct snapshot *snapshot, struct status_life
 	};
 }
 
-static enum pack_state state_of(const struct core *core, const struct status *status)
+static enum pack_state state_of(const struct snapshot *snapshot, const struct status *status)
 {
+	const struct core *core = &snapshot->core;
 	unsigned held = core_held(core) | (core->absent ? PATHS_DISCHARGE : 0);
 
 	if (core->ship.stage != SHIP_NONE)
@@ -244,6 +247,8 @@ static enum pack_state state_of(const struct core *core, const struct status *st
 		return STATE_STANDBY;
 	if (held == PATHS_ALL || (held && core->settings.contactors.fitted))
 		return STATE_HELD;
+	if (!core->switching.allowed && snapshot_awaits_bus(snapshot, PATHS_ALL))
+		return STATE_WAITING;
 	if (!core->switching.allowed || core->switching.precharge == PRECHARGE_LOAD ||
 	    status->current_ma == STATUS_UNKNOWN)
 		return STATE_STARTING;
@@ -270,10 +275,13 @@ void status_compose(const struct config *config, const struct snapshot *snapshot
 	for (enum path path = 0; path < PATH_COUNT; path++)
 		compose_path(snapshot, path, stalled, &ret->paths[path]);
 	compose_blind_limit(core, stalled, ret);
+	ret->ceiling_mv =
+		(int32_t)max_i64(ret->paths[PATH_CHARGE].limit_mv,
+	                         status_has_readings(ret) && !stalled ? core->limits.ceiling_mv : 0);
 	ret->charge_phase = (int32_t)core->charging.phase;
 	compose_board(snapshot, stalled, ret);
 	compose_charge(snapshot, ret);
 	compose_chip(&snapshot->afe, ret);
 	compose_lifetime(snapshot, &ret->lifetime);
-	ret->state = (int32_t)(stalled ? STATE_STALLED : state_of(core, ret));
+	ret->state = (int32_t)(stalled ? STATE_STALLED : state_of(snapshot, ret));
 }

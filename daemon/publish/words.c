@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "lib/core/parallel.h"
 #include "lib/status/units.h"
 
 static const struct {
@@ -155,6 +156,9 @@ static void word_delay(const struct snapshot *snapshot, enum path path, char *te
 		word_shared(snapshot, path_opposite(path), text, size);
 	else if (snapshot->terminal_mv.quality == QUALITY_IMPOSSIBLE)
 		text_append(text, size, "waiting for a reading of PACK+");
+	else if (snapshot_awaits_bus(snapshot, BIT(path)))
+		text_append(text, size, "in parallel, waiting for PACK+ to come within %s of the cells",
+		            in_volts(parallel_margin_mv(&core->settings), 2).text);
 	else if (core->standby.stage != STANDBY_AWAKE)
 		text_append(text, size, "in standby, until a charger or a load comes");
 	else if (path == PATH_CHARGE && core->precharge.drained)

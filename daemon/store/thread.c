@@ -124,6 +124,16 @@ static void move_queued(struct store *store)
 		archive_add_history(&store->archive, &rows[i]);
 }
 
+static void move_recordings(struct store *store, bool ending)
+{
+	for (json_t *recording; (recording = recorder_poll(&store->recorder, ending)); json_decref(recording))
+		archive_add_recording(&store->archive, recording);
+
+	json_auto_t *draft = recorder_draft(&store->recorder);
+	if (draft)
+		archive_add_draft(&store->archive, draft);
+}
+
 static void tend_archive(struct store *store, struct round *round)
 {
 	struct archive *archive = &store->archive;
@@ -132,13 +142,8 @@ static void tend_archive(struct store *store, struct round *round)
 		round->news.recalled = round->news.recalled || archive_recall(archive, &store->recalled);
 		move_queued(store);
 	}
-	for (json_t *recording; (recording = recorder_poll(&store->recorder, round->ending));
-	     json_decref(recording))
-		archive_add_recording(archive, recording);
-
-	json_auto_t *draft = recorder_draft(&store->recorder);
-	if (draft)
-		archive_add_draft(archive, draft);
+	if (store->recorder.tape)
+		move_recordings(store, round->ending);
 	archive_settle(archive, &round->latches.kept, round->has_memory ? &round->memory : NULL,
 	               read_clocks(round), round->ending);
 

@@ -62,6 +62,8 @@ static const struct event {
 	[FAULT_CHARGE_UNDERTEMPERATURE] = COLD,
 	[FAULT_DISCHARGE_UNDERTEMPERATURE] = COLD,
 	[FAULT_AFE_SILENT] = COMMUNICATION,
+	[FAULT_MEMBER_SILENT] = COMMUNICATION,
+	[FAULT_NO_MEMBERS] = COMMUNICATION,
 	[FAULT_DEVICE_SILENT] = COMMUNICATION,
 	[FAULT_CHAIN_BREAK] = COMMUNICATION,
 	[FAULT_CONTACTOR_FAILED] = CONTACTOR,
@@ -98,7 +100,7 @@ static enum bank_state bank_state_of(const struct status *status, uint64_t fault
 		[STATE_CHARGING] = BANK_CONNECTED,    [STATE_DISCHARGING] = BANK_CONNECTED,
 		[STATE_FAULT] = BANK_FAULT,           [STATE_HELD] = BANK_DISCONNECTED,
 		[STATE_STALLED] = BANK_FAULT,         [STATE_STANDBY] = BANK_STANDBY,
-		[STATE_SHIPPED] = BANK_DISCONNECTED,
+		[STATE_SHIPPED] = BANK_DISCONNECTED,  [STATE_WAITING] = BANK_INITIALIZING,
 	};
 
 	if (status->state != STATE_FAULT || status->needs_clear || !is_of_use(status))
@@ -184,7 +186,8 @@ static void gather_condition(const struct sunspec_view *view, int64_t *numbers)
 static void gather_readings(const struct status *status, int32_t current_sign, int64_t *numbers)
 {
 	const struct status_list *cells = &status->cells_mv;
-	bool has_cells = status->pack_mv != STATUS_UNKNOWN, has_soc = status->soc_permille != STATUS_UNKNOWN;
+	bool has_voltage = status->pack_mv != STATUS_UNKNOWN, has_cells = has_voltage && cells->count;
+	bool has_soc = status->soc_permille != STATUS_UNKNOWN;
 
 	numbers[SOURCE_SOC] = times(status->soc_permille, 100);
 	numbers[SOURCE_DOD] = has_soc ? times(1000 - status->soc_permille, 100) : SOURCE_UNKNOWN;
@@ -193,7 +196,7 @@ static void gather_readings(const struct status *status, int32_t current_sign, i
 
 	numbers[SOURCE_V] = times(status->pack_mv, 1);
 	numbers[SOURCE_A] = times(status->current_ma, current_sign);
-	numbers[SOURCE_W] = has_cells && status->current_ma != STATUS_UNKNOWN
+	numbers[SOURCE_W] = has_voltage && status->current_ma != STATUS_UNKNOWN
 	                            ? numbers[SOURCE_A] * status->pack_mv / 1000
 	                            : SOURCE_UNKNOWN;
 	numbers[SOURCE_CHARGE_LIMIT_V] = status->paths[PATH_CHARGE].limit_mv;

@@ -12,7 +12,7 @@
 #define STRING(token) #token
 #define EXPANDED_STRING(macro) STRING(macro)
 
-static const char utf8_mark[] = "\xEF\xBB\xBF";
+static const char utf8_mark[] = UTF8_MARK;
 static const char utf8_no_break_space[] = "\xC2\xA0";
 
 static int read_bytes(const char *path, char *bytes, size_t max_bytes, size_t *ret_length)

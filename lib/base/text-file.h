@@ -6,6 +6,7 @@
 #include "lib/base/macros.h"
 
 #define TEXT_FILE_MAX_KIB 256
+#define UTF8_MARK "\xEF\xBB\xBF"
 
 struct text_file {
 	char *text;

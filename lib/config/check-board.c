@@ -127,6 +127,24 @@ static void check_devices(struct checker checker)
 				i);
 }
 
+static void check_neighbours(struct checker checker)
+{
+	const struct config *config = checker.config;
+
+	if (config->core.parallel && !config_has_terminal(config))
+		config_complain(
+			config, &config->core.parallel, checker.complaints,
+			"needs PACK+, to compare it with the cells. Give [terminal] file, or [current] terminal_channel.");
+	if (config->core.parallel && config->core.standby_after_s)
+		config_complain(config, &config->core.standby_after_s, checker.complaints,
+		                "could not tell a load or a charger from another pack, with %s. Remove it.",
+		                config_mention(config, &config->core.parallel).text);
+	if (!pack_is_default(config->id.text) && config->ship.power_off)
+		config_complain(
+			config, &config->ship.power_off, checker.complaints,
+			"would power off the board under its other packs. Set it to no, or run this pack as bmsd.service.");
+}
+
 static void check_uart(struct checker checker)
 {
 	const struct config *config = checker.config;
@@ -151,6 +169,7 @@ void check_board(struct checker checker)
 	check_precharge(checker);
 	check_ending(checker);
 	check_devices(checker);
+	check_neighbours(checker);
 	check_uart(checker);
 }
 

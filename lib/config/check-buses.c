@@ -10,20 +10,24 @@
 /* Frame 356 counts hundredths of a volt, in 16 bits with a sign. */
 #define DIALECT_MAX_MV 327670
 
-static void check_modbus(struct checker checker)
+/* libmodbus would take any other rate for 9600, and not say so. */
+void check_baud(struct checker checker, const int32_t *baud)
 {
-	/* libmodbus would take any other rate for 9600, and not say so. */
 	static const int32_t bauds[] = { 1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200 };
-	const struct config *config = checker.config;
-	union inet_address address;
-	bool known = false;
 
 	for (size_t i = 0; i < ARRAY_LEN(bauds); i++)
-		known |= config->rtu.baud == bauds[i];
-	if (!known)
-		config_complain(
-			config, &config->rtu.baud, checker.complaints,
-			"is not a standard rate. Use 1200, 2400, 4800, 9600, 19200, 38400, 57600 or 115200.");
+		if (*baud == bauds[i])
+			return;
+	config_complain(checker.config, baud, checker.complaints,
+	                "is not a standard rate. Use 1200, 2400, 4800, 9600, 19200, 38400, 57600 or 115200.");
+}
+
+static void check_modbus(struct checker checker)
+{
+	const struct config *config = checker.config;
+	union inet_address address;
+
+	check_baud(checker, &config->rtu.baud);
 	need_text(checker, config->rtu.writes, &config->rtu.writes, config->rtu.device);
 
 	if (inet_parse(config->tcp.listen, 0, &address) < 0)
@@ -71,7 +75,9 @@ static void check_inverter(struct checker checker)
 {
 	const struct config *config = checker.config;
 	const char *maker = config->can.maker;
-	int32_t most_mv = config->core.cell_count * config->core.levels[FAULT_CELL_OVERVOLTAGE].trip;
+	int32_t most_mv = config->core.cell_count *
+	                  (config->is_rack ? config->core.ratings[PATH_CHARGE].cell_mv
+	                                   : config->core.levels[FAULT_CELL_OVERVOLTAGE].trip);
 
 	if (most_mv > DIALECT_MAX_MV)
 		config_complain(

@@ -1,7 +1,7 @@
 /* Limits that are each in range, and yet cannot be right together. */
 #include "lib/config/options.h"
 
-static void need_below(struct checker checker, const int32_t *low, const int32_t *high)
+void need_below(struct checker checker, const int32_t *low, const int32_t *high)
 {
 	if (*low >= *high)
 		config_complain(checker.config, low, checker.complaints,
@@ -128,6 +128,11 @@ void config_check(const struct config *config, struct complaints *complaints)
 {
 	struct checker checker = { config, complaints };
 
+	if (config->is_rack) {
+		check_bank(checker);
+		check_buses(checker);
+		return;
+	}
 	check_each_level(checker);
 	check_voltages(checker);
 	check_currents(checker);
@@ -136,5 +141,5 @@ void config_check(const struct config *config, struct complaints *complaints)
 	check_balancing(checker);
 	check_board(checker);
 	check_buses(checker);
-	check_rack(checker);
+	check_high_voltage(checker);
 }

@@ -3,13 +3,17 @@
 
 #include <stdio.h>
 
+#include "lib/config/packs.h"
 #include "lib/core/chemistry.h"
 #include "lib/core/settings.h"
 
 #define CONFIG_DEFAULT_PATH "/etc/bmsd/bmsd.conf"
+#define CONFIG_PACKS_FOLDER "/etc/bmsd/packs"
 #define CONFIG_DEFAULT_STORE "/var/lib/bmsd"
 #define CONFIG_TEXT_MAX 128
-#define CONFIG_OPTIONS_MAX 256
+#define CONFIG_OPTIONS_MAX 352
+#define CONFIG_NAME_MAX 32
+#define CONFIG_HOST_MAX 63
 #define CONFIG_THERMOMETERS_MAX 8
 #define CONFIG_LEDS 4
 
@@ -193,6 +197,14 @@ struct config {
 		int32_t manual;
 		int32_t cell_offset_mv, pack_offset_mv;
 	} uart;
+	struct rack_config {
+		int32_t sharing_percent, silent_ms;
+		struct rtu_config line; /* to the members */
+	} rack;
+	struct member_config {
+		char name[CONFIG_NAME_MAX + 1], host[CONFIG_HOST_MAX + 1];
+		int32_t port, address;
+	} members[MEMBERS_MAX];
 	struct {
 		int32_t simulated;
 		char socket[CONFIG_TEXT_MAX];
@@ -205,6 +217,8 @@ struct config {
 	} origins[CONFIG_OPTIONS_MAX];
 	bool parsed[CONFIG_OPTIONS_MAX];
 	const char *path;
+	struct pack_id id;
+	bool is_rack; /* of other packs, with no chip or switch of its own */
 };
 
 /* What is wrong with a configuration, a line each: the place, the value and the cure. */
@@ -218,6 +232,10 @@ struct complaints {
  * complained, in which case *ret has the values that were sound, and zeros for the rest.
  */
 MUST_CHECK bool config_read(const char *path, struct config *ret, struct complaints *complaints);
+
+/* The same for the pack of this id, wherever the file is. NULL goes by the file's place. */
+MUST_CHECK bool config_read_as(const struct pack_id *id, const char *path, struct config *ret,
+                               struct complaints *complaints);
 
 /* The same for a text, as config_to_text() gives it. name: for the complaints. */
 MUST_CHECK bool config_parse(const char *text, const char *name, struct config *ret,
@@ -240,6 +258,18 @@ void config_take_limits(struct config *config, const struct config *from);
 /* config->core, and what follows for the core from the other sections. */
 struct core_settings config_core_settings(const struct config *config);
 unsigned config_thermometer_count(const struct config *config);
+unsigned config_member_count(const struct config *config);
+
+/* A rack reads this many registers of each member, from 0. */
+#define MEMBER_REGISTERS 100
+
+/* How long one member of a rack gets on a serial line: the two frames, and the time to turn round. */
+static inline int32_t member_poll_ms(const struct rtu_config *line)
+{
+	return (2 * MEMBER_REGISTERS + 21) * (9 + (line->parity != PARITY_NONE) + line->stop_bits) * 1000 /
+	               line->baud +
+	       100;
+}
 
 /* Whether enough was read to reach the switches, whatever else is wrong. */
 bool config_reaches_switches(const struct config *config);

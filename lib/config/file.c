@@ -60,6 +60,7 @@ bool config_set(struct config *config, const char *section, const char *key, con
 		complain_unknown(section, key, value, origin, complaints);
 		return false;
 	}
+	config->is_rack |= def->scope == SCOPE_RACK && origin.line;
 	config->origins[def - option_defs] = origin;
 	config->parsed[def - option_defs] = option_parse(def, value, config, why, sizeof(why));
 	if (!config->parsed[def - option_defs]) {
@@ -130,12 +131,29 @@ static char *feed_line(char *buffer, int size, void *context)
 	return buffer;
 }
 
+/* Of the packs on one board, each has a name and a store of its own, and leaves the board on. */
+static void fill_in_for_id(struct config *config)
+{
+	if (!config->origins[option_at(config, config->pack.name)].line)
+		snprintf(config->pack.name, sizeof(config->pack.name), "%s", config->id.text);
+	if (!config->origins[option_at(config, config->store.directory)].line)
+		snprintf(config->store.directory, CONFIG_TEXT_MAX, "%s",
+		         pack_store_folder(config->id.text).text);
+	if (!config->origins[option_at(config, &config->ship.power_off)].line)
+		config->ship.power_off = config->pack.board_power == POWER_CELLS;
+}
+
 static void fill_in_defaults(struct config *config, struct complaints *complaints)
 {
 	for (size_t i = 0; i < option_count; i++) {
 		const struct option_def *def = &option_defs[i];
 		struct origin nowhere = { config->path, 0 };
 
+		if (config->origins[i].line && !option_applies(def, config))
+			complain(
+				complaints, config->origins[i],
+				"[%s] %s is for a pack, and this file has [rack] or a [member-N]. Keep one or the other.",
+				def->section, def->key);
 		if (config->origins[i].line)
 			continue;
 		if (def->lfp_fallback && config->pack.chemistry == CHEMISTRY_LFP)
@@ -144,11 +162,13 @@ static void fill_in_defaults(struct config *config, struct complaints *complaint
 			config_set(config, def->section, def->key, def->chain_fallback, nowhere, complaints);
 		else if (def->fallback)
 			config_set(config, def->section, def->key, def->fallback, nowhere, complaints);
-		else
+		else if (option_applies(def, config))
 			complain(complaints, nowhere,
 			         "[%s] %s is missing. Add it, or start from a shipped profile.", def->section,
 			         def->key);
 	}
+	if (!pack_is_default(config->id.text))
+		fill_in_for_id(config);
 }
 
 /* Takes over the file. */
@@ -248,9 +268,19 @@ static bool conclude(struct config *config, struct complaints *complaints, unsig
 
 bool config_read(const char *path, struct config *ret, struct complaints *complaints)
 {
+	return config_read_as(NULL, path, ret, complaints);
+}
+
+bool config_read_as(const struct pack_id *id, const char *path, struct config *ret,
+                    struct complaints *complaints)
+{
 	unsigned complaints_before = complaints->count;
 
 	*ret = (struct config){ .path = path };
+	if (id)
+		ret->id = *id;
+	else
+		pack_of_config_path(path, &ret->id);
 	parse_file(path, ret, complaints);
 	parse_drop_ins(ret, complaints);
 	return conclude(ret, complaints, complaints_before);
@@ -261,18 +291,27 @@ bool config_parse(const char *text, const char *name, struct config *ret, struct
 	unsigned complaints_before = complaints->count;
 	char *copy = strdup(text);
 
-	*ret = (struct config){ .path = name };
+	*ret = (struct config){ .path = name, .id = { PACK_DEFAULT } };
 	if (copy)
 		parse(name, (struct text_file){ .text = copy, .next = copy }, ret, complaints);
 	return conclude(ret, complaints, complaints_before);
+}
+
+static bool is_of_absent_member(const struct option_def *def, const struct config *config)
+{
+	size_t member = (def->offset - offsetof(struct config, members)) / sizeof(config->members[0]);
+
+	return member < MEMBERS_MAX && !config->members[member].name[0];
 }
 
 void config_write(const struct config *config, FILE *stream)
 {
 	const char *section = "";
 
-	for (size_t i = 0; i < option_count; i++) {
-		const struct option_def *def = &option_defs[i];
+	for (const struct option_def *def = option_defs; def < option_defs + option_count; def++) {
+		if (!option_applies(def, config) || is_of_absent_member(def, config))
+			continue;
+
 		struct option_text value = option_format(def, config);
 		const char *quote = strpbrk(value.text, " #;'") ? "\"" : "";
 

@@ -44,6 +44,15 @@ unsigned config_thermometer_count(const struct config *config)
 	return count;
 }
 
+unsigned config_member_count(const struct config *config)
+{
+	unsigned count = 0;
+
+	while (count < MEMBERS_MAX && config->members[count].name[0])
+		count++;
+	return count;
+}
+
 struct core_settings config_core_settings(const struct config *config)
 {
 	struct core_settings settings = config->core;

@@ -33,19 +33,28 @@ static const char *const positives[] = { "charging", "discharging", NULL };
 #define DEFAULTS(text, for_lfp) .fallback = (text), .lfp_fallback = (for_lfp)
 #define UNUSED_IN_CHAIN(text) .chain_fallback = (text)
 #define OPTIONAL .fallback = ""
+#define RACK_TOO .scope = SCOPE_BOTH
+#define RACK_ONLY .scope = SCOPE_RACK
 
 /* clang-format off */
 #define THERMOMETER(number) \
 	{ "temperature-" #number, "file", AT(thermometers[(number) - 1].file), PATH, OPTIONAL }, \
 	{ "temperature-" #number, "role", AT(thermometers[(number) - 1].role), CHOICE(temp_roles), DEFAULT("cell") }
 
+#define MEMBER(number) \
+	{ "member-" #number, "name", AT(members[(number) - 1].name), TEXT(CONFIG_NAME_MAX), OPTIONAL, RACK_ONLY }, \
+	{ "member-" #number, "host", AT(members[(number) - 1].host), TEXT(CONFIG_HOST_MAX), OPTIONAL, RACK_ONLY }, \
+	{ "member-" #number, "port", AT(members[(number) - 1].port), NUMBER(1, 65535), DEFAULT("502"), RACK_ONLY }, \
+	{ "member-" #number, "address", AT(members[(number) - 1].address), NUMBER(1, 247), DEFAULT("1"), RACK_ONLY }
+
 const struct option_def option_defs[] = {
-	{ "pack", "name", AT(pack.name), TEXT(32), DEFAULT("pack") },
-	{ "pack", "serial", AT(pack.serial), TEXT(32), OPTIONAL },
-	{ "pack", "chemistry", AT(pack.chemistry), CHOICE(chemistry_names) },
-	{ "pack", "cells", AT(core.cell_count), NUMBER(3, CELLS_MAX) },
-	{ "pack", "capacity_mah", AT(pack.capacity_mah), NUMBER(500, 10000000) },
+	{ "pack", "name", AT(pack.name), TEXT(CONFIG_NAME_MAX), DEFAULT("pack"), RACK_TOO },
+	{ "pack", "serial", AT(pack.serial), TEXT(32), OPTIONAL, RACK_TOO },
+	{ "pack", "chemistry", AT(pack.chemistry), CHOICE(chemistry_names), RACK_TOO },
+	{ "pack", "cells", AT(core.cell_count), NUMBER(3, CELLS_MAX), RACK_TOO },
+	{ "pack", "capacity_mah", AT(pack.capacity_mah), NUMBER(500, 10000000), RACK_TOO },
 	{ "pack", "board_power", AT(pack.board_power), CHOICE(board_powers) },
+	{ "pack", "parallel", AT(core.parallel), BOOL, DEFAULT("no") },
 
 	{ "afe", "chip", AT(afe.chip), CHOICE(afe_chips) },
 	{ "afe", "device", AT(afe.device), PATH },
@@ -106,6 +115,7 @@ const struct option_def option_defs[] = {
 	{ "terminal", "divider", AT(terminal.divider_permille), NUMBER(1, 1000), .decimals = 3, DEFAULT("1") },
 	{ "terminal", "enable_line", AT(terminal.enable_line), LINE, OPTIONAL },
 	{ "terminal", "margin_mv", AT(core.terminal_margin_mv), NUMBER(50, 20000), DEFAULT("1000") },
+	{ "terminal", "parallel_mv", AT(core.parallel_mv), NUMBER(5, 200), DEFAULT("50") },
 
 	{ "precharge", "line", AT(precharge.line), LINE, OPTIONAL },
 	{ "precharge", "resistor_ohm", AT(precharge.resistor_mohm), OHMS, DEFAULT("240") },
@@ -121,8 +131,8 @@ const struct option_def option_defs[] = {
 	{ "ship", "below_mv", AT(core.ship.below_mv), NUMBER(0, 4500), DEFAULTS("2700", "2400") },
 	{ "ship", "delay_s", AT(core.ship.delay_s), NUMBER(10, 86400), DEFAULT("600") },
 
-	{ "store", "directory", AT(store.directory), PATH, DEFAULT(CONFIG_DEFAULT_STORE) },
-	{ "store", "max_mb", AT(store.max_mb), NUMBER(4, 4000), DEFAULT("32") },
+	{ "store", "directory", AT(store.directory), PATH, DEFAULT(CONFIG_DEFAULT_STORE), RACK_TOO },
+	{ "store", "max_mb", AT(store.max_mb), NUMBER(4, 4000), DEFAULT("32"), RACK_TOO },
 
 	{ "board", "present_line", AT(board.present_line), LINE, OPTIONAL },
 	{ "board", "comms_line", AT(board.comms_line), LINE, OPTIONAL },
@@ -146,23 +156,23 @@ const struct option_def option_defs[] = {
 	{ "gauge", "weak_percent", AT(gauge.weak_percent), NUMBER(120, 1000), DEFAULT("150") },
 	{ "gauge", "leak_percent", AT(gauge.leak_permille), PERCENT(1, 100), DEFAULT("5") },
 
-	{ "charge", "limit_ma", AT(core.ratings[PATH_CHARGE].limit_ma), CURRENT_MA },
-	{ "charge", "cell_mv", AT(core.ratings[PATH_CHARGE].cell_mv), CELL_MV },
+	{ "charge", "limit_ma", AT(core.ratings[PATH_CHARGE].limit_ma), CURRENT_MA, RACK_TOO },
+	{ "charge", "cell_mv", AT(core.ratings[PATH_CHARGE].cell_mv), CELL_MV, RACK_TOO },
 	{ "charge", "taper_mv", AT(core.ratings[PATH_CHARGE].taper_mv), NUMBER(30, 1000), DEFAULTS("100", "150") },
 	{ "charge", "taper_c", AT(core.ratings[PATH_CHARGE].taper_mdegc), NUMBER(1, 30), .decimals = 3, DEFAULT("10") },
-	{ "charge", "rise_ms", AT(core.ratings[PATH_CHARGE].rise_ms), NUMBER(1000, 3600000), DEFAULT("20000") },
-	{ "charge", "float_mv", AT(core.charging.float_mv), CELL_MV, DEFAULTS("4100", "3375") },
+	{ "charge", "rise_ms", AT(core.ratings[PATH_CHARGE].rise_ms), NUMBER(1000, 3600000), DEFAULT("20000"), RACK_TOO },
+	{ "charge", "float_mv", AT(core.charging.float_mv), CELL_MV, DEFAULTS("4100", "3375"), RACK_TOO },
 	{ "charge", "tolerance_mv", AT(core.charging.tolerance_mv), NUMBER(0, 200), DEFAULT("15") },
 	{ "charge", "tail_percent", AT(core.charging.tail_permille), PERCENT(0, 50), DEFAULT("5") },
-	{ "charge", "absorption_min", AT(core.charging.absorption_min), NUMBER(5, 1440), DEFAULT("120") },
+	{ "charge", "absorption_min", AT(core.charging.absorption_min), NUMBER(5, 1440), DEFAULT("120"), RACK_TOO },
 	{ "charge", "levelling_h", AT(core.charging.levelling_h), NUMBER(0, 1000), DEFAULTS("24", "120") },
 	{ "charge", "restart_percent", AT(core.charging.restart_permille), PERCENT(1, 90), DEFAULT("10") },
 
-	{ "discharge", "limit_ma", AT(core.ratings[PATH_DISCHARGE].limit_ma), CURRENT_MA },
-	{ "discharge", "cell_mv", AT(core.ratings[PATH_DISCHARGE].cell_mv), CELL_MV },
+	{ "discharge", "limit_ma", AT(core.ratings[PATH_DISCHARGE].limit_ma), CURRENT_MA, RACK_TOO },
+	{ "discharge", "cell_mv", AT(core.ratings[PATH_DISCHARGE].cell_mv), CELL_MV, RACK_TOO },
 	{ "discharge", "taper_mv", AT(core.ratings[PATH_DISCHARGE].taper_mv), NUMBER(30, 1000), DEFAULT("250") },
 	{ "discharge", "taper_c", AT(core.ratings[PATH_DISCHARGE].taper_mdegc), NUMBER(1, 30), .decimals = 3, DEFAULT("10") },
-	{ "discharge", "rise_ms", AT(core.ratings[PATH_DISCHARGE].rise_ms), NUMBER(1000, 3600000), DEFAULT("20000") },
+	{ "discharge", "rise_ms", AT(core.ratings[PATH_DISCHARGE].rise_ms), NUMBER(1000, 3600000), DEFAULT("20000"), RACK_TOO },
 
 	{ "balancing", "enabled", AT(core.balance.enabled), BOOL, DEFAULT("yes") },
 	{ "balancing", "resistor_ohm", AT(core.balance.resistor_mohm), OHMS, DEFAULT("42") },
@@ -235,45 +245,58 @@ const struct option_def option_defs[] = {
 	{ "retry", "load_detect", AT(core.retry.load_detect), BOOL, DEFAULT("no") },
 	{ "retry", "cool_c", AT(core.retry.cool_mdegc), NUMBER(35, 150), .decimals = 3, DEFAULT("60") },
 
-	{ "modbus-rtu", "device", AT(rtu.device), PATH, OPTIONAL },
-	{ "modbus-rtu", "address", AT(rtu.address), NUMBER(1, 247), DEFAULT("1") },
-	{ "modbus-rtu", "baud", AT(rtu.baud), NUMBER(1200, 115200), DEFAULT("9600") },
-	{ "modbus-rtu", "parity", AT(rtu.parity), CHOICE(parities), DEFAULT("none") },
-	{ "modbus-rtu", "stop_bits", AT(rtu.stop_bits), NUMBER(1, 2), DEFAULT("1") },
-	{ "modbus-rtu", "direction", AT(rtu.direction), CHOICE(directions), DEFAULT("kernel") },
+	{ "modbus-rtu", "device", AT(rtu.device), PATH, OPTIONAL, RACK_TOO },
+	{ "modbus-rtu", "address", AT(rtu.address), NUMBER(1, 247), DEFAULT("1"), RACK_TOO },
+	{ "modbus-rtu", "baud", AT(rtu.baud), NUMBER(1200, 115200), DEFAULT("9600"), RACK_TOO },
+	{ "modbus-rtu", "parity", AT(rtu.parity), CHOICE(parities), DEFAULT("none"), RACK_TOO },
+	{ "modbus-rtu", "stop_bits", AT(rtu.stop_bits), NUMBER(1, 2), DEFAULT("1"), RACK_TOO },
+	{ "modbus-rtu", "direction", AT(rtu.direction), CHOICE(directions), DEFAULT("kernel"), RACK_TOO },
 	{ "modbus-rtu", "writes", AT(rtu.writes), BOOL, DEFAULT("no") },
 
-	{ "modbus-tcp", "port", AT(tcp.port), NUMBER(0, 65535), DEFAULT("0") },
-	{ "modbus-tcp", "listen", AT(tcp.listen), TEXT(45), DEFAULT("127.0.0.1") },
-	{ "modbus-tcp", "idle_s", AT(tcp.idle_s), NUMBER(1, 86400), DEFAULT("600") },
+	{ "modbus-tcp", "port", AT(tcp.port), NUMBER(0, 65535), DEFAULT("0"), RACK_TOO },
+	{ "modbus-tcp", "listen", AT(tcp.listen), TEXT(45), DEFAULT("127.0.0.1"), RACK_TOO },
+	{ "modbus-tcp", "idle_s", AT(tcp.idle_s), NUMBER(1, 86400), DEFAULT("600"), RACK_TOO },
 	{ "modbus-tcp", "writes", AT(tcp.writes), BOOL, DEFAULT("no") },
 
-	{ "sunspec", "positive", AT(sunspec.positive), CHOICE(positives), DEFAULT("discharging") },
+	{ "sunspec", "positive", AT(sunspec.positive), CHOICE(positives), DEFAULT("discharging"), RACK_TOO },
 
-	{ "can", "interface", AT(can.interface), TEXT(15), OPTIONAL },
-	{ "can", "dialect", AT(can.dialect), CHOICE(dialects), DEFAULT("pylontech") },
-	{ "can", "maker", AT(can.maker), TEXT(8), OPTIONAL },
-	{ "can", "positive", AT(can.positive), CHOICE(positives), DEFAULT("charging") },
+	{ "can", "interface", AT(can.interface), TEXT(15), OPTIONAL, RACK_TOO },
+	{ "can", "dialect", AT(can.dialect), CHOICE(dialects), DEFAULT("pylontech"), RACK_TOO },
+	{ "can", "maker", AT(can.maker), TEXT(8), OPTIONAL, RACK_TOO },
+	{ "can", "positive", AT(can.positive), CHOICE(positives), DEFAULT("charging"), RACK_TOO },
 
-	{ "can-native", "interface", AT(can_native.interface), TEXT(15), OPTIONAL },
-	{ "can-native", "node", AT(can_native.node), NUMBER(0, 255), DEFAULT("0") },
+	{ "can-native", "interface", AT(can_native.interface), TEXT(15), OPTIONAL, RACK_TOO },
+	{ "can-native", "node", AT(can_native.node), NUMBER(0, 255), DEFAULT("0"), RACK_TOO },
 
 	{ "ups", "mains_line", AT(ups.mains_line), LINE, OPTIONAL },
 	{ "ups", "mains_file", AT(ups.mains_file), PATH, OPTIONAL },
-	{ "ups", "discharge_ma", AT(core.ups.discharge_ma), NUMBER(10, 3000000), DEFAULT("200") },
-	{ "ups", "discharge_s", AT(core.ups.discharge_s), NUMBER(1, 3600), DEFAULT("5") },
-	{ "ups", "low_percent", AT(core.ups.low_permille), PERCENT(1, 95), DEFAULT("20") },
-	{ "ups", "low_min", AT(core.ups.low_min), NUMBER(1, 1440), DEFAULT("5") },
+	{ "ups", "discharge_ma", AT(core.ups.discharge_ma), NUMBER(10, 3000000), DEFAULT("200"), RACK_TOO },
+	{ "ups", "discharge_s", AT(core.ups.discharge_s), NUMBER(1, 3600), DEFAULT("5"), RACK_TOO },
+	{ "ups", "low_percent", AT(core.ups.low_permille), PERCENT(1, 95), DEFAULT("20"), RACK_TOO },
+	{ "ups", "low_min", AT(core.ups.low_min), NUMBER(1, 1440), DEFAULT("5"), RACK_TOO },
 
-	{ "nut", "socket", AT(nut.socket), .type = OPTION_PATH, .max = 107, OPTIONAL },
+	{ "nut", "socket", AT(nut.socket), .type = OPTION_PATH, .max = 107, OPTIONAL, RACK_TOO },
 
 	{ "uart", "device", AT(uart.device), PATH, OPTIONAL },
 	{ "uart", "manual", AT(uart.manual), BOOL, DEFAULT("no") },
 	{ "uart", "cell_offset_mv", AT(uart.cell_offset_mv), NUMBER(0, 4500), DEFAULT("2000") },
 	{ "uart", "pack_offset_mv", AT(uart.pack_offset_mv), NUMBER(0, 45000), DEFAULT("20000") },
 
-	{ "simulator", "simulated", AT(simulator.simulated), BOOL, DEFAULT("no") },
-	{ "simulator", "socket", AT(simulator.socket), PATH, OPTIONAL },
+	{ "rack", "sharing_percent", AT(rack.sharing_percent), NUMBER(30, 100), DEFAULT("85"), RACK_ONLY },
+	{ "rack", "silent_ms", AT(rack.silent_ms), NUMBER(3000, 60000), DEFAULT("4000"), RACK_ONLY },
+	{ "rack", "device", AT(rack.line.device), PATH, OPTIONAL, RACK_ONLY },
+	{ "rack", "baud", AT(rack.line.baud), NUMBER(1200, 115200), DEFAULT("9600"), RACK_ONLY },
+	{ "rack", "parity", AT(rack.line.parity), CHOICE(parities), DEFAULT("none"), RACK_ONLY },
+	{ "rack", "stop_bits", AT(rack.line.stop_bits), NUMBER(1, 2), DEFAULT("1"), RACK_ONLY },
+	{ "rack", "direction", AT(rack.line.direction), CHOICE(directions), DEFAULT("kernel"), RACK_ONLY },
+
+	MEMBER(1), MEMBER(2), MEMBER(3), MEMBER(4), MEMBER(5), MEMBER(6), MEMBER(7), MEMBER(8),
+	MEMBER(9), MEMBER(10), MEMBER(11), MEMBER(12), MEMBER(13), MEMBER(14), MEMBER(15), MEMBER(16),
+	MEMBER(17), MEMBER(18), MEMBER(19), MEMBER(20), MEMBER(21), MEMBER(22), MEMBER(23), MEMBER(24),
+	MEMBER(25), MEMBER(26), MEMBER(27), MEMBER(28), MEMBER(29), MEMBER(30), MEMBER(31), MEMBER(32),
+
+	{ "simulator", "simulated", AT(simulator.simulated), BOOL, DEFAULT("no"), RACK_TOO },
+	{ "simulator", "socket", AT(simulator.socket), PATH, OPTIONAL, RACK_TOO },
 };
 /* clang-format on */
 

@@ -13,11 +13,18 @@ enum option_type {
 	OPTION_LINE, /* a GPIO line's name, or CHIP:OFFSET */
 };
 
+enum option_scope {
+	SCOPE_PACK,
+	SCOPE_BOTH,
+	SCOPE_RACK,
+};
+
 struct option_def {
 	const char *section;
 	const char *key;
 	size_t offset;
 	enum option_type type;
+	enum option_scope scope;
 	unsigned decimals; /* stored in units of 10^-decimals */
 	int32_t min, max;  /* as typed; for a text, max is its length */
 	const char *const *choices;
@@ -35,6 +42,11 @@ const struct option_def *option_find(const char *section, const char *key);
 /* The option that someone who typed this most likely meant; NULL if none is close. */
 const struct option_def *option_nearest(const char *section, const char *key);
 bool option_section_exists(const char *section);
+
+static inline bool option_applies(const struct option_def *def, const struct config *config)
+{
+	return def->scope != (config->is_rack ? SCOPE_PACK : SCOPE_RACK);
+}
 
 /* Whether a running bmsd can take a new value for it. */
 bool option_is_limit(const struct option_def *def);
@@ -61,7 +73,11 @@ struct checker {
 /* Complains of field if it is wanted, and the text that it needs is empty. */
 void need_text(struct checker checker, bool wanted, const void *field, const char *text);
 
-/* The parts of config_check() that are not about limits. */
+void need_below(struct checker checker, const int32_t *low, const int32_t *high);
+void check_baud(struct checker checker, const int32_t *baud);
+
+/* The parts of config_check() that are not about a pack's limits. */
+void check_bank(struct checker checker);
 void check_board(struct checker checker);
 void check_buses(struct checker checker);
-void check_rack(struct checker checker);
+void check_high_voltage(struct checker checker);

@@ -84,7 +84,7 @@ static bool parse_text(const struct option_def *def, const char *text, char *fie
 		text_append(why, size,
 		            "is not a GPIO line. Give its name, or chip and offset as in gpiochip0:17.");
 	else
-		return snprintf(field, CONFIG_TEXT_MAX, "%s", text) >= 0;
+		return snprintf(field, (size_t)def->max + 1, "%s", text) >= 0;
 	return false;
 }
 

@@ -1,6 +1,7 @@
 #include "lib/core/core.h"
 
 #include "lib/base/numbers.h"
+#include "lib/core/parallel.h"
 
 /* However fast a client clears a chip's trip, the FET gets this long before it meets the cause again. */
 #define RECLOSE_US US_PER_S
@@ -179,12 +180,29 @@ static struct switching_inputs switching_inputs(const struct core *core, const s
 	return inputs;
 }
 
+/* The pre-charge path is at work on a bus that was dead, or on a drained cell, and then has the say itself.
+ */
+static void await_bus(struct core *core, const struct moment *now, struct switching_inputs *inputs)
+{
+	core->waiting = 0;
+	if (!parallel_is_apart(now))
+		return;
+
+	core->waiting = PATHS_ALL & ~inputs->closed;
+	if (core->switching.precharge == PRECHARGE_LOAD)
+		core->waiting &= core->settings.contactors.fitted ? 0 : PATHS_CHARGE;
+	if (core->precharge.drained)
+		core->waiting &= ~PATHS_CHARGE;
+	core->switching.allowed &= ~core->waiting;
+	inputs->doubted |= core->waiting;
+}
+
 static struct switching step_contactors(struct core *core, const struct moment *now,
                                         struct switching_inputs switching)
 {
 	struct contactor_inputs inputs = { switching, .passing = switching.blocked & ~core_held(core) };
 
-	inputs.switching.doubted = 0;
+	inputs.switching.doubted = core->waiting;
 	for (enum fault fault = 0; fault < FAULT_COUNT; fault++) {
 		const struct fault_def *def = &fault_defs[fault];
 		const struct trip *trip = &core->trips[fault];
@@ -252,6 +270,7 @@ void core_step(struct core *core, const struct sample *sample, uint64_t now_us)
 	          core->switching.precharge == PRECHARGE_CELLS);
 
 	struct switching_inputs inputs = switching_inputs(core, &now);
+	await_bus(core, &now, &inputs);
 	standby_step(&core->standby, &now, inputs.must_open || must_stay_awake(core),
 	             inputs.blocked | inputs.doubted);
 	inputs.standby = core->standby.stage;
@@ -263,7 +282,7 @@ void core_step(struct core *core, const struct sample *sample, uint64_t now_us)
 	balance_step(&core->balance, &now, &core->front_end, inputs.must_open || bars_balancing(core));
 	charging_step(&core->charging, &now,
 	              core->balance.state == BALANCE_BLEEDING && !core->balance.by_hand);
-	limits_step(&core->limits, &now, &core->charging, core_serving(core), inputs.blocked);
+	limits_step(&core->limits, &now, &core->charging, core_serving(core), inputs.blocked | core->waiting);
 
 	core->stepped_us = now_us;
 	core->due_us = next_due_us(core, now_us);

@@ -25,6 +25,7 @@ struct core {
 	unsigned held_remotely;         /* of the former, those that only a field bus has asked for */
 	bool absent;                    /* from its place in the load */
 	unsigned blocked;               /* for any of these reasons, at the last step */
+	unsigned waiting;               /* open paths that may not close until PACK+ is near the stack */
 
 	unsigned on_trial; /* paths that were found closed, until every sensor has spoken */
 	uint64_t trial_ends_us;

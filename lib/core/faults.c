@@ -262,6 +262,23 @@ const struct fault_def fault_defs[FAULT_COUNT] = {
 		.release = RELEASE_BY_PERSON,
 		.advice = "Find out why the loop was opened or the stop pressed, and close it again.",
 	},
+	[FAULT_MEMBER_SILENT] = {
+		.name = "member-silent",
+		.advice = "It has no share of the limits meanwhile. Check its bmsd, and the way to it.",
+	},
+	[FAULT_MEMBER_OUT] = {
+		.name = "member-out",
+		.advice = "The others carry its share. 'bmsctl status' on its own board says more.",
+	},
+	[FAULT_MEMBER_UNGUARDED] = {
+		.name = "member-unguarded",
+		.advice = "Have it measure PACK+, and set parallel = yes under [pack] in its configuration.",
+	},
+	[FAULT_NO_MEMBERS] = {
+		.name = "no-members",
+		.blocks = PATHS_ALL,
+		.advice = "The limits are zero, though the packs may be on. Check the network or the line, and cells under [pack].",
+	},
 };
 
 int fault_from_name(const char *name)

@@ -37,9 +37,9 @@ static void lower_to(struct limit *limit, struct limit other)
 		*limit = other;
 }
 
-static int64_t step_of(int64_t per_second, const struct moment *now)
+static int64_t step_of(int64_t per_second, uint64_t elapsed_us)
 {
-	return per_second * (int64_t)min_u64(now->elapsed_us, US_PER_S) / (int64_t)US_PER_S;
+	return per_second * (int64_t)min_u64(elapsed_us, US_PER_S) / (int64_t)US_PER_S;
 }
 
 void limits_init(struct limits *limits, const struct core_settings *settings)
@@ -127,7 +127,9 @@ static void watch_for_hunting(struct limits *limits, const struct moment *now, e
 static void step_current(struct limits *limits, const struct moment *now, enum path path)
 {
 	struct limit *limit = &limits->current[path], next = wanted_current(limits, now, path);
-	int64_t rise = now->trusted ? step_of(rise_of(limits, now->settings, path), now) : 0;
+	int64_t rise = now->trusted ? step_of(rise_of(limits, now->settings, path), now->elapsed_us) : 0;
+
+	int32_t wanted_ma = limit_value(&next);
 
 	/* The first limit replaces none, so nothing is gained by a ramp. */
 	if (limits->served & BIT(path))
@@ -136,6 +138,7 @@ static void step_current(struct limits *limits, const struct moment *now, enum p
 	watch_for_hunting(limits, now, path, next);
 	limits->served |= BIT(path);
 	*limit = next;
+	limits->ceiling_ma[path] = limits->wariness[path] ? limit_value(limit) : wanted_ma;
 }
 
 static void ease_tapers(struct limits *limits, const struct moment *now)
@@ -204,7 +207,7 @@ static int64_t lead_play_mv(const struct moment *now)
 }
 
 /* It stays as it is between two caps: it falls to the higher, and rises to the lower. */
-static struct limit wanted_voltage(const struct limits *limits, const struct moment *now,
+static struct limit wanted_voltage(struct limits *limits, const struct moment *now,
                                    const struct charging *charging, bool blocked)
 {
 	int64_t cells = now->settings->cell_count, present = limits->voltage[PATH_CHARGE].thousandths;
@@ -227,18 +230,20 @@ static struct limit wanted_voltage(const struct limits *limits, const struct mom
 		lowest = min_i64(lowest, present);
 
 	cap.thousandths = clamp_i64(present, lowest, highest);
+	limits->ceiling_mv =
+		(int32_t)min_i64(highest / 1000, cells * now->settings->ratings[PATH_CHARGE].cell_mv);
 	lower_to(&wanted, cap);
 	return wanted;
 }
 
-static void ramp(struct limit *limit, struct limit wanted, const struct moment *now, bool may_discharge)
+void limit_ramp(struct limit *limit, struct limit wanted, struct ramp ramp)
 {
-	int64_t cells = now->settings->cell_count, present = limit->thousandths;
-	int64_t step = step_of(cells * RAMP_UV_PER_S, now), lowest = present - step;
+	int64_t cells = ramp.cells, present = limit->thousandths;
+	int64_t step = step_of(cells * RAMP_UV_PER_S, ramp.elapsed_us), lowest = present - step;
 
-	if (may_discharge)
-		lowest = max_i64(lowest, min_i64((int64_t)now->readings->stack_mv * 1000,
-		                                 present - step_of(cells * CREEP_UV_PER_S, now)));
+	if (ramp.may_discharge)
+		lowest = max_i64(lowest, min_i64((int64_t)ramp.stack_mv * 1000,
+		                                 present - step_of(cells * CREEP_UV_PER_S, ramp.elapsed_us)));
 	*limit = wanted;
 	limit->thousandths = clamp_i64(wanted.thousandths, lowest, present + step);
 	if (limit->thousandths < wanted.thousandths)
@@ -292,10 +297,15 @@ void limits_step(struct limits *limits, const struct moment *now, const struct c
 		limits->voltage[PATH_CHARGE] = wanted;
 	limits->begun = true;
 	limits->blind_mv = (int32_t)max_i64(
-		blind_mv(now), limits->blind_mv - step_of(settings->cell_count * BLIND_FALL_MV_PER_S, now));
-	ramp(&limits->voltage[PATH_CHARGE], wanted, now, now->readings->flow != FLOW_CHARGING);
-	ramp(&limits->voltage[PATH_DISCHARGE],
-	     limit_of((int64_t)settings->cell_count * settings->ratings[PATH_DISCHARGE].cell_mv,
-	              LIMITER_SETTING, 0),
-	     now, false);
+		blind_mv(now),
+		limits->blind_mv - step_of(settings->cell_count * BLIND_FALL_MV_PER_S, now->elapsed_us));
+
+	struct ramp ramp = { settings->cell_count, now->readings->stack_mv, now->elapsed_us,
+		             now->readings->flow != FLOW_CHARGING };
+	limit_ramp(&limits->voltage[PATH_CHARGE], wanted, ramp);
+	ramp.may_discharge = false;
+	limit_ramp(&limits->voltage[PATH_DISCHARGE],
+	           limit_of((int64_t)settings->cell_count * settings->ratings[PATH_DISCHARGE].cell_mv,
+	                    LIMITER_SETTING, 0),
+	           ramp);
 }

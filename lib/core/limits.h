@@ -25,6 +25,8 @@ struct limits {
 	                                     hunts */
 	bool rose[PATH_COUNT];            /* the last time that its current limit moved */
 	int32_t blind_mv;                 /* a little above the last good pack voltage, without its sag */
+	int32_t ceiling_ma[PATH_COUNT];   /* what a path that is in service could take at once */
+	int32_t ceiling_mv;               /* the charge voltage that the cells allow, whatever the phase */
 	bool begun;
 	unsigned served; /* paths that have been in service since the start */
 };
@@ -34,6 +36,15 @@ void limits_init(struct limits *limits, const struct core_settings *settings);
 /* serving: the paths that may carry current. blocked: those that a fault or a hold keeps from it. */
 void limits_step(struct limits *limits, const struct moment *now, const struct charging *charging,
                  unsigned serving, unsigned blocked);
+
+struct ramp {
+	int32_t cells, stack_mv;
+	uint64_t elapsed_us;
+	bool may_discharge;
+};
+
+/* Moves a voltage limit towards another. */
+void limit_ramp(struct limit *limit, struct limit wanted, struct ramp ramp);
 
 static inline int32_t limit_value(const struct limit *limit)
 {

@@ -5,6 +5,7 @@
 
 #define CELLS_MAX 306
 #define TEMPS_MAX 128
+#define MEMBERS_MAX 32 /* of a rack */
 
 /* A path is open when no current can flow in its direction. */
 enum path {

@@ -1,5 +1,7 @@
 #include "lib/core/precharge.h"
 
+#include "lib/core/parallel.h"
+
 #define DRAINED_HYSTERESIS_MV 100
 
 /* PACK+ has settled once it gains less than a two-hundredth of itself in a tenth of the time allowed. */
@@ -50,7 +52,8 @@ static void judge_voltages(struct precharge *precharge, const struct moment *now
 				rule->below_mv + (precharge->drained ? DRAINED_HYSTERESIS_MV : 0);
 	precharge->charger_seen =
 		known && terminal->value > readings->stack_mv + now->settings->terminal_margin_mv;
-	precharge->load_is_low = !known || terminal->value < enough_mv(precharge, now);
+	precharge->load_is_low =
+		!known || terminal->value < enough_mv(precharge, now) || parallel_is_apart(now);
 
 	/* They would weld on a charger's capacitors too. */
 	if (now->settings->contactors.fitted)
@@ -100,6 +103,9 @@ struct report precharge_step(struct precharge *precharge, const struct moment *n
 		failure.what = precharge->charger_seen
 		                       ? "a charger held PACK+ up for the whole pre-charge time"
 		                       : "the load held PACK+ down for the whole pre-discharge time";
+	if (failure.what && parallel_is_apart(now))
+		failure.what =
+			"a load or another pack kept PACK+ from the cells' voltage for the whole pre-charge time";
 	if (is_shorted(precharge, now))
 		failure.what = "PACK+ hardly rose, as with a short in the load";
 	if (precharge->cells_us >= (uint64_t)rule->cells_min * US_PER_MIN)
@@ -107,7 +113,7 @@ struct report precharge_step(struct precharge *precharge, const struct moment *n
 	if (failure.what) {
 		precharge->load_us = precharge->cells_us = 0;
 		precharge->cool_us =
-			now->us +
+			now->us + parallel_turn_us(now) +
 			(now->settings->contactors.fitted && precharge->charger_seen ? CHARGER_RESTS : 1) *
 				rest_us;
 	}

@@ -74,6 +74,7 @@ struct core_settings {
 	int32_t temp_count;
 	uint8_t temp_roles[TEMPS_MAX];
 	int32_t stale_ms;
+	int32_t parallel;     /* with other packs */
 	bool keeps_discharge; /* when bmsd ends */
 
 	/* From here on these are limits, which a reload changes */
@@ -81,6 +82,7 @@ struct core_settings {
 	int32_t stuck_ma;
 	int32_t recharge_permille;
 	int32_t terminal_margin_mv;
+	int32_t parallel_mv;     /* for each cell */
 	int32_t standby_after_s; /* 0: never */
 	struct level levels[FAULT_COUNT];
 	struct retry_rule retry;

@@ -21,42 +21,6 @@ static bool cannot_discharge(const struct core *core)
 	       (blocked && core->settings.contactors.fitted && !core->switching.allowed);
 }
 
-static bool is_drawn_on(const struct ups *ups, const struct core *core)
-{
-	const struct readings *readings = &core->readings;
-
-	return readings->current_ma.value <=
-	               -max_i64(core->settings.ups.discharge_ma, readings->current_error_ma + 1) ||
-	       (ups->running_out && readings->flow == FLOW_DISCHARGING);
-}
-
-static void judge_by_current(struct ups *ups, const struct core *core, int64_t elapsed_us)
-{
-	int64_t enough_us = core->settings.ups.discharge_s * (int64_t)US_PER_S;
-	bool drawn = is_drawn_on(ups, core);
-
-	ups->cut_off =
-		cannot_discharge(core) && (ups->cut_off || core->stepped_us - ups->drawn_us < US_PER_S);
-	if (!core->readings.surveys[QUANTITY_CURRENT_MA].all_live)
-		return;
-	ups->drawn_us = drawn ? core->stepped_us : ups->drawn_us;
-
-	if (ups->watched_us < FIRST_LOOK_US) {
-		ups->watched_us += core_serving(core) || cannot_discharge(core) ? elapsed_us : 0;
-		ups->drain_us = drawn && ups->watched_us >= FIRST_LOOK_US ? enough_us : 0;
-	} else if (drawn) {
-		ups->drain_us += elapsed_us;
-	} else if (core->readings.flow == FLOW_CHARGING) {
-		ups->drain_us -= elapsed_us;
-	} else if (!ups->cut_off || !core_limit_ma(core, PATH_CHARGE)) {
-		/* A pack that was cut off is still in an outage too, and waits for a charge if it can take
-		 * one. */
-		ups->drain_us -= elapsed_us / PAUSE_DIVISOR;
-	}
-	ups->drain_us = clamp_i64(ups->drain_us, 0, enough_us);
-	ups->on_battery = ups->on_battery ? ups->drain_us > 0 : ups->drain_us == enough_us;
-}
-
 /* The cells' own voltage and heat, in case the state of charge is wrong or is not what ends the discharge. */
 static bool cut_off_is_near(const struct core *core)
 {
@@ -72,47 +36,96 @@ static bool cut_off_is_near(const struct core *core)
 	return false;
 }
 
+struct ups_inputs ups_inputs_of(const struct core *core)
+{
+	const struct readings *readings = &core->readings;
+
+	return (struct ups_inputs){
+		.rule = &core->settings.ups,
+		.us = core->stepped_us,
+		.current_ma = { readings->current_ma.value, readings->surveys[QUANTITY_CURRENT_MA].all_live
+		                                                    ? QUALITY_VALID
+		                                                    : QUALITY_MISSING },
+		.current_error_ma = readings->current_error_ma,
+		.flow = readings->flow,
+		.serving = core_serving(core),
+		.cannot_discharge = cannot_discharge(core),
+		.takes_charge = core_limit_ma(core, PATH_CHARGE),
+		.cut_off_is_near = cut_off_is_near(core),
+	};
+}
+
+static bool is_drawn_on(const struct ups *ups, const struct ups_inputs *now)
+{
+	return now->current_ma.value <= -max_i64(now->rule->discharge_ma, now->current_error_ma + 1) ||
+	       (ups->running_out && now->flow == FLOW_DISCHARGING);
+}
+
+static void judge_by_current(struct ups *ups, const struct ups_inputs *now, int64_t elapsed_us)
+{
+	int64_t enough_us = now->rule->discharge_s * (int64_t)US_PER_S;
+	bool drawn = is_drawn_on(ups, now);
+
+	ups->cut_off = now->cannot_discharge && (ups->cut_off || now->us - ups->drawn_us < US_PER_S);
+	if (now->current_ma.quality != QUALITY_VALID)
+		return;
+	ups->drawn_us = drawn ? now->us : ups->drawn_us;
+
+	if (ups->watched_us < FIRST_LOOK_US) {
+		ups->watched_us += now->serving || now->cannot_discharge ? elapsed_us : 0;
+		ups->drain_us = drawn && ups->watched_us >= FIRST_LOOK_US ? enough_us : 0;
+	} else if (drawn) {
+		ups->drain_us += elapsed_us;
+	} else if (now->flow == FLOW_CHARGING) {
+		ups->drain_us -= elapsed_us;
+	} else if (!ups->cut_off || !now->takes_charge) {
+		/* A pack that was cut off is still in an outage too, and waits for a charge if it can take
+		 * one. */
+		ups->drain_us -= elapsed_us / PAUSE_DIVISOR;
+	}
+	ups->drain_us = clamp_i64(ups->drain_us, 0, enough_us);
+	ups->on_battery = ups->on_battery ? ups->drain_us > 0 : ups->drain_us == enough_us;
+}
+
 static bool is_at_most(struct measurement measurement, int32_t level)
 {
 	return measurement.quality == QUALITY_VALID && measurement.value <= level;
 }
 
-static void judge_reserve(struct ups *ups, const struct core *core, struct ups_inputs inputs)
+static void judge_reserve(struct ups *ups, const struct ups_inputs *now)
 {
-	const struct ups_rule *rule = &core->settings.ups;
-	uint64_t now_us = core->stepped_us;
-	bool cause = is_at_most(inputs.permille,
-	                        rule->low_permille + (ups->running_out ? RECOVERED_PERMILLE : 0)) ||
-	             is_at_most(inputs.to_empty_min, rule->low_min) || cut_off_is_near(core);
+	bool cause = is_at_most(now->permille,
+	                        now->rule->low_permille + (ups->running_out ? RECOVERED_PERMILLE : 0)) ||
+	             is_at_most(now->to_empty_min, now->rule->low_min) || now->cut_off_is_near;
 
-	*(cause ? &ups->worried_us : &ups->calm_us) = now_us;
-	if (now_us - ups->calm_us >= LOW_AFTER_US)
+	*(cause ? &ups->worried_us : &ups->calm_us) = now->us;
+	if (now->us - ups->calm_us >= LOW_AFTER_US)
 		ups->running_out = true;
 
 	/* The first servers to shut down lighten the load, and the rest must still follow. */
-	if (now_us - ups->worried_us >= RECOVERED_AFTER_US &&
-	    !(ups->on_battery && core->readings.flow == FLOW_DISCHARGING))
+	if (now->us - ups->worried_us >= RECOVERED_AFTER_US &&
+	    !(ups->on_battery && now->flow == FLOW_DISCHARGING))
 		ups->running_out = false;
 
-	ups->able_us = cannot_discharge(core) ? ups->able_us : now_us;
-	ups->low = ups->running_out || now_us - ups->able_us >= LOW_AFTER_US;
+	ups->able_us = now->cannot_discharge ? ups->able_us : now->us;
+	ups->low = ups->running_out || now->us - ups->able_us >= LOW_AFTER_US;
 }
 
-void ups_step(struct ups *ups, const struct core *core, struct ups_inputs inputs)
+void ups_step(struct ups *ups, const struct ups_inputs *inputs)
 {
 	if (!ups->stepped_us)
-		ups->stepped_us = ups->calm_us = ups->able_us = core->stepped_us;
+		ups->stepped_us = ups->calm_us = ups->able_us = inputs->us;
 
-	judge_by_current(ups, core, (int64_t)min_u64(core->stepped_us - ups->stepped_us, US_PER_S));
-	if (inputs.mains.quality == QUALITY_VALID) {
+	judge_by_current(ups, inputs, (int64_t)min_u64(inputs->us - ups->stepped_us, US_PER_S));
+	if (inputs->mains.quality == QUALITY_VALID) {
 		/* Should the input fail, the current takes over from what it last said. */
-		ups->on_battery = !inputs.mains.value;
-		ups->drain_us = ups->on_battery ? core->settings.ups.discharge_s * (int64_t)US_PER_S : 0;
+		ups->on_battery = !inputs->mains.value;
+		ups->drain_us = ups->on_battery ? inputs->rule->discharge_s * (int64_t)US_PER_S : 0;
 		ups->watched_us = FIRST_LOOK_US;
 	}
-	ups->source = inputs.mains.quality == QUALITY_VALID ? MAINS_BY_INPUT
-	              : ups->watched_us >= FIRST_LOOK_US    ? MAINS_BY_CURRENT
-	                                                    : MAINS_UNKNOWN;
-	judge_reserve(ups, core, inputs);
-	ups->stepped_us = core->stepped_us;
+	ups->source = inputs->mains.quality == QUALITY_VALID ? MAINS_BY_INPUT
+	              : ups->watched_us >= FIRST_LOOK_US     ? MAINS_BY_CURRENT
+	                                                     : MAINS_UNKNOWN;
+	judge_reserve(ups, inputs);
+	ups->stepped_us = inputs->us;
 }

@@ -1,4 +1,4 @@
-/* The pack as a UPS: whether the mains has gone, and whether its loads should shut down. It moves no switch.
+/* A battery as a UPS: whether the mains has gone, and whether its loads should shut down. It moves no switch.
  */
 #pragma once
 
@@ -28,10 +28,20 @@ struct ups {
 };
 
 struct ups_inputs {
+	const struct ups_rule *rule;
+	uint64_t us;
+	struct measurement current_ma;
+	int32_t current_error_ma;
+	enum flow flow;
+	bool serving, cannot_discharge, takes_charge;
+	bool cut_off_is_near; /* whatever the state of charge says */
+
 	struct measurement mains;    /* whether it is present, where an input says */
 	struct measurement permille; /* the state of charge */
 	struct measurement to_empty_min;
 };
 
-/* After each step of the core. */
-void ups_step(struct ups *ups, const struct core *core, struct ups_inputs inputs);
+/* All but the last three, for a pack after a step of its core. */
+struct ups_inputs ups_inputs_of(const struct core *core);
+
+void ups_step(struct ups *ups, const struct ups_inputs *inputs);

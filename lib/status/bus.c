@@ -11,8 +11,9 @@
 const char *bus_signature(const struct value_def *def)
 {
 	static const char *const signatures[] = {
-		[VALUE_BOOL] = "b", [VALUE_NUMBER] = "i", [VALUE_WORD] = "s",
-		[VALUE_TEXT] = "s", [VALUE_LIST] = "ai",  [VALUE_FAULTS] = ("a" FAULT_SIGNATURE),
+		[VALUE_BOOL] = "b",         [VALUE_NUMBER] = "i", [VALUE_WORD] = "s",
+		[VALUE_TEXT] = "s",         [VALUE_LIST] = "ai",  [VALUE_FAULTS] = ("a" FAULT_SIGNATURE),
+		[VALUE_MEMBERS] = "aa{sv}",
 	};
 
 	return signatures[def->type];
@@ -29,9 +30,8 @@ static int append_faults(sd_bus_message *message, const struct status_faults *fa
 	return result < 0 ? result : sd_bus_message_close_container(message);
 }
 
-int bus_append_value(sd_bus_message *message, const struct value_def *def, const struct status *status)
+static int append_plain(sd_bus_message *message, const struct value_def *def, const void *value)
 {
-	const void *value = value_in(status, def);
 	const struct status_list *list = value;
 
 	switch (def->type) {
@@ -44,6 +44,35 @@ int bus_append_value(sd_bus_message *message, const struct value_def *def, const
 	default:
 		return sd_bus_message_append_basic(message, bus_signature(def)[0], value);
 	}
+}
+
+static int append_member(sd_bus_message *message, const struct status_member *member)
+{
+	int result = sd_bus_message_open_container(message, 'a', "{sv}");
+
+	for (const struct value_def *def = member_defs; result >= 0 && def->bus_name; def++) {
+		const int32_t *number = value_in(member, def);
+
+		if (def->type == VALUE_TEXT || def->type == VALUE_WORD)
+			result = sd_bus_message_append(message, "{sv}", def->bus_name, "s",
+			                               def->words ? def->words[*number]
+			                                          : (const char *)number);
+		else
+			result = sd_bus_message_append(message, "{sv}", def->bus_name, bus_signature(def),
+			                               *number);
+	}
+	return result < 0 ? result : sd_bus_message_close_container(message);
+}
+
+int bus_append_value(sd_bus_message *message, const struct value_def *def, const struct status *status)
+{
+	if (def->type != VALUE_MEMBERS)
+		return append_plain(message, def, value_in(status, def));
+
+	int result = sd_bus_message_open_container(message, 'a', "a{sv}");
+	for (unsigned i = 0; result >= 0 && i < status->members.count; i++)
+		result = append_member(message, &status->members.items[i]);
+	return result < 0 ? result : sd_bus_message_close_container(message);
 }
 
 static int read_faults(sd_bus_message *message, struct status_faults *faults)
@@ -93,7 +122,7 @@ static int read_string(sd_bus_message *message, const struct value_def *def, voi
 	return 0;
 }
 
-static int read_value(sd_bus_message *message, const struct value_def *def, void *value)
+static int read_plain(sd_bus_message *message, const struct value_def *def, void *value)
 {
 	switch (def->type) {
 	case VALUE_WORD:
@@ -108,7 +137,13 @@ static int read_value(sd_bus_message *message, const struct value_def *def, void
 	}
 }
 
-static int read_property(sd_bus_message *message, struct status *status)
+struct table {
+	const struct value_def *defs;
+	size_t count; /* at most */
+	int (*read)(sd_bus_message *message, const struct value_def *def, void *value);
+};
+
+static int read_entry(sd_bus_message *message, struct table table, void *whole)
 {
 	const char *name;
 
@@ -116,35 +151,70 @@ static int read_property(sd_bus_message *message, struct status *status)
 	if (result < 0)
 		return result;
 
-	for (const struct value_def *def = value_defs; def < value_defs + value_count; def++) {
+	for (const struct value_def *def = table.defs;
+	     (size_t)(def - table.defs) < table.count && def->bus_name; def++) {
 		if (strcmp(def->bus_name, name) != 0)
 			continue;
 		result = sd_bus_message_enter_container(message, 'v', bus_signature(def));
 		if (result >= 0)
-			result = read_value(message, def, (char *)status + def->offset);
+			result = table.read(message, def, (char *)whole + def->offset);
 		return result < 0 ? result : sd_bus_message_exit_container(message);
 	}
 	return sd_bus_message_skip(message, "v");
 }
 
-int bus_get_status(sd_bus *bus, sd_bus_error *error, struct status *ret)
+static int read_dictionary(sd_bus_message *message, struct table table, void *whole)
 {
-	CLEANUP(sd_bus_message_unrefp) sd_bus_message *reply = NULL;
+	int result = sd_bus_message_enter_container(message, 'a', "{sv}");
 
-	/* What an older bmsd does not publish is unknown, not zero. */
-	memset(ret, 0, sizeof(*ret));
-	for (const struct value_def *def = value_defs; def < value_defs + value_count; def++)
-		if (def->type == VALUE_NUMBER || def->type == VALUE_WORD)
-			*(int32_t *)((char *)ret + def->offset) = STATUS_UNKNOWN;
-
-	int result = sd_bus_call_method(bus, BUS_NAME, BUS_PATH, "org.freedesktop.DBus.Properties", "GetAll",
-	                                error, &reply, "s", BUS_INTERFACE);
-	if (result >= 0)
-		result = sd_bus_message_enter_container(reply, 'a', "{sv}");
-	while (result >= 0 && (result = sd_bus_message_enter_container(reply, 'e', "sv")) > 0) {
-		result = read_property(reply, ret);
+	while (result >= 0 && (result = sd_bus_message_enter_container(message, 'e', "sv")) > 0) {
+		result = read_entry(message, table, whole);
 		if (result >= 0)
-			result = sd_bus_message_exit_container(reply);
+			result = sd_bus_message_exit_container(message);
 	}
+	return result < 0 ? result : sd_bus_message_exit_container(message);
+}
+
+static int read_value(sd_bus_message *message, const struct value_def *def, void *value)
+{
+	struct status_members *members = value;
+
+	if (def->type != VALUE_MEMBERS)
+		return read_plain(message, def, value);
+
+	int result = sd_bus_message_enter_container(message, 'a', "a{sv}");
+	while (result >= 0 && sd_bus_message_at_end(message, false) == 0)
+		result = members->count == MEMBERS_MAX
+		                 ? -E2BIG
+		                 : read_dictionary(message,
+		                                   (struct table){ member_defs, SIZE_MAX, read_plain },
+		                                   &members->items[members->count++]);
+	return result < 0 ? result : sd_bus_message_exit_container(message);
+}
+
+int bus_read_status(sd_bus_message *answer, struct status *ret)
+{
+	/* What an older bmsd does not publish is unknown, not zero. */
+	status_clear(ret);
+
+	int result = read_dictionary(answer, (struct table){ value_defs, value_count, read_value }, ret);
 	return result < 0 ? result : 0;
+}
+
+int bus_new_status_call(sd_bus *bus, const char *id, sd_bus_message **ret)
+{
+	int result = sd_bus_message_new_method_call(bus, ret, bus_name_of(id).text, BUS_PATH,
+	                                            "org.freedesktop.DBus.Properties", "GetAll");
+
+	return result < 0 ? result : sd_bus_message_append(*ret, "s", BUS_INTERFACE);
+}
+
+int bus_get_status(sd_bus *bus, const char *id, sd_bus_error *error, struct status *ret)
+{
+	CLEANUP(sd_bus_message_unrefp) sd_bus_message *call = NULL, *answer = NULL;
+
+	int result = bus_new_status_call(bus, id, &call);
+	if (result >= 0)
+		result = sd_bus_call(bus, call, 0, error, &answer);
+	return result < 0 ? result : bus_read_status(answer, ret);
 }

@@ -35,7 +35,7 @@ static json_t *faults_to_json(const struct status_faults *faults)
 	return array;
 }
 
-static json_t *value_to_json(const struct value_def *def, const void *value)
+static json_t *plain_to_json(const struct value_def *def, const void *value)
 {
 	const int32_t *number = value;
 
@@ -50,10 +50,28 @@ static json_t *value_to_json(const struct value_def *def, const void *value)
 		return json_string(value);
 	case VALUE_LIST:
 		return list_to_json(value, def->json_decimals);
-	case VALUE_FAULTS:
+	default:
 		return faults_to_json(value);
 	}
-	return NULL;
+}
+
+static json_t *value_to_json(const struct value_def *def, const void *value)
+{
+	const struct status_members *members = value;
+
+	if (def->type != VALUE_MEMBERS)
+		return plain_to_json(def, value);
+
+	json_t *array = json_array();
+	for (unsigned i = 0; i < members->count; i++) {
+		json_t *object = json_object();
+
+		for (const struct value_def *field = member_defs; field->json_name; field++)
+			json_object_set_new(object, field->json_name,
+			                    plain_to_json(field, value_in(&members->items[i], field)));
+		json_array_append_new(array, object);
+	}
+	return array;
 }
 
 json_t *status_to_json(const struct status *status, const char *const *keys)

@@ -21,6 +21,8 @@ enum pack_state {
 	STATE_STALLED,
 	STATE_STANDBY,
 	STATE_SHIPPED,
+	STATE_WAITING,
+	STATE_SILENT, /* only of a rack's member */
 };
 
 /* Likewise. */
@@ -49,6 +51,21 @@ struct status_faults {
 	struct status_fault items[STATUS_FAULTS_MAX];
 };
 
+/* One pack of a rack. */
+struct status_member {
+	char name[STATUS_TEXT_MAX];
+	char problem[STATUS_TEXT_MAX]; /* empty if it has none */
+	int32_t state, parallel, uptime_s;
+	int32_t soc_permille, full_mah, pack_mv, current_ma;
+	int32_t cell_min_mv, cell_max_mv, temp_min_mdegc, temp_max_mdegc;
+	int32_t in_service[PATH_COUNT], limit_ma[PATH_COUNT];
+};
+
+struct status_members {
+	unsigned count;
+	struct status_member items[MEMBERS_MAX];
+};
+
 /* Numbers, words and yes-or-no are all int32_t, so that one table can describe them. */
 struct status {
 	char name[STATUS_TEXT_MAX];
@@ -61,12 +78,13 @@ struct status {
 		int32_t on;
 		int32_t held;
 		int32_t spared; /* blocked, and on only to spare its body diode */
-		int32_t limit_ma;
+		int32_t limit_ma, ceiling_ma;
 		int32_t limit_mv;
 		char reason[STATUS_TEXT_MAX]; /* empty if the path is in service */
 		char limit_ma_reason[STATUS_TEXT_MAX], limit_mv_reason[STATUS_TEXT_MAX];
 	} paths[PATH_COUNT];
-	int32_t switches_confirmed;
+	int32_t ceiling_mv;
+	int32_t switches_confirmed, parallel;
 	int32_t charge_phase, precharge, contactors;
 	int32_t present, comms_enabled, manual;
 	struct status_faults faults, warnings;
@@ -96,6 +114,10 @@ struct status {
 	int32_t chip_short_circuit_ma, chip_short_circuit_delay_us;
 	int32_t lost_samples, bus_errors, chip_resets;
 
+	struct status_members members;
+	struct status_list members_out;
+	int32_t members_total;
+
 	struct status_lifetime {
 		int32_t hours, starts, trips;
 		int32_t charged_ah, discharged_ah;
@@ -118,6 +140,9 @@ static inline int32_t known_if(bool known, int64_t value)
 {
 	return known ? (int32_t)clamp_i64(value, -INT32_MAX, INT32_MAX) : STATUS_UNKNOWN;
 }
+
+/* Every number and word unknown, and the rest empty. */
+void status_clear(struct status *status);
 
 static inline bool status_has_readings(const struct status *status)
 {

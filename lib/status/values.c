@@ -5,14 +5,13 @@
 #include "lib/core/faults.h"
 
 const char *const state_names[] = {
-	[STATE_STARTING] = "starting", [STATE_IDLE] = "idle",
-	[STATE_CHARGING] = "charging", [STATE_DISCHARGING] = "discharging",
-	[STATE_FAULT] = "fault",       [STATE_HELD] = "held",
-	[STATE_STALLED] = "stalled",   [STATE_STANDBY] = "standby",
-	[STATE_SHIPPED] = "shipped",   NULL,
+	[STATE_STARTING] = "starting",       [STATE_IDLE] = "idle",       [STATE_CHARGING] = "charging",
+	[STATE_DISCHARGING] = "discharging", [STATE_FAULT] = "fault",     [STATE_HELD] = "held",
+	[STATE_STALLED] = "stalled",         [STATE_STANDBY] = "standby", [STATE_SHIPPED] = "shipped",
+	[STATE_WAITING] = "waiting",         [STATE_SILENT] = "silent",   NULL,
 };
 
-const char *const soc_source_names[] = { "none", "estimator", "gauge", NULL };
+const char *const soc_source_names[] = { "none", "estimator", "gauge", "members", NULL };
 const char *const charge_phase_names[] = { "bulk", "absorption", "float", NULL };
 const char *const precharge_names[] = { "off", "load", "cells", "standby", NULL };
 const char *const balancing_state_names[] = { "idle", "bleeding", "hot", "barred", NULL };
@@ -45,6 +44,7 @@ const struct value_def value_defs[] = {
 	{ "precharge", "Precharge", AT(precharge, WORD), .words = precharge_names, REGISTER(29, U16) },
 	{ "contactors", "Contactors", AT(contactors, WORD), .words = contactors_names, REGISTER(92, U16) },
 	{ "present", "Present", AT(present, BOOL), REGISTER(80, U16) },
+	{ "parallel", "Parallel", AT(parallel, BOOL), REGISTER(93, U16) },
 	{ "comms_enabled", "CommsEnabled", AT(comms_enabled, BOOL) },
 	{ "manual", "Manual", AT(manual, BOOL), REGISTER(81, U16) },
 	{ "uptime_s", "UptimeS", AT(uptime_s, NUMBER), REGISTER(8, S32) },
@@ -83,6 +83,9 @@ const struct value_def value_defs[] = {
 	{ "discharge_limit_ma_reason", "DischargeLimitMaReason", AT(paths[PATH_DISCHARGE].limit_ma_reason, TEXT) },
 	{ "charge_limit_mv_reason", "ChargeLimitMvReason", AT(paths[PATH_CHARGE].limit_mv_reason, TEXT) },
 	{ "discharge_limit_mv_reason", "DischargeLimitMvReason", AT(paths[PATH_DISCHARGE].limit_mv_reason, TEXT) },
+	{ "charge_ceiling_ma", "ChargeCeilingMa", AT(paths[PATH_CHARGE].ceiling_ma, NUMBER), REGISTER(96, S32) },
+	{ "discharge_ceiling_ma", "DischargeCeilingMa", AT(paths[PATH_DISCHARGE].ceiling_ma, NUMBER), REGISTER(98, S32) },
+	{ "charge_ceiling_mv", "ChargeCeilingMv", AT(ceiling_mv, NUMBER), REGISTER(76, S32) },
 	{ "charge_phase", "ChargePhase", AT(charge_phase, WORD), .words = charge_phase_names, REGISTER(38, U16) },
 
 	{ "soc_percent", "SocPermille", AT(soc_permille, NUMBER), .json_decimals = 1, REGISTER(40, U16) },
@@ -115,6 +118,10 @@ const struct value_def value_defs[] = {
 	{ "bus_errors", "BusErrors", AT(bus_errors, NUMBER), REGISTER(72, S32) },
 	{ "chip_resets", "ChipResets", AT(chip_resets, NUMBER), REGISTER(74, S32) },
 
+	{ "members", "Members", AT(members, MEMBERS) },
+	{ "members_total", "MembersTotal", AT(members_total, NUMBER), REGISTER(94, U16) },
+	{ "members_out", "MembersOut", AT(members_out, LIST), REGISTER(8000, U16) },
+
 	{ "lifetime_hours", "LifetimeHours", AT(lifetime.hours, NUMBER), REGISTER(100, S32) },
 	{ "lifetime_starts", "LifetimeStarts", AT(lifetime.starts, NUMBER), REGISTER(102, S32) },
 	{ "lifetime_trips", "LifetimeTrips", AT(lifetime.trips, NUMBER), REGISTER(104, S32) },
@@ -126,6 +133,29 @@ const struct value_def value_defs[] = {
 	{ "lifetime_cell_max_mv", "LifetimeCellMaxMv", AT(lifetime.cell_max_mv, NUMBER), REGISTER(115, U16) },
 	{ "lifetime_temp_min_c", "LifetimeTempMinMdegc", AT(lifetime.temp_min_mdegc, NUMBER), CELSIUS(116) },
 	{ "lifetime_temp_max_c", "LifetimeTempMaxMdegc", AT(lifetime.temp_max_mdegc, NUMBER), CELSIUS(117) },
+};
+
+#define OF_MEMBER(field, kind) .offset = offsetof(struct status_member, field), .type = VALUE_##kind
+
+const struct value_def member_defs[] = {
+	{ "name", "Name", OF_MEMBER(name, TEXT) },
+	{ "state", "State", OF_MEMBER(state, WORD), .words = state_names },
+	{ "problem", "Problem", OF_MEMBER(problem, TEXT) },
+	{ "charge_in_service", "ChargeInService", OF_MEMBER(in_service[PATH_CHARGE], BOOL) },
+	{ "discharge_in_service", "DischargeInService", OF_MEMBER(in_service[PATH_DISCHARGE], BOOL) },
+	{ "parallel", "Parallel", OF_MEMBER(parallel, BOOL) },
+	{ "uptime_s", "UptimeS", OF_MEMBER(uptime_s, NUMBER) },
+	{ "soc_percent", "SocPermille", OF_MEMBER(soc_permille, NUMBER), .json_decimals = 1 },
+	{ "full_mah", "FullMah", OF_MEMBER(full_mah, NUMBER) },
+	{ "pack_mv", "PackMv", OF_MEMBER(pack_mv, NUMBER) },
+	{ "current_ma", "CurrentMa", OF_MEMBER(current_ma, NUMBER) },
+	{ "cell_min_mv", "CellMinMv", OF_MEMBER(cell_min_mv, NUMBER) },
+	{ "cell_max_mv", "CellMaxMv", OF_MEMBER(cell_max_mv, NUMBER) },
+	{ "temp_min_c", "TempMinMdegc", OF_MEMBER(temp_min_mdegc, NUMBER), .json_decimals = 3 },
+	{ "temp_max_c", "TempMaxMdegc", OF_MEMBER(temp_max_mdegc, NUMBER), .json_decimals = 3 },
+	{ "charge_limit_ma", "ChargeLimitMa", OF_MEMBER(limit_ma[PATH_CHARGE], NUMBER) },
+	{ "discharge_limit_ma", "DischargeLimitMa", OF_MEMBER(limit_ma[PATH_DISCHARGE], NUMBER) },
+	{ 0 },
 };
 /* clang-format on */
 
@@ -148,7 +178,21 @@ static bool faults_differ(const struct status_faults *a, const struct status_fau
 	return a->count != b->count;
 }
 
-bool value_differs(const struct value_def *def, const struct status *a, const struct status *b)
+/* Each member is cleared before it is filled in, so its bytes can be compared. */
+static bool members_differ(const struct status_members *a, const struct status_members *b)
+{
+	return a->count != b->count || memcmp(a->items, b->items, a->count * sizeof(a->items[0])) != 0;
+}
+
+void status_clear(struct status *status)
+{
+	memset(status, 0, sizeof(*status));
+	for (const struct value_def *def = value_defs; def < value_defs + value_count; def++)
+		if (def->type == VALUE_NUMBER || def->type == VALUE_WORD)
+			*(int32_t *)((char *)status + def->offset) = STATUS_UNKNOWN;
+}
+
+bool value_differs(const struct value_def *def, const void *a, const void *b)
 {
 	const void *first = value_in(a, def), *second = value_in(b, def);
 
@@ -159,6 +203,8 @@ bool value_differs(const struct value_def *def, const struct status *a, const st
 		return lists_differ(first, second);
 	case VALUE_FAULTS:
 		return faults_differ(first, second);
+	case VALUE_MEMBERS:
+		return members_differ(first, second);
 	default:
 		return *(const int32_t *)first != *(const int32_t *)second;
 	}
@@ -211,4 +257,16 @@ uint32_t register_bits(const struct register_def *def, int32_t value)
 	if (def->form == REGISTER_S16)
 		return register_s16(known, scaled);
 	return (uint32_t)(known ? scaled : INT32_MIN);
+}
+
+int32_t register_value(const struct register_def *def, const uint16_t *registers)
+{
+	uint16_t first = registers[def->address];
+
+	if (def->form == REGISTER_S32)
+		return (int32_t)((uint32_t)first << 16 | registers[def->address + 1]);
+	if (first == (uint16_t)register_bits(def, STATUS_UNKNOWN))
+		return STATUS_UNKNOWN;
+	return (int32_t)((def->form == REGISTER_S16 ? (int16_t)first : first) *
+	                 power_of_ten(def->dropped_decimals));
 }

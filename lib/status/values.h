@@ -12,6 +12,7 @@ enum value_type {
 	VALUE_TEXT,
 	VALUE_LIST,
 	VALUE_FAULTS,
+	VALUE_MEMBERS,
 };
 
 enum register_form {
@@ -39,14 +40,18 @@ struct value_def {
 extern const struct value_def value_defs[];
 extern const size_t value_count;
 
+/* The same for the fields of a status_member. The last has no name. */
+extern const struct value_def member_defs[];
+
 #define VALUES_MAX 128
 
-static inline const void *value_in(const struct status *status, const struct value_def *def)
+/* whole: the status, or for member_defs the member. */
+static inline const void *value_in(const void *whole, const struct value_def *def)
 {
-	return (const char *)status + def->offset;
+	return (const char *)whole + def->offset;
 }
 
-bool value_differs(const struct value_def *def, const struct status *a, const struct status *b);
+bool value_differs(const struct value_def *def, const void *a, const void *b);
 
 /* NULL if there is none. */
 const struct value_def *value_find(const char *json_name);
@@ -64,6 +69,9 @@ static inline uint16_t register_s16(bool known, int64_t value)
 
 /* A number, or an item of a list, in its register's unit and form. */
 uint32_t register_bits(const struct register_def *def, int32_t value);
+
+/* The inverse, for a number or a word. */
+int32_t register_value(const struct register_def *def, const uint16_t *registers);
 
 /* In registers. For a list, of one item. */
 static inline unsigned register_width(enum register_form form)

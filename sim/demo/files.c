@@ -63,11 +63,24 @@ int files_prepare(struct demo_files *files, const char *dir)
 	JOIN(files->env, files->dir, "env");
 	JOIN(files->config, files->dir, "demo-bmsd.conf");
 	JOIN(files->log, files->dir, "bmsd.log");
+	JOIN(files->gateway_log, files->dir, "gateway.log");
 	JOIN(files->bus_config, sockets, "bus.conf");
 	JOIN(files->bus_log, sockets, "bus.log");
 
 	/* One left by a demo that was killed would say that this one is ready. */
 	return unlink(files->env) < 0 && errno != ENOENT ? -errno : 0;
+}
+
+struct member_files files_of_member(const struct demo_files *files, const char *id)
+{
+	struct member_files own = { .link_socket = "" };
+
+	text_append(own.link_socket, sizeof(own.link_socket), "%s.%s", files->link_socket, id);
+	text_append(own.remote_socket, sizeof(own.remote_socket), "%s.%s", files->remote_socket, id);
+	text_append(own.store, sizeof(own.store), "%s.%s", files->store, id);
+	text_append(own.config, sizeof(own.config), "%s/demo-bmsd.%s.conf", files->dir, id);
+	text_append(own.log, sizeof(own.log), "%s/bmsd.%s.log", files->dir, id);
+	return own;
 }
 
 static int finish(FILE *stream)
@@ -77,9 +90,9 @@ static int finish(FILE *stream)
 	return fclose(stream) != 0 ? -errno : failed ? -EIO : 0;
 }
 
-int files_write_config(const struct demo_files *files, const struct config *config)
+int files_write_config(const char *path, const struct config *config)
 {
-	FILE *stream = fopen(files->config, "we");
+	FILE *stream = fopen(path, "we");
 
 	if (!stream)
 		return -errno;
@@ -109,8 +122,8 @@ int files_write_bus_config(const struct demo_files *files)
 	        "    <allow receive_sender='*'/>\n"
 	        "  </policy>\n"
 	        "  <policy user='%u'>\n"
-	        "    <allow own='" BUS_NAME "'/>\n"
-	        "    <allow send_destination='" BUS_NAME "'/>\n"
+	        "    <allow own_prefix='" BUS_NAME "'/>\n"
+	        "    <allow send_destination_prefix='" BUS_NAME "'/>\n"
 	        "  </policy>\n"
 	        "  <include>",
 	        files->bus_address, (unsigned)geteuid());
@@ -143,8 +156,7 @@ static void export(FILE *stream, const char *name, const char *value)
 	fputc('\n', stream);
 }
 
-int files_write_env(const struct demo_files *files, const struct config *config, pid_t bmsd,
-                    const char *rs485, const char *uart)
+int files_write_env(const struct demo_files *files, const struct demo_facts *facts)
 {
 	const char *path_now = getenv("PATH");
 	char unfinished[PATH_MAX] = "", search_path[4 * PATH_MAX];
@@ -159,13 +171,19 @@ int files_write_env(const struct demo_files *files, const struct config *config,
 	export(stream, "PATH", search_path);
 	export(stream, "DBUS_SYSTEM_BUS_ADDRESS", files->bus_address);
 	export(stream, REMOTE_SOCKET_VARIABLE, files->remote_socket);
-	export(stream, "BMSD_PID", fixed_exact(bmsd, 0).text);
+	export(stream, "BMSD_PID", fixed_exact(facts->bmsd, 0).text);
 	export(stream, "BMSD_CONFIG", files->config);
-	export(stream, "BMS_RS485", rs485);
-	export(stream, "BMS_MODBUS_PORT", fixed_exact(config->tcp.port, 0).text);
+	export(stream, "BMS_RS485", facts->rs485);
+	export(stream, "BMS_MODBUS_PORT", fixed_exact(facts->config->tcp.port, 0).text);
 	export(stream, "BMS_NUT_SOCKET", files->nut_socket);
-	if (uart[0])
-		export(stream, "BMS_UART", uart);
+	if (facts->uart[0])
+		export(stream, "BMS_UART", facts->uart);
+	if (facts->gateway) {
+		export(stream, "BMS_HTTP_PORT", fixed_exact(facts->http_port, 0).text);
+		export(stream, "BMS_GATEWAY_PID", fixed_exact(facts->gateway, 0).text);
+	}
+	if (facts->member_pids[0])
+		export(stream, "BMS_MEMBER_PIDS", facts->member_pids);
 
 	int result = finish(stream);
 	return result < 0 ? result : rename(unfinished, files->env) < 0 ? -errno : 0;

@@ -5,9 +5,8 @@
 
 struct guide {
 	const struct demo_files *files;
-	const struct config *config;
-	const char *rs485, *uart; /* the second is empty unless configured */
-	pid_t bmsd;
+	const struct demo_facts *facts;
+	const struct config *pack; /* in a rack, the first */
 	bool headless;
 };
 

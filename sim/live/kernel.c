@@ -52,7 +52,7 @@ int kernel_run(const struct config *config)
 	static struct live live;
 	const char *socket_path = getenv(REMOTE_SOCKET_VARIABLE);
 
-	int result = live_init(&live, config);
+	int result = live_init(&live, config, NULL);
 	if (result >= 0)
 		result =
 			sd_event_add_signal(live.event, NULL, SIGTERM | SD_EVENT_SIGNAL_PROCMASK, NULL, NULL);

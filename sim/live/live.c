@@ -7,6 +7,7 @@
 #include "lib/base/numbers.h"
 #include "lib/base/system.h"
 #include "lib/base/unix-socket.h"
+#include "lib/hal/can.h"
 #include "sim/chips/cp2112.h"
 
 #define TIMER_ACCURACY_US 200
@@ -41,13 +42,16 @@ static int before_waiting(sd_event_source *timer, void *context)
 	                                               min_u64(speaks_us, world_next_event_us(&live->world)));
 }
 
-int live_init(struct live *live, const struct config *config)
+int live_init(struct live *live, const struct config *config, sd_event *event)
 {
-	*live = (struct live){ .epoch_us = monotonic_us(), .can_frames = json_object(), .can_fd = -1 };
+	*live = (struct live){ .event = sd_event_ref(event),
+		               .epoch_us = monotonic_us(),
+		               .can_frames = json_object(),
+		               .can_fd = -1 };
 	signal(SIGPIPE, SIG_IGN);
 
 	int result = world_init(&live->world, config);
-	if (result >= 0)
+	if (result >= 0 && !event)
 		result = sd_event_new(&live->event);
 	if (result >= 0)
 		result = sd_event_add_time(live->event, &live->timer, CLOCK_MONOTONIC, 0, TIMER_ACCURACY_US,
@@ -69,6 +73,24 @@ void live_free(struct live *live)
 	fd_close(&live->can_fd);
 	json_decref(live->can_frames);
 	world_free(&live->world);
+}
+
+void live_point_at(const struct live *live, const char *socket, struct config *config)
+{
+	char *const interfaces[] = { config->can.interface, config->can_native.interface,
+		                     config->current.interface };
+
+	snprintf(config->afe.device, sizeof(config->afe.device), "%s",
+	         live->world.rack.chain ? live->serial.path : socket);
+	snprintf(config->gauge.device, sizeof(config->gauge.device), "%s", socket);
+	snprintf(config->simulator.socket, sizeof(config->simulator.socket), "%s", socket);
+
+	/* A chain's voltage may be more than an inverter's dialect can carry. */
+	if (!live->world.rack.chain)
+		snprintf(config->can.interface, sizeof(config->can.interface), "%s", CAN_INTERFACE_SIMULATOR);
+	for (size_t i = 0; i < ARRAY_LEN(interfaces); i++)
+		if (interfaces[i][0])
+			snprintf(interfaces[i], sizeof(config->can.interface), "%s", CAN_INTERFACE_SIMULATOR);
 }
 
 void live_drop(struct client *client)

@@ -40,9 +40,12 @@ struct live {
 	int can_fd;        /* for the current sensor, on a real interface; or -1 */
 };
 
-/* config must outlive it. Whatever the result, live_free() is safe. */
-MUST_CHECK int live_init(struct live *live, const struct config *config);
+/* config must outlive it. With no event loop it makes one. Whatever the result, live_free() is safe. */
+MUST_CHECK int live_init(struct live *live, const struct config *config, sd_event *event);
 void live_free(struct live *live);
+
+/* Makes a configuration reach this world, whose link_serve() listens on the socket. */
+void live_point_at(const struct live *live, const char *socket, struct config *config);
 
 /* Brings the world up to the present. Call it before looking at the world or changing it. */
 void live_catch_up(struct live *live);

@@ -2,6 +2,7 @@
 #include "sim/live/remote.h"
 
 #include <errno.h>
+#include <limits.h>
 #include <string.h>
 #include <sys/socket.h>
 
@@ -66,18 +67,19 @@ int remote_serve(sd_event_source *source, int fd, uint32_t events, void *context
 	return 0;
 }
 
-static int ask(const char *request)
+static int ask(const char *pack, const char *request)
 {
-	const char *path = getenv(REMOTE_SOCKET_VARIABLE);
-	char answer[ANSWER_MAX] = "";
+	const char *first = getenv(REMOTE_SOCKET_VARIABLE);
+	char answer[ANSWER_MAX] = "", path[PATH_MAX] = "";
 
-	if (!path) {
+	if (!first) {
 		fputs("bms-sim: " REMOTE_SOCKET_VARIABLE
 		      " is not set. Start the demo, and source its env file.\n",
 		      stderr);
 		return EXIT_FAILURE;
 	}
 
+	text_append(path, sizeof(path), "%s%s%s", first, pack ? "." : "", pack ? pack : "");
 	CLEANUP(fd_close) int fd = unix_socket_connect(path, TIMEOUT_US);
 	errno = fd < 0 ? -fd : ECONNRESET;
 	if (fd < 0 || send(fd, request, strlen(request), MSG_NOSIGNAL) < 0 ||
@@ -89,15 +91,15 @@ static int ask(const char *request)
 	return answer[0] - '0';
 }
 
-int remote_get(void)
+int remote_get(const char *pack)
 {
-	return ask("get");
+	return ask(pack, "get");
 }
 
-int remote_set(const char *key, const char *value)
+int remote_set(const char *pack, const char *key, const char *value)
 {
 	char request[REQUEST_MAX] = "";
 
 	text_append(request, sizeof(request), "set %s %s", key, value);
-	return ask(request);
+	return ask(pack, request);
 }

@@ -3,5 +3,6 @@
 
 #define REMOTE_SOCKET_VARIABLE "BMS_SIM_SOCKET"
 
-int remote_get(void);
-int remote_set(const char *key, const char *value);
+/* pack: one of a rack's, or NULL. */
+int remote_get(const char *pack);
+int remote_set(const char *pack, const char *key, const char *value);

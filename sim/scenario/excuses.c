@@ -7,6 +7,9 @@
 #define DRAINED_HYSTERESIS_MV 100.0
 #define CHARGER_RESTS 6
 
+/* No pack stays connected below this. */
+#define DEAD_BUS_CELL_MV 1800
+
 /* After an ADC has been slow, it is left alone this long. */
 #define ADC_SHUNNED_US (5 * US_PER_S)
 
@@ -52,6 +55,17 @@ static unsigned excused_by_precharge(struct monitor *monitor)
 	return (drained ? PATHS_CHARGE : 0) | (cooling || filling ? PATHS_DISCHARGE : 0);
 }
 
+double bus_mismatch_mv(const struct world *world)
+{
+	const struct core_settings *settings = &world->config->core;
+	const struct terminals *terminals = &world->pack.terminals;
+
+	if (!settings->parallel || terminals->mv < (double)settings->cell_count * DEAD_BUS_CELL_MV)
+		return -INFINITY;
+	return fabs((terminals->bus.mv > 0 ? terminals->bus.mv : terminals->mv) - world->pack.source.mv) -
+	       (double)settings->cell_count * settings->parallel_mv;
+}
+
 unsigned excused_paths(struct monitor *monitor)
 {
 	const struct world *world = monitor->world;
@@ -61,7 +75,8 @@ unsigned excused_paths(struct monitor *monitor)
 		monitor->terminal_lost_us = world->now_us + 1;
 	if (monitor->terminal_lost_us && !has_lasted(monitor, monitor->terminal_lost_us, ADC_SHUNNED_US))
 		return PATHS_ALL;
-	if (monitor->board_down || claims->ship.stage != SHIP_NONE ||
+	if (monitor->board_down || bus_mismatch_mv(world) > -bus_error_mv(world) ||
+	    claims->ship.stage != SHIP_NONE ||
 	    (claims->standby.stage != STANDBY_AWAKE && !is_called_for(monitor)))
 		return PATHS_ALL;
 	return core_held(claims) | (world->lines[WORLD_PRESENT] ? 0 : PATHS_DISCHARGE) |

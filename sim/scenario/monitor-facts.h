@@ -53,6 +53,15 @@ bool is_stale(const struct monitor *monitor, enum quantity quantity, unsigned cy
 /* excuses.c. The paths that may be open for a reason other than a fault or a limit. */
 unsigned excused_paths(struct monitor *monitor);
 
+/* How much farther PACK+ is from the cells than a pack in parallel may close on; and how well that is known.
+ */
+double bus_mismatch_mv(const struct world *world);
+
+static inline double bus_error_mv(const struct world *world)
+{
+	return world->pack.cell_count * CELL_ERROR_MV;
+}
+
 /* contactor-rules.c. Returns the paths that may be open. excused: one of them may be, for no fault or limit.
  */
 unsigned contactors_record(struct monitor *monitor, uint64_t faults, uint64_t near_faults, bool excused);

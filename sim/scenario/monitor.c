@@ -37,6 +37,7 @@ unsigned blocked_by(enum fault fault)
 	case FAULT_DEVICE_SILENT:
 	case FAULT_CONTACTOR_FAILED:
 	case FAULT_INTERLOCK:
+	case FAULT_NO_MEMBERS:
 		return PATHS_ALL;
 	default:
 		return 0;

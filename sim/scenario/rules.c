@@ -86,6 +86,10 @@ static void rule_1_nothing_closes_unguarded(struct monitor *monitor, unsigned cl
 	if (!closing || monitor->powerless_us == monitor->world->now_us)
 		return;
 	check_guarded(monitor, name_of(closing));
+	if (monitor->world->pack.terminals.bus.mv > 0 &&
+	    bus_mismatch_mv(monitor->world) > bus_error_mv(monitor->world) &&
+	    closed_for_service(monitor, closing))
+		breach(monitor, 1, "the %s path closed on another pack's voltage", name_of(closing));
 	if (switches->pump_line[0] &&
 	    !has_lasted(monitor, monitor->pumping_us, (uint64_t)switches->pump_ms * US_PER_MS))
 		breach(monitor, 1, "the %s path closed before the charge pump was up", name_of(closing));

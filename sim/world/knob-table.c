@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#define OTHER_PACK_OHM 0.05
+
 static void set_cell_mv(struct world *world, struct setting to)
 {
 	world->pack.pinned_mv[to.index] = to.word < 0 ? to.number : NAN;
@@ -45,6 +47,11 @@ static void set_current(struct world *world, struct setting to)
 static void set_charger(struct world *world, struct setting to)
 {
 	world->pack.terminals.charger_mv = to.word < 0 ? to.number : NAN;
+}
+
+static void set_bus(struct world *world, struct setting to)
+{
+	world->pack.terminals.bus = (struct source){ to.word < 0 ? to.number : 0, OTHER_PACK_OHM };
 }
 
 static void set_cell_resistance(struct world *world, struct setting to)
@@ -201,6 +208,7 @@ static const struct knob knobs[] = {
 	{ "current_ma", set_current, NULL, "", -1e7, 1e7, false },
 	{ "shunt.error_percent", set_shunt_error, NULL, "", -1.5, 1.5, false },
 	{ "charger_mv", set_charger, WORDS("none"), "", 0, 2e6, false },
+	{ "bus_mv", set_bus, WORDS("none"), "", 1, 2e6, false },
 	{ "load.ohm", set_load_resistance, WORDS("none"), "", 0.001, 1e6, false },
 	{ "load.microfarads", set_load_capacitance, NULL, "", 0, 1e6, false },
 	{ "inverter.obeys", set_obedience, WORDS("nothing", "current", "voltage", "both"), NULL, 0, 0, false },

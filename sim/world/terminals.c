@@ -64,12 +64,22 @@ static double held_to(double most_ma, double headroom_mv, double ohm)
 	return headroom_mv <= 0 ? 0 : headroom_mv >= most_ma * ohm ? most_ma : headroom_mv / ohm;
 }
 
+double terminals_joined_ma(unsigned closed, struct source source, struct source bus)
+{
+	double drop_mv = closed == PATHS_ALL ? 0 : DIODE_MV, ohm = source.ohm + bus.ohm;
+
+	return (closed & PATHS_CHARGE ? greater(0, bus.mv - source.mv - drop_mv) / ohm : 0) -
+	       (closed & PATHS_DISCHARGE ? greater(0, source.mv - bus.mv - drop_mv) / ohm : 0);
+}
+
 /* An open FET stops its own direction only. The other passes through its body diode. */
 double terminals_fet_ma(const struct terminals *terminals, struct source source)
 {
 	bool discharging = terminals->closed & PATHS_DISCHARGE;
 	double ma = 0;
 
+	if (terminals->bus.mv > 0)
+		return terminals_joined_ma(terminals->closed, source, terminals->bus);
 	if (terminals->closed & PATHS_CHARGE)
 		ma = held_to(charger_ma(terminals),
 		             charger_limit_mv(terminals) - source.mv - (discharging ? 0 : DIODE_MV),
@@ -91,7 +101,7 @@ double terminals_precharge_ma(const struct terminals *terminals, struct source s
 		ma > 0 ? charger_ma(terminals) > 0 : load_ma(terminals) > 0 || !isinf(terminals->load_ohm);
 
 	/* What only fills a capacitor is soon over. */
-	return steady ? ma : ma * lesser(1, filling_s / STEP_S);
+	return steady || terminals->bus.mv > 0 ? ma : ma * lesser(1, filling_s / STEP_S);
 }
 
 static void relax(struct terminals *terminals, double stack_mv, double seconds)
@@ -111,6 +121,10 @@ static void relax(struct terminals *terminals, double stack_mv, double seconds)
 
 void terminals_pass_time(struct terminals *terminals, double stack_mv, double seconds)
 {
+	if (terminals->bus.mv > 0 && terminals->closed != PATHS_ALL) {
+		terminals->mv = terminals->bus.mv;
+		return;
+	}
 	if (terminals->inrush_ma > 0) {
 		terminals->mv += terminals->inrush_ma * seconds / terminals->load_farads;
 		return;
@@ -137,7 +151,7 @@ double terminals_begin_inrush(struct terminals *terminals, struct source source)
 {
 	double ohm = source.ohm + WIRING_OHM;
 
-	if (terminals->load_farads == 0 || terminals->mv >= source.mv)
+	if (terminals->load_farads == 0 || terminals->bus.mv > 0 || terminals->mv >= source.mv)
 		return 0;
 	terminals->inrush_ma = (source.mv - terminals->mv) / ohm;
 	return ohm * terminals->load_farads;

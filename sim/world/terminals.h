@@ -16,6 +16,7 @@ struct terminals {
 	double load_ohm;   /* a resistor or a short beside them; INFINITY if there is none */
 	double load_farads;
 	double precharge_ohm;
+	struct source bus; /* other packs, in place of all the above; 0 mV if there are none */
 
 	/* What it has agreed to keep to */
 	struct bounds {
@@ -35,6 +36,9 @@ struct bounds bounds_none(void);
 /* Through the two FETs or their body diodes, and through the pre-charge resistor. Positive into the pack. */
 double terminals_fet_ma(const struct terminals *terminals, struct source source);
 double terminals_precharge_ma(const struct terminals *terminals, struct source source);
+
+/* Likewise, with the terminals on a bus. */
+double terminals_joined_ma(unsigned closed, struct source source, struct source bus);
 
 /* Also call it with no time, after any change. */
 void terminals_pass_time(struct terminals *terminals, double stack_mv, double seconds);

@@ -1,4 +1,4 @@
-foreach name : ['chain', 'config', 'gauge-files', 'latches', 'log', 'model', 'modbus', 'recording', 'scenario', 'uart', 'words']
+foreach name : ['chain', 'config', 'gauge-files', 'latches', 'log', 'member', 'model', 'modbus', 'recording', 'scenario', 'uart', 'words']
   executable(
     'fuzz-' + name,
     ['fuzz-' + name + '.c', 'support.c'],

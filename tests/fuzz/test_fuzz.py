@@ -8,8 +8,8 @@ import pytest
 from common import PROFILES, ROOT, program, run
 
 TARGETS = sorted(path.stem.removeprefix("fuzz-") for path in Path(__file__).parent.glob("fuzz-*.c"))
-RUNS = {"config": 6000, "gauge-files": 5000, "log": 20000, "model": 10000, "recording": 3000,
-        "scenario": 2000, "uart": 20000}
+RUNS = {"config": 6000, "gauge-files": 5000, "log": 20000, "member": 5000,
+        "model": 10000, "recording": 3000, "scenario": 2000, "uart": 20000}
 
 
 def recordings(folder):
@@ -34,6 +34,7 @@ SEEDS = {
     "log": lambda _: [text.encode(encoding) for encoding in ["utf-8", "utf-16"] for text in [
         "time_s,current_a,voltage_v,temperature_c,soc_ref\n0,0,3.3,25,1\n1,-2.5,3.25,25,1\n90,1,3.4,-5,0\n",
         'Title\r\n"Time (h)";current_ma;voltage_mv;temp_c\r\n0;"-1,5";3300;25\r\n;;;\r\n2;1e3;3400;20']],
+    "member": lambda _: [b"\0\5" + bytes(198), b"\0\5" + b"\0\1" * 93 + bytes(12)],
     "model": lambda _: [path.read_bytes() for path in (ROOT / "etc/models").iterdir()],
     "modbus": lambda _: [bytes.fromhex(text) for text in [
         "010403e8000d", "011003840001020000", "01069cb80002", "00010000000601039c40007d"]],

@@ -2,7 +2,7 @@
 
 import pytest
 
-from common import PROFILES, profile_with, program, run
+from common import PACK_PROFILES, profile_with, program, run
 
 
 @pytest.mark.parametrize("build, seed, hours", [("release", 1, 200), ("asan", 1000, 8)])
@@ -10,7 +10,7 @@ def test_no_rule_breaks_and_the_pack_returns(build, seed, hours):
     done = run(program("bms-sim", build), "campaign", "--seed", seed, "--hours", hours, "--print",
                timeout=900)
     assert done.returncode == 0, done.stderr
-    for words in [f"profile {path.stem}\n" for path in PROFILES.glob("*.conf")] + [
+    for words in [f"profile {name}\n" for name in PACK_PROFILES] + [
             "restart", "kill", "afe.event", "afe.link", "temp.", "current_ma -", " off"]:
         assert words in done.stdout
 

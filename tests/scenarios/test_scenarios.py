@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from common import PROFILES, profile_with, program, run
+from common import PACK_PROFILES, profile_with, program, run
 
 
 @pytest.mark.parametrize("path", sorted(Path(__file__).parent.glob("*.scn")), ids=lambda path: path.stem)
@@ -28,7 +28,7 @@ def play(tmp_path):
     return play
 
 
-@pytest.mark.parametrize("profile", sorted(path.stem for path in PROFILES.glob("*.conf")))
+@pytest.mark.parametrize("profile", PACK_PROFILES)
 def test_each_profile_rests_for_an_hour(play, profile):
     done = play(f"profile {profile}\n1h expect status.state idle\n1h expect no-warning any\n"
                 "1h expect status.bus_errors 0\n1h expect status.lost_samples 0\n")

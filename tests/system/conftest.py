@@ -68,6 +68,10 @@ class Demo:
     def port(self):
         return int(self.env["BMS_MODBUS_PORT"])
 
+    @property
+    def http_port(self):
+        return int(self.env["BMS_HTTP_PORT"])
+
     def master(self, transport):
         """pymodbus, for a with block."""
         if transport == "tcp":
@@ -102,7 +106,9 @@ def running_demo(folder, *options, build="asan"):
         process.terminate()
         exit_code = process.wait(60)
     assert exit_code == 0, (folder / "demo.out").read_text()
-    assert "Sanitizer" not in demo.log() and "runtime error" not in demo.log(), demo.log()
+    for log in folder.glob("*.log"):
+        text = log.read_text(errors="replace")
+        assert "Sanitizer" not in text and "runtime error" not in text, text
 
 
 @pytest.fixture

@@ -148,7 +148,7 @@ def test_our_own_csv_leads_to_every_value(busy_demo):
         "warnings_charge_overtemperature"]
     assert [tags[f"cells_v_{number}"] for number in range(1, 16)] == pytest.approx(
         [mv / 1000 for mv in CELLS_MV], abs=CELL_TOLERANCE_V)
-    expected = {"map_version": 4, "cells_v_count": 15, "cells_v_306": None, "temps_c_3": 46, "flow": 1,
+    expected = {"map_version": 5, "cells_v_count": 15, "cells_v_306": None, "temps_c_3": 46, "flow": 1,
                 "temps_c_128": None, "pack_v": sum(CELLS_MV) / 1000, "current_a": 12, "charge_on": 1,
                 "soc_percent": status["soc_percent"], "full_ah": status["full_mah"] / 1000,
                 "discharge_limit_v": 45, "chip_short_circuit_delay_us": 200, "set_charge": 0}

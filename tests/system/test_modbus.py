@@ -44,7 +44,7 @@ def test_mbpoll_reads_what_is_true(demo):
     demo.set("current_ma", -12000)
     demo.status_once(lambda status: len(status["faults"]) == 2)
 
-    assert mbpoll(port, 0, 3) == [4, 1, 4]
+    assert mbpoll(port, 0, 3) == [5, 1, 4]
     assert mbpoll(port, 10) == [1 << 0 | 1 << 6]
     assert mbpoll(port, 1000, 14, kind="4") == pytest.approx([13, *demo.truth()["cells_mv"]], abs=5)
     assert mbpoll(port, 1014) == [0xFFFF]

@@ -24,7 +24,7 @@ static void values_are_scaled_clamped_or_not_available(void **state)
 		                  .health_percent = STATUS_UNKNOWN,
 		                  .full_mah = STATUS_UNKNOWN };
 
-	assert_int_equal(read_one(0), 4);
+	assert_int_equal(read_one(0), 5);
 	assert_int_equal(read_one(20), 0x0006);
 	assert_int_equal(read_one(21), 0x1A80);
 	assert_int_equal(read_one(22), 0xFFFF);
@@ -66,7 +66,7 @@ static void each_fault_has_its_bit(void **state)
 
 static void no_two_values_share_a_register(void **state)
 {
-	bool taken[8000] = { true };
+	bool taken[9000] = { true };
 
 	for (const struct value_def *def = value_defs; def < value_defs + value_count; def++) {
 		for (unsigned i = 0; i < register_width(def->modbus.form); i++) {

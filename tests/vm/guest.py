@@ -30,6 +30,7 @@ PACKAGES = [
     "can-utils", "gpiod", "i2c-tools", "iproute2", "mbpoll", "socat",
     # What our programs link
     "libgpiod2", "libi2c0", "libinih1", "libjansson4", "libmodbus5", "libsqlite3-0", "libsystemd0",
+    "libmicrohttpd12", "libmosquitto1", "libncursesw6",
 ]
 CLIENTS = ["nut-client", "nut-server", "python3-can", "python3-canmatrix"]
 KERNEL_METAPACKAGE = "linux-image-amd64"

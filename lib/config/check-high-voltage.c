@@ -72,7 +72,7 @@ static void check_current_sensor(struct checker checker)
 			"is not below stuck_current_ma and diode_current_ma under [switches]. Raise those.");
 }
 
-void check_rack(struct checker checker)
+void check_high_voltage(struct checker checker)
 {
 	check_contactors(checker);
 	check_current_sensor(checker);
