@@ -125,25 +125,24 @@ static bool is_readable(int letter)
 /* Every character of the line counts, so it is not read as a file of settings is. */
 static bool take_password(char ret[MQTT_PASSWORD_MAX + 1])
 {
-	CLEANUP(text_file_free) struct text_file file = { 0 };
+	char text[2 * MQTT_PASSWORD_MAX] = "";
 
 	if (!given['W'])
 		return true;
 	if (!given['U'])
 		return refuse('W', "needs --mqtt-user");
 
-	int result = text_file_read(given['W'], &file);
-	if (result < 0)
-		return refuse('W', text_file_error(result));
+	FILE *stream = fopen(given['W'], "re");
+	size_t size = stream ? fread(text, 1, sizeof(text) - 1, stream) : 0;
+	if (stream)
+		fclose(stream);
 
-	if (strncmp(file.next, UTF8_MARK, strlen(UTF8_MARK)) == 0)
-		file.next += strlen(UTF8_MARK);
-
-	size_t length = strcspn(file.next, "\r\n");
-	if (length == 0 || length > MQTT_PASSWORD_MAX ||
-	    file.next[length + strspn(file.next + length, " \t\r\n")])
-		return refuse('W', "must have the password as its only line");
-	memcpy(ret, file.next, length);
+	const char *line = text + (strncmp(text, UTF8_MARK, strlen(UTF8_MARK)) == 0 ? strlen(UTF8_MARK) : 0);
+	size_t length = strcspn(line, "\r\n");
+	if (strlen(text) != size || length == 0 || length > MQTT_PASSWORD_MAX ||
+	    line[length + strspn(line + length, " \t\r\n")])
+		return refuse('W', "must have the password as its only line, in UTF-8");
+	memcpy(ret, line, length);
 	return true;
 }
 
@@ -175,7 +174,7 @@ static bool take_mqtt(struct mqtt_settings *ret)
 	return take_number('P', 1, UINT16_MAX, &ret->port) && take_number('S', 1, 3600, &ret->period_s) &&
 	       take_topic('X', false, &ret->prefix) && take_topic('D', true, &ret->discovery) &&
 	       take_node(&ret->node) && is_readable('A') && is_readable('C') && is_readable('K') &&
-	       take_password(ret->password);
+	       is_readable('W') && take_password(ret->password);
 }
 
 static bool take_options(struct gateway *gateway)
