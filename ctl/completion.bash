@@ -2,34 +2,36 @@
 # shellcheck shell=bash
 
 _bmsctl_offer() {
-	mapfile -t COMPREPLY < <(compgen -W "$1" -- "${COMP_WORDS[COMP_CWORD]}")
+	mapfile -t COMPREPLY < <(compgen -W "$1" -- "${COMP_WORDS[COMP_CWORD]#=}")
 }
 
 _bmsctl_offer_files() {
 	compopt -o filenames 2>/dev/null
-	mapfile -t COMPREPLY < <(compgen -f -- "${COMP_WORDS[COMP_CWORD]}")
+	mapfile -t COMPREPLY < <(compgen -f -- "${COMP_WORDS[COMP_CWORD]#=}")
 }
 
 # Prints the values of one key in bmsctl's JSON, keeping only those that are safe to expand.
 _bmsctl_ask() {
 	local key=$1
 	shift
-	timeout 2 "${COMP_WORDS[0]}" "$@" --json 2>/dev/null | sed -n "s/.*\"$key\": *\"\([A-Za-z0-9_-]*\)\".*/\1/p"
+	timeout 3 "${COMP_WORDS[0]}" "$@" --json 2>/dev/null | sed -n "s/.*\"$key\": *\"\([A-Za-z0-9_-]*\)\".*/\1/p"
 }
 
 _bmsctl() {
-	local at word words=() pack=() options=''
+	local at word before='' words=() pack=() options=''
 
 	for ((at = 1; at < COMP_CWORD; at++)); do
 		word=${COMP_WORDS[at]}
-		case ${COMP_WORDS[at - 1]} in
+		[[ $word != = ]] || continue # bash makes three words of --pack=NAME
+		case $before in
 		--pack) pack=(--pack "$word") ;;
 		--since | --until | --step | --config | --keys) ;;
 		*) [[ $word == -* ]] || words+=("$word") ;;
 		esac
+		before=$word
 	done
 
-	case ${COMP_WORDS[COMP_CWORD - 1]} in
+	case $before in
 	--pack) _bmsctl_offer "$(_bmsctl_ask pack list)" && return ;;
 	--since | --until) _bmsctl_offer '10m 1h 1d 7d' && return ;;
 	--step) _bmsctl_offer '1m 5m 1h 1d' && return ;;

@@ -3,7 +3,6 @@
 #include "lib/base/system.h"
 #include "lib/status/json.h"
 
-/* One that hangs must not hide the rest for long. */
 #define ANSWER_US (2 * US_PER_S)
 
 static const struct column columns[] = {
@@ -17,23 +16,46 @@ static const struct column columns[] = {
 	{ 0 },
 };
 
-static json_t *row_of(struct ctl *ctl, const char *id)
+static int fill_row(sd_bus_message *answer, void *row, sd_bus_error *unused)
 {
 	static const char *const keys[] = { "name",    "simulated",  "state", "soc_percent",
 		                            "pack_mv", "current_ma", NULL };
-	const struct status_faults *lists[] = { &ctl->status.faults, &ctl->status.warnings };
-	json_t *row = json_pack("{ss}", "pack", id), *problems = json_array();
+	static struct status status;
+	const struct status_faults *lists[] = { &status.faults, &status.warnings };
+	json_t *problems = json_array();
 
-	if (bus_get_status(ctl->bus, id, NULL, &ctl->status) < 0) {
-		status_clear(&ctl->status);
-		ctl->status.state = STATE_SILENT;
+	(void)unused;
+	if (sd_bus_message_is_method_error(answer, NULL) || bus_read_status(answer, &status) < 0) {
+		status_clear(&status);
+		status.state = STATE_SILENT;
 	}
 	for (size_t list = 0; list < ARRAY_LEN(lists); list++)
 		for (unsigned i = 0; i < lists[list]->count; i++)
 			json_array_append_new(problems, json_string(lists[list]->items[i].name));
-	json_object_update_new(row, status_to_json(&ctl->status, keys));
+	json_object_update_new(row, status_to_json(&status, keys));
 	json_object_set_new(row, "problems", problems);
-	return row;
+	return 0;
+}
+
+/* All are asked at once, so that those which hang cost one wait between them. */
+static int fill_rows(sd_bus *bus, const struct bus_packs *packs, json_t *rows)
+{
+	int result = 0;
+
+	for (unsigned i = 0; i < packs->count && result >= 0; i++) {
+		CLEANUP(sd_bus_message_unrefp) sd_bus_message *call = NULL;
+
+		json_array_append_new(rows, json_pack("{ss}", "pack", packs->ids[i].text));
+		result = bus_new_status_call(bus, packs->ids[i].text, &call);
+		if (result >= 0)
+			result = sd_bus_call_async(bus, NULL, call, fill_row, json_array_get(rows, i),
+			                           ANSWER_US);
+	}
+	for (unsigned i = 0; i < packs->count; i++)
+		while (result >= 0 && !json_object_get(json_array_get(rows, i), "problems"))
+			if ((result = sd_bus_process(bus, NULL)) == 0)
+				result = sd_bus_wait(bus, NEVER);
+	return result;
 }
 
 enum exit_code verb_list(struct ctl *ctl)
@@ -45,12 +67,10 @@ enum exit_code verb_list(struct ctl *ctl)
 	enum exit_code code = client_join(ctl);
 	if (code == EXIT_OK)
 		code = client_explain(bus_list_packs(ctl->bus, &error, &packs), &error);
+	if (code == EXIT_OK)
+		code = client_explain(fill_rows(ctl->bus, &packs, rows), &error);
 	if (code != EXIT_OK)
 		return code;
-
-	sd_bus_set_method_call_timeout(ctl->bus, ANSWER_US);
-	for (unsigned i = 0; i < packs.count; i++)
-		json_array_append_new(rows, row_of(ctl, packs.ids[i].text));
 	if (packs.count == 0 && ctl->format == FORMAT_TABLE)
 		puts("No bmsd is running.");
 	else

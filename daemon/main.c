@@ -141,6 +141,7 @@ static bool find_way_to_switches(const char *path, struct config *ret)
 		return true;
 	}
 	ret->switches.on_exit = EXIT_OPEN;
+	ret->is_rack = false; /* a stray key must not keep a pack's paths closed */
 	return config_reaches_switches(ret);
 }
 

@@ -9,7 +9,11 @@ groups:
         annotations:
           summary: "The gateway on {{ $labels.instance }} does not answer, so nothing is known of its packs."
       - alert: BmsDown
-        expr: bms_up == 0 or (bms_packs == 0 unless on (instance) bms_up)
+        # A gateway that has restarted knows nothing of a pack that was already dead.
+        expr: >-
+          bms_up == 0
+          or ((max_over_time(bms_up[1d]) unless bms_up) and on (instance) bms_packs)
+          or (bms_packs == 0 unless on (instance) max_over_time(bms_up[1d]))
         for: 30s
         labels: {severity: critical}
         annotations:
@@ -48,7 +52,8 @@ groups:
         annotations:
           summary: "A path of {{ $labels.pack }} on {{ $labels.instance }} has been left held open."
       - alert: BmsOnBattery
-        expr: bms_on_battery == 1 and bms_mains_source{mains_source="input"} == ignoring (mains_source) bms_on_battery
+        # Without a mains input, any lasting discharge counts as an outage.
+        expr: bms_on_battery == 1 and on (instance, pack) bms_mains_source{mains_source="input"} == 1
         for: 1m
         labels: {severity: warning}
         annotations:

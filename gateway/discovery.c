@@ -48,11 +48,12 @@ json_t *discovery_of(const struct mqtt_settings *settings, const char *id, const
 		            entity->component, device, entity->id);
 		json_object_set_new(
 			all, topic.text,
-			json_pack("{ss ss++ ss ss ss* ss* ss* s[{ss}{ss}] ss s{s[s] sO ss sO}}", "name",
+			json_pack("{ss ss++ ss ss ss* ss* ss* si s[{ss}{ss}] ss s{s[s] sO ss sO}}", "name",
 		                  entity->name, "unique_id", device, "_", entity->id, "state_topic",
 		                  mqtt_topic(settings, id, "status").text, "value_template", entity->template,
 		                  "device_class", entity->class, "unit_of_measurement", entity->unit,
-		                  "state_class", entity->unit ? "measurement" : NULL, "availability", "topic",
+		                  "state_class", entity->unit ? "measurement" : NULL, "expire_after",
+		                  3 * settings->period_s + 10, "availability", "topic",
 		                  mqtt_topic(settings, NULL, "availability").text, "topic",
 		                  mqtt_topic(settings, id, "availability").text, "availability_mode", "all",
 		                  "device", "identifiers", device, "name", json_object_get(status, "name"),

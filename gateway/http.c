@@ -8,7 +8,7 @@
 #define CONNECTIONS_MAX 64U
 #define IDLE_S 10U
 
-/* Half of it is for a request's line and headers. */
+/* For a request's line and headers, and those of its answer. */
 #define CONNECTION_BYTES ((size_t)32 * 1024)
 
 enum MHD_Result http_send(struct MHD_Connection *connection, unsigned code, const char *type,

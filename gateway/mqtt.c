@@ -98,7 +98,7 @@ static void announce(struct mqtt *mqtt, const char *id, const json_t *status)
 	json_object_foreach(entities, topic, payload) publish_json(mqtt, topic, payload, true);
 }
 
-/* The status is not retained, so that nobody is given an old one for new. */
+/* Nothing of a pack is retained: the next gateway may never hear of it, and could not take that back. */
 static void tell(struct mqtt *mqtt, const json_t *pack)
 {
 	const char *id = json_string_value(json_object_get(pack, "pack"));
@@ -109,20 +109,16 @@ static void tell(struct mqtt *mqtt, const json_t *pack)
 		json_object_set_new(mqtt->told, id, json_object());
 
 	json_t *told = json_object_get(mqtt->told, id);
-	bool turned = is_news(told, "fresh", json_boolean(fresh));
+	bool due = is_news(told, "period",
+	                   json_integer((json_int_t)(monotonic_us() / US_PER_S) / mqtt->settings->period_s));
 	if (fresh && mqtt->settings->discovery[0] &&
 	    is_news(told, "device",
 	            json_pack("[OO]", json_object_get(status, "name"), json_object_get(status, "version"))))
 		announce(mqtt, id, status);
-	if (turned)
-		publish(mqtt, mqtt_topic(mqtt->settings, id, AVAILABILITY).text, fresh ? "online" : "offline",
-		        true);
-	if (!fresh)
+	if (!is_news(told, "gist", fresh ? gist_of(status) : json_null()) && !due)
 		return;
-
-	bool due = is_news(told, "period",
-	                   json_integer((json_int_t)(monotonic_us() / US_PER_S) / mqtt->settings->period_s));
-	if (is_news(told, "gist", gist_of(status)) || due || turned)
+	publish(mqtt, mqtt_topic(mqtt->settings, id, AVAILABILITY).text, fresh ? "online" : "offline", false);
+	if (fresh)
 		publish_json(mqtt, mqtt_topic(mqtt->settings, id, "status").text, status, false);
 }
 

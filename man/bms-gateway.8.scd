@@ -61,7 +61,7 @@ _PACK_ is the first column of *bmsctl list*. The JSON is that of *org.bmsd.Pack1
 */metrics*
 	See below.
 
-These are refused at once: any method but GET and HEAD (405); a body (413); a request of over 32 KiB (414 or 431); a fifth question
+These are refused at once: any method but GET and HEAD (405); a body (413); a request of about 32 KiB or more (414, 431 or closed); a fifth question
 about the past while four wait (429); and a 65th connection, which is closed. So is one that has been idle for 10 s.
 
 # METRICS
@@ -101,7 +101,7 @@ _PREFIX_/_NODE_/availability
 	*online*; or *offline*, as the last will. Retained.
 
 _PREFIX_/_NODE_/_PACK_/availability
-	*online*, or *offline* while the pack is stale. Retained, and valid only while the former is online.
+	*online*, or *offline* while the pack is stale. It is repeated each period, and not retained.
 
 _PREFIX_/_NODE_/_PACK_/status
 	The JSON of *bmsctl status*. It is neither retained nor queued, so none is ever old.
@@ -114,7 +114,7 @@ It subscribes to nothing.
 # FILES
 
 /usr/share/bmsd/prometheus/alerts.yml
-	Alert rules.
+	Alert rules. BmsOnBattery needs a mains input, since without one a storage pack would raise it every night.
 
 # EXIT STATUS
 

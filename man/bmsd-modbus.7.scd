@@ -482,6 +482,10 @@ Bit B is bit B mod 16 of register 10 + B / 16 for a fault, and of 14 + B / 16 fo
 :  member-unguarded
 |  50
 :  no-members
+|  51
+:  parallel-waiting
+|  52
+:  terminal-dead
 
 # FILES
 

@@ -29,9 +29,11 @@ A member's fault is a warning of the rack, with the member's name. It is a fault
 
 *Current limits*
 	Current is taken to divide by capacity. The limit is the total at which the first member would reach sharing_percent of its own, less what
-	that member has been seen to carry beyond its share over the last 10 s; and at most the rack's limit_ma. So one pack that
-	stays connected while it tapers, being cold or having a weak cell, holds the whole rack back, and the reason names it.
-	A limit falls at once, and rises over rise_ms.
+	that member has been seen to carry beyond its share over the last 10 s; and at most the rack's limit_ma. A limit falls at once, and rises over rise_ms.
+
+	So one pack that stays connected while it tapers, being cold or nearly full, holds the whole charge back, and the reason names it. A load is
+	not dropped like that: the discharge limit is at least what the packs that are not tapering could carry alone. One that is may then run on to its own trip.
+	A pack counts as tapering while it warns of a limit, or is a tenth below the most that it has offered. So restart the rack after lowering a member's limit_ma.
 
 *Charge phase*, *charge voltage*
 	The rack floats once all its members do, or absorption_min after the first, and until none does. Until then, a member that floats
@@ -39,8 +41,9 @@ A member's fault is a warning of the rack, with the member's name. It is a fault
 	no member, it stays near the last voltage known.
 
 *Mains*, *low battery*
-	The mains has gone if any member's input says so; with no input, by the rack's current. The battery is low by the rack's
-	own [ups] levels; when no pack can discharge; when all that can are low; or when one that is low holds the limit to less than twice the load.
+	The mains has gone if any member's input says so; with no input, by the rack's current, of which less than the capacity over 2000 hours
+	counts as none. The battery is low when the packs that can discharge are at the rack's [ups] levels together, or are each low, or are none; and when
+	a taper has brought the limit within one and a half times the load.
 
 SunSpec shows the rack as one string, with no cells. The members' own maps have those.
 
@@ -53,11 +56,16 @@ across the terminals, beyond every switch.
 
 A bus that is lower than any pack could hold it, about 2.3 V a cell or 2.0 V for lfp, is dead, and the pack closes on it as it would alone.
 
-With a pre-charge path, it must first bring the bus within the margin, so a load that draws current meanwhile makes the try
-fail. So do two packs that try at the same moment from different voltages; the fuller then retries first.
+With a pre-charge path, it must first bring the bus within the margin. A load that draws meanwhile makes that try fail, and so does
+another pack that tries at the same moment from a different voltage. The next comes after 10 to 40 s, the fuller pack's first. If the bus has died
+again by then, ready_percent is enough. A load that holds it between that and dead ends in a latched precharge-failed.
 
-Without a pre-charge path, two cases are left to the overcurrent trips: two packs that close on a dead bus within the same
-few milliseconds, and one that closes while an empty pack, whose discharge path is open, waits for a charger.
+A charger alone on the bus looks like another pack. It must obey the voltage limit, or the pack waits for as long as the charger is there, and the load is dropped
+for a moment when it goes.
+
+These are left to the overcurrent trips. Without a pre-charge path: two packs that close on a dead bus within the same few milliseconds; and one
+that closes while an empty pack waits for a charger, with only its charge path closed. With one: the latter, if a heavy load keeps the bus dead.
+So is a divider that breaks while the pack's paths are open, and so reads as a dead bus.
 
 # SEE ALSO
 

@@ -224,6 +224,13 @@ A lost or impossible reading is ridden through for the stale time, 2 s beyond on
 *can-down* (warning), *can-native-down* (warning)
 	The CAN interface cannot be used, or no other node takes the frames.
 
+*parallel-waiting* (warning)
+	In parallel, a path that nothing else blocks stays open, since PACK+ is too far from the cells or unknown.
+
+*terminal-dead* (warning)
+	In parallel, PACK+ read as a dead bus while both paths were closed, so its divider is broken. Latched: until it is cleared by
+	name, no path closes on a bus that reads dead.
+
 ## Only in a rack
 
 *member-silent* (warning)

@@ -137,6 +137,11 @@ static void draw_member(const struct status_member *member, int width)
 	                                                                             : INK_WARN;
 	int names = (int)clamp_i64(width - 17, 3, NAME_COLUMNS), end = getcurx(stdscr) + width - 1;
 	size_t length = strlen(member->name);
+	char standing[2 * STATUS_TEXT_MAX] = "";
+
+	text_append(standing, sizeof(standing), "%s", state_name(member->state));
+	if (width >= MEMBER_COLUMNS && member->problem[0])
+		text_append(standing, sizeof(standing), ": %s", member->problem);
 
 	/* Names mostly differ at their ends. */
 	put(INK_PLAIN, "%-*s ", names, member->name + (length > (size_t)names ? length - (size_t)names : 0));
@@ -149,9 +154,7 @@ static void draw_member(const struct status_member *member, int width)
 	if (member->state != STATE_SILENT && (whole || width >= MEMBER_COLUMNS))
 		put(ink == INK_GOOD ? INK_PLAIN : ink, "%10s", in_amperes(member->current_ma).text);
 	if (!whole || width >= MEMBER_COLUMNS)
-		put(ink, " %.*s", (int)max_i64(end - getcurx(stdscr) - 1, 0), state_name(member->state));
-	if (width >= MEMBER_COLUMNS && member->problem[0])
-		put(ink, ": %s", member->problem);
+		put(ink, " %.*s", (int)max_i64(end - getcurx(stdscr) - 1, 0), standing);
 }
 
 static int draw_members(const struct status *status, int top, int rows)

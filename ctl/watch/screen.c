@@ -21,7 +21,7 @@ void screen_set_up(void)
 		                         [INK_NOTE] = COLOR_CYAN };
 
 	has_unicode = strcmp(nl_langinfo(CODESET), "UTF-8") == 0;
-	cbreak();
+	raw(); /* so that Ctrl-C ends it as q does */
 	noecho();
 	curs_set(0);
 	keypad(stdscr, true);
@@ -181,7 +181,7 @@ static int draw_problems(const struct status *status, int row, int end)
 	int left = (int)(faults + status->warnings.count);
 
 	move(row, 0);
-	if (left == 0)
+	if (left == 0 && row < end)
 		put(INK_GOOD, "No fault or warning.");
 	for (unsigned i = 0; left > 0 && row < end; i++)
 		row = draw_problem(i < faults ? &status->faults.items[i]
@@ -196,12 +196,11 @@ void screen_draw(const struct status *status, int stale_s)
 
 	erase();
 	is_stale = stale_s >= 0;
-	if (status && LINES > SUMMARY_ROWS + PROBLEM_ROWS_LEAST + 2) {
-		int rows = grid_draw(status, SUMMARY_ROWS - 1, LINES - SUMMARY_ROWS - PROBLEM_ROWS_LEAST);
+	if (status) {
+		int room = LINES - SUMMARY_ROWS - PROBLEM_ROWS_LEAST;
+		int rows = room > 2 ? grid_draw(status, SUMMARY_ROWS - 1, room) : 0;
 
 		unshown = draw_problems(status, SUMMARY_ROWS - 1 + rows, LINES - 1);
-	}
-	if (status) {
 		draw_heading(status);
 		draw_readings(status);
 		for (enum path path = 0; path < PATH_COUNT && LINES > SUMMARY_ROWS - 1; path++)

@@ -5,6 +5,7 @@
 #include "ctl/watch/watch.h"
 #include "lib/base/system.h"
 
+#define CONTROL_C 3
 #define PERIOD_MS 500
 #define ANSWER_US US_PER_S
 
@@ -47,7 +48,7 @@ enum exit_code verb_watch(struct ctl *ctl)
 
 	screen_set_up();
 	timeout(PERIOD_MS);
-	for (int key = ERR; key != 'q' && key != 'Q' && !has_hung_up(); key = getch()) {
+	for (int key = ERR; key != 'q' && key != 'Q' && key != CONTROL_C && !has_hung_up(); key = getch()) {
 		bool fresh = fetch(ctl);
 
 		heard_us = fresh ? monotonic_us() : heard_us;

@@ -96,7 +96,6 @@ static struct member member_of(const uint16_t *registers, enum pack_state state,
 		.current_ma = measured(registers, "current_ma"),
 		.remaining_mah = measured(registers, "remaining_mah"),
 		.full_mah = measured(registers, "full_mah"),
-		.flow = (enum flow)word(registers, "flow", FLOW_DISCHARGING, FLOW_NONE),
 		.phase = (enum charge_phase)word(registers, "charge_phase", PHASE_FLOAT, PHASE_BULK),
 		.ceiling_mv = measured(registers, "charge_ceiling_mv").value,
 		.low = flag(registers, "battery_low"),
@@ -109,13 +108,11 @@ static struct member member_of(const uint16_t *registers, enum pack_state state,
 
 		own->ceiling_ma = (int32_t)max_i64(measured(registers, names[path].ceiling_ma).value, 0);
 		own->limit_mv = measured(registers, names[path].limit_mv).value;
-
-		/* A pack that is open may still ask for a charger, to find out whether there is one. */
-		own->serves =
-			member.heard && state != STATE_STALLED &&
-			((extras->on[path] && !flag(registers, names[path].spared)) || own->ceiling_ma > 0);
-		member.counts |= own->serves;
+		own->serves = member.heard && state != STATE_STALLED && extras->on[path] &&
+		              !flag(registers, names[path].spared);
 	}
+	for (enum fault fault = 0; fault < FAULT_COUNT; fault++)
+		member.warns |= extras->warnings & FAULT_BIT(fault) && fault_ends_discharge(fault);
 	if (member.ceiling_mv <= 0)
 		member.ceiling_mv = member.paths[PATH_CHARGE].limit_mv;
 	return member;
@@ -179,10 +176,19 @@ static void read_member(const struct config *config, unsigned index, const struc
 		.cycles = number(registers, "cycles"),
 	};
 	ret->for_core[index] = member_of(registers, (enum pack_state)member->state, extras);
-	for (enum path path = 0; path < PATH_COUNT; path++)
-		member->in_service[path] = ret->for_core[index].paths[path].serves;
-	if (registers)
-		word_problem(member, extras);
+}
+
+/* A pack that is open may ask for a charger, at its own voltage. That is heeded only where no pack is
+ * connected. */
+static void heed_askers(struct members *members, enum path path)
+{
+	struct member *end = members->for_core + members->published.count;
+
+	for (const struct member *member = members->for_core; member < end; member++)
+		if (member->paths[path].serves)
+			return;
+	for (struct member *member = members->for_core; member < end; member++)
+		member->paths[path].serves = member->heard && member->paths[path].ceiling_ma > 0;
 }
 
 void members_read(const struct config *config, const struct poll *polls, uint64_t now_us, struct members *ret)
@@ -190,4 +196,17 @@ void members_read(const struct config *config, const struct poll *polls, uint64_
 	ret->published.count = config_member_count(config);
 	for (unsigned i = 0; i < ret->published.count; i++)
 		read_member(config, i, &polls[i], now_us, ret);
+	for (enum path path = 0; path < PATH_COUNT; path++)
+		heed_askers(ret, path);
+
+	for (unsigned i = 0; i < ret->published.count; i++) {
+		struct status_member *member = &ret->published.items[i];
+
+		for (enum path path = 0; path < PATH_COUNT; path++) {
+			member->in_service[path] = ret->for_core[i].paths[path].serves;
+			ret->for_core[i].counts |= member->in_service[path];
+		}
+		if (member->state != STATE_SILENT)
+			word_problem(member, &ret->extras[i]);
+	}
 }

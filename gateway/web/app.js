@@ -1,11 +1,11 @@
 // Asks the gateway once a second, and says plainly when what is shown is old.
 import {showNow, verdictOf} from "./now.js";
-import {showPast} from "./past.js";
+import {choosePast, showPast} from "./past.js";
 import {ask, duration, element, fill, make, percent} from "./words.js";
 
 const PERIOD_MS = 1000, PAST_PERIOD_MS = 10000, ANSWER_MS = 3000, STALE_MS = 5000;
 
-let shownPack = "", answeredMs = Date.now(), pastDueMs = 0, pastIsBusy = false;
+let shownPack = "", answeredMs = Date.now(), heardMs = Date.now(), pastDueMs = 0, pastIsBusy = false;
 
 /** @param {number} seconds */
 const age = seconds => seconds < 120 ? `${Math.round(seconds)} s` : duration(seconds / 60);
@@ -20,7 +20,7 @@ function showStaleness(why) {
 }
 
 function showSilence() {
-	showStaleness(`Stale: the gateway has not answered for ${age((Date.now() - answeredMs) / 1000)}. The pack may have changed since.`);
+	showStaleness(`Stale: the gateway has not answered. What is shown is ${age((Date.now() - heardMs) / 1000)} old.`);
 }
 
 /** @param {Entry[]} packs @param {string} chosen */
@@ -63,13 +63,18 @@ async function update() {
 
 	const address = `api/packs/${entry.pack}`, answer = await ask(address, ANSWER_MS);
 	answeredMs = Date.now();
+	heardMs = answeredMs - answer.age_s * 1000;
+	if (entry.pack !== shownPack) {
+		shownPack = entry.pack;
+		pastDueMs = 0;
+		choosePast(address);
+	}
 	showPack(entry.pack, answer.status);
 	showStaleness(answer.fresh ? "" : `Stale: bmsd has not answered for ${age(answer.age_s)}. The pack may be switched off.`);
-	if (answer.fresh && !pastIsBusy && (entry.pack !== shownPack || Date.now() >= pastDueMs)) {
-		shownPack = entry.pack;
+	if (answer.fresh && !pastIsBusy && Date.now() >= pastDueMs) {
 		pastDueMs = Date.now() + PAST_PERIOD_MS;
 		pastIsBusy = true;
-		showPast(address).finally(() => { pastIsBusy = false; });
+		showPast().finally(() => { pastIsBusy = false; });
 	}
 }
 

@@ -55,12 +55,12 @@ function showHealth(status) {
 function timeLeft(status) {
 	const {remaining_mah: mah, discharge_limit_ma: limit} = status;
 
-	if (status.time_to_empty_min !== null)
-		return `Empty in ${duration(status.time_to_empty_min)}, at this load`;
+	if (status.flow === "discharging")
+		return status.time_to_empty_min === null ? "Discharging" : `Empty in ${duration(status.time_to_empty_min)}, at this load`;
 	if (status.discharge_reason)
 		return "It cannot carry a load now";
-	if (status.time_to_full_min !== null)
-		return `Full in ${duration(status.time_to_full_min)}`;
+	if (status.flow === "charging")
+		return status.time_to_full_min === null ? "Charging" : `Full in ${duration(status.time_to_full_min)}`;
 	return mah !== null && limit > 0 ? `No load. About ${duration(60 * mah / limit)} at its limit` : "";
 }
 

@@ -11,6 +11,18 @@ const ROOM = {suggestedMin: 20, suggestedMax: 30}, REST = {suggestedMin: -1, sug
 const charts = new Map();
 let address = "", spanS = 3600, shownTrip = 0;
 
+/**
+ * An answer that comes after another pack was chosen is not shown.
+ * @param {string} path
+ */
+async function askOfPack(path) {
+	const from = address, answer = await ask(`${address}/${path}`);
+
+	if (from !== address)
+		throw new Error("");
+	return answer;
+}
+
 /** @param {string} name */
 const colour = name => getComputedStyle(document.body).getPropertyValue(`--${name}`);
 
@@ -76,7 +88,7 @@ function timeAxis(rows) {
 }
 
 async function showHistory() {
-	const asked = `${address}/history?span_s=${spanS}`, rows = /** @type {any[]} */ (await ask(asked));
+	const asked = spanS, rows = /** @type {any[]} */ (await askOfPack(`history?span_s=${spanS}`));
 	const gapMs = Math.max(30e3, spanS * 1000 / 100, spanS > 2 * 86400 ? 2 * 3600e3 : 0);
 
 	// While bmsd was down, the line is broken.
@@ -85,7 +97,7 @@ async function showHistory() {
 		{x: row.time_ms, y: scaled(row[key], divisor)},
 	]);
 
-	if (asked !== `${address}/history?span_s=${spanS}`)
+	if (asked !== spanS)
 		return;
 	fill("history-note", rows.length ? "" : "Nothing is stored for that time. A row is added every 10 s.");
 	draw("history", [
@@ -98,7 +110,7 @@ async function showHistory() {
 
 /** @param {number} id */
 async function showTrip(id) {
-	const from = address, recording = await ask(`${address}/recordings/${id}`);
+	const recording = await askOfPack(`recordings/${id}`);
 	const steps = /** @type {any[]} */ (recording.steps).filter(step => step.type === "sample");
 	const seconds = (/** @type {any} */ step) => (step.us - recording.trip_us) / 1e6;
 	const line = (/** @type {(step: any) => number | null} */ of) =>
@@ -110,7 +122,7 @@ async function showTrip(id) {
 			return known.length ? pick(...known) / 1000 : null;
 		})]));
 
-	if (from !== address || !steps.length)
+	if (!steps.length)
 		return;
 	shownTrip = id;
 	for (const button of element("trips").querySelectorAll("button"))
@@ -127,10 +139,15 @@ async function showTrip(id) {
 }
 
 /** @param {string} note @returns {(error: Error) => void} */
-const explainIn = note => error => fill(note, `This cannot be read now. ${error.message}`);
+const explainIn = note => error => {
+	if (note === "trip-note")
+		shownTrip = 0;
+	if (error.message)
+		fill(note, `This cannot be read now. ${error.message}`);
+};
 
 async function showTrips() {
-	const trips = /** @type {any[]} */ (await ask(`${address}/recordings`)).sort((a, b) => b.id - a.id).slice(0, 12);
+	const trips = /** @type {any[]} */ (await askOfPack("recordings")).sort((a, b) => b.id - a.id).slice(0, 12);
 
 	fill("trips", ...trips.map(trip => {
 		const button = make("button", "", `${moment(trip)} ${trip.tripped.join(", ")}`);
@@ -145,24 +162,23 @@ async function showTrips() {
 }
 
 async function showEvents() {
-	const events = /** @type {any[]} */ (await ask(`${address}/events`)).reverse();
+	const events = /** @type {any[]} */ (await askOfPack("events")).reverse();
 
 	fill("events", ...events.map(event =>
 		make("li", event.priority < SYSLOG_WARNING ? "bad" : event.priority === SYSLOG_WARNING ? "warn" : "",
 			make("time", "", moment(event)), event.message)));
 }
 
-/**
- * One question at a time, since the gateway lets only a few wait.
- * @param {string} packAddress
- */
-export async function showPast(packAddress) {
-	if (packAddress !== address) {
-		address = packAddress;
-		shownTrip = 0;
-		["history", "trip"].forEach(id => draw(id, [], undefined));
-		["events", "trips"].forEach(id => fill(id));
-	}
+/** @param {string} packAddress */
+export function choosePast(packAddress) {
+	address = packAddress;
+	shownTrip = 0;
+	["history", "trip"].forEach(id => draw(id, [], undefined));
+	["events", "trips", "trip-note", "history-note"].forEach(id => fill(id));
+}
+
+// One question at a time, since the gateway lets only a few wait.
+export async function showPast() {
 	await showEvents().catch(explainIn("events"));
 	await showHistory().catch(explainIn("history-note"));
 	await showTrips().catch(explainIn("trip-note"));

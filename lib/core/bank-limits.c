@@ -24,44 +24,82 @@ static int64_t capacity_mah(const struct bank_inputs *inputs, const struct membe
 	               1);
 }
 
+/* Sets of members are masks of BIT(index). */
+static int64_t total_mah(const struct bank_inputs *inputs, unsigned sharers)
+{
+	int64_t total = 0;
+
+	for (unsigned i = 0; i < inputs->count; i++)
+		total += sharers & BIT(i) ? capacity_mah(inputs, &inputs->members[i]) : 0;
+	return total;
+}
+
+/* Members are read one after another, so a step of the load looks uneven for a moment. */
+static void watch_sharing(struct bank *bank, const struct bank_inputs *inputs, enum path path,
+                          unsigned sharers, uint64_t elapsed_us)
+{
+	int64_t sign = path == PATH_CHARGE ? 1 : -1, all_mah = max_i64(total_mah(inputs, sharers), 1),
+		all_ma = 0;
+
+	for (unsigned i = 0; i < inputs->count; i++)
+		all_ma += sharers & BIT(i) ? inputs->members[i].current_ma.value : 0;
+	all_ma = clamp_i64(all_ma, -INT32_MAX, INT32_MAX);
+	for (unsigned i = 0; i < inputs->count; i++) {
+		const struct member *member = &inputs->members[i];
+		int64_t excess_ma =
+			sign * (member->current_ma.value - all_ma * capacity_mah(inputs, member) / all_mah);
+
+		bank->excess_ua[path][i] =
+			sharers & BIT(i) ? bank_smooth(bank->excess_ua[path][i], excess_ma, elapsed_us) : 0;
+	}
+}
+
 /*
  * Current divides roughly by capacity. The limit is the total at which the first member reaches its own, less
  * a margin, and less what that member is seen to carry beyond its share.
  */
+static struct bank_limit shared_limit(const struct bank *bank, const struct bank_inputs *inputs,
+                                      enum path path, unsigned sharers)
+{
+	struct bank_limit limit = limit_by(inputs->settings->ratings[path].limit_ma, LIMITER_SETTING, 0);
+	int64_t all_mah = min_i64(total_mah(inputs, sharers), INT32_MAX);
+
+	for (unsigned i = 0; i < inputs->count; i++) {
+		const struct member *member = &inputs->members[i];
+		int64_t own_ma = (int64_t)member->paths[path].ceiling_ma *
+		                 (sharers == BIT(i) ? 100 : inputs->sharing_percent) / 100;
+
+		own_ma = max_i64(own_ma - max_i64(bank->excess_ua[path][i] / 1000, 0), 0);
+		if (sharers & BIT(i))
+			lower_to(&limit,
+			         limit_by(min_i64(own_ma * all_mah / capacity_mah(inputs, member), INT32_MAX),
+			                  LIMITER_READING, i));
+	}
+	return limit;
+}
+
+/* A load is not dropped for a pack that fades. That pack trips, and the others were able to carry it all
+ * along. */
 static struct bank_limit wanted_current(struct bank *bank, const struct bank_inputs *inputs, enum path path,
                                         uint64_t elapsed_us)
 {
-	struct bank_limit wanted = limit_by(inputs->settings->ratings[path].limit_ma, LIMITER_SETTING, 0);
-	int64_t sign = path == PATH_CHARGE ? 1 : -1, total_mah = 0, total_ma = 0, sharers = 0;
+	unsigned sharers = 0, steady = 0;
 
-	for (const struct member *member = inputs->members; member < inputs->members + inputs->count;
-	     member++) {
-		if (!member->paths[path].serves)
-			continue;
-		total_mah += capacity_mah(inputs, member);
-		total_ma += sign * member->current_ma.value;
-		sharers++;
-	}
 	for (unsigned i = 0; i < inputs->count; i++) {
-		const struct member *member = &inputs->members[i];
-		int64_t *excess_ua = &bank->excess_ua[path][i], own_mah = capacity_mah(inputs, member);
+		const struct member_path *own = &inputs->members[i].paths[path];
 
-		if (!member->paths[path].serves) {
-			*excess_ua = 0;
+		sharers |= own->serves ? BIT(i) : 0;
+		if (path != PATH_DISCHARGE)
 			continue;
-		}
-		int64_t own_ma = (int64_t)member->paths[path].ceiling_ma *
-		                 (sharers > 1 ? inputs->sharing_percent : 100) / 100;
-
-		/* Members are read one after another, so a step of the load looks uneven for a moment. */
-		*excess_ua = bank_smooth(*excess_ua,
-		                         sign * member->current_ma.value - total_ma * own_mah / total_mah,
-		                         elapsed_us);
-		own_ma = max_i64(own_ma - max_i64(*excess_ua / 1000, 0), 0);
-		lower_to(&wanted,
-		         limit_by(min_i64(own_ma * total_mah / own_mah, INT32_MAX), LIMITER_READING, i));
+		bank->rated_ma[i] =
+			inputs->members[i].heard ? (int32_t)max_i64(bank->rated_ma[i], own->ceiling_ma) : 0;
+		steady |= own->serves && !bank_is_fading(bank, inputs->members, i) ? BIT(i) : 0;
 	}
-	return wanted;
+	watch_sharing(bank, inputs, path, sharers, elapsed_us);
+
+	struct bank_limit of_all = shared_limit(bank, inputs, path, sharers),
+			  of_steady = shared_limit(bank, inputs, path, steady);
+	return steady && of_steady.limit.thousandths > of_all.limit.thousandths ? of_steady : of_all;
 }
 
 static void step_current(struct bank *bank, const struct bank_inputs *inputs, enum path path,

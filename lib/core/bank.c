@@ -2,6 +2,9 @@
 
 #include "lib/base/numbers.h"
 
+/* A current that would take this long to empty the rack is taken for none. */
+#define ERROR_HOURS 2000
+
 struct sum {
 	int64_t total;
 	unsigned count;
@@ -24,27 +27,27 @@ static bool is_connected(const struct member *member)
 	return member->paths[PATH_CHARGE].serves || member->paths[PATH_DISCHARGE].serves;
 }
 
-/* Returns the current without the offsets of the packs that rest. */
-static int64_t sum_readings(struct bank *bank, const struct bank_inputs *inputs)
+/* The members' offsets add up, and what only passes from one pack to another does not quite cancel. */
+static int32_t current_error_ma(const struct core_settings *settings)
+{
+	return settings->capacity_mah / ERROR_HOURS;
+}
+
+static void sum_readings(struct bank *bank, const struct bank_inputs *inputs)
 {
 	struct sum voltage = { 0 }, current = { 0 };
-	int64_t flowing_ma = 0;
 
 	for (const struct member *member = inputs->members; member < inputs->members + inputs->count;
 	     member++) {
 		if (is_connected(member) || !bank->serving)
 			add(&voltage, member->pack_mv);
 		add(&current, member->current_ma);
-		flowing_ma += member->flow == FLOW_NONE ? 0 : member->current_ma.value;
 	}
 	bank->pack_mv = valid_if(voltage.count, divide_nearest(voltage.total, max_i64(voltage.count, 1)));
 	bank->current_ma = valid_if(current.count, current.total);
-
-	/* What only passes from one pack to another does not quite cancel. */
-	bank->flow = llabs(flowing_ma) < inputs->settings->ups.discharge_ma ? FLOW_NONE
-	             : flowing_ma > 0                                       ? FLOW_CHARGING
-	                                                                    : FLOW_DISCHARGING;
-	return flowing_ma;
+	bank->flow = llabs(current.total) <= current_error_ma(inputs->settings) ? FLOW_NONE
+	             : current.total > 0                                        ? FLOW_CHARGING
+	                                                                        : FLOW_DISCHARGING;
 }
 
 /* With no member in use, what they all hold is still worth knowing. */
@@ -104,35 +107,47 @@ static void step_phase(struct bank *bank, const struct bank_inputs *inputs, uint
 		bank->phase = phases == BIT(PHASE_BULK) ? PHASE_BULK : PHASE_ABSORPTION;
 }
 
-static void step_ups(struct bank *bank, const struct bank_inputs *inputs, int64_t flowing_ma)
+/* An inverter stops where a fading limit meets its load. */
+static bool limit_is_closing_in(const struct bank *bank, const struct bank_inputs *inputs)
+{
+	const struct bank_limit *limit = &bank->current[PATH_DISCHARGE];
+
+	return limit->limit.by == LIMITER_READING && bank_is_fading(bank, inputs->members, limit->member) &&
+	       limit_value(&limit->limit) <= bank->current_ma.value * INT64_C(-3) / 2;
+}
+
+/* Only the packs that can discharge now are of any use in an outage. */
+static void step_ups(struct bank *bank, const struct bank_inputs *inputs)
 {
 	bool can_discharge = bank->serving & PATHS_DISCHARGE, all_low = true;
+	struct sum remaining = { 0 }, full = { 0 };
 	struct ups_inputs ups = {
 		.rule = &inputs->settings->ups,
 		.us = inputs->us,
-		.current_ma =
-			valid_if(bank->current_ma.quality == QUALITY_VALID && !inputs->starting, flowing_ma),
+		.current_ma = inputs->starting ? (struct measurement){ 0 } : bank->current_ma,
+		.current_error_ma = current_error_ma(inputs->settings),
 		.flow = bank->flow,
 		.serving = bank->serving,
 		.cannot_discharge = !can_discharge && !inputs->starting,
 		.takes_charge = limit_value(&bank->current[PATH_CHARGE].limit) > 0,
-		.permille = bank->permille,
 		.to_empty_min = bank->to_empty_min,
 	};
 
 	for (const struct member *member = inputs->members; member < inputs->members + inputs->count;
 	     member++) {
-		all_low &= member->low || !member->paths[PATH_DISCHARGE].serves;
 		if (member->mains.quality == QUALITY_VALID &&
 		    (ups.mains.quality != QUALITY_VALID || !member->mains.value))
 			ups.mains = member->mains;
+		if (!member->paths[PATH_DISCHARGE].serves)
+			continue;
+		all_low &= member->low;
+		add(&remaining, member->remaining_mah);
+		add(&full, member->full_mah);
 	}
-
-	/* One pack that is low can take the limit below the load, and an inverter then stops. */
-	const struct bank_limit *limit = &bank->current[PATH_DISCHARGE];
-	bool held_back = limit->limit.by == LIMITER_READING && inputs->members[limit->member].low;
-	ups.cut_off_is_near = can_discharge &&
-	                      (all_low || (held_back && limit_value(&limit->limit) <= 2 * llabs(flowing_ma)));
+	ups.permille = valid_if(full.total > 0 && !inputs->starting,
+	                        1000 * remaining.total / max_i64(full.total, 1));
+	ups.cut_off_is_near =
+		can_discharge && !inputs->starting && (all_low || limit_is_closing_in(bank, inputs));
 	ups_step(&bank->ups, &ups);
 }
 
@@ -145,10 +160,10 @@ void bank_step(struct bank *bank, const struct bank_inputs *inputs)
 		for (enum path path = 0; path < PATH_COUNT; path++)
 			bank->serving |= inputs->members[i].paths[path].serves ? BIT(path) : 0;
 
-	int64_t flowing_ma = sum_readings(bank, inputs);
+	sum_readings(bank, inputs);
 	sum_charge(bank, inputs, elapsed_us);
 	step_phase(bank, inputs, elapsed_us);
 	bank_step_limits(bank, inputs, elapsed_us);
-	step_ups(bank, inputs, flowing_ma);
+	step_ups(bank, inputs);
 	bank->stepped_us = inputs->us;
 }

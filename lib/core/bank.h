@@ -9,7 +9,6 @@ struct member {
 	bool heard;
 	bool counts; /* its charge is of use now, or will be once the bus comes to its voltage */
 	struct measurement pack_mv, current_ma, remaining_mah, full_mah;
-	enum flow flow;
 	enum charge_phase phase;
 	struct member_path {
 		bool serves;
@@ -18,6 +17,7 @@ struct member {
 	int32_t ceiling_mv;
 	struct measurement mains;
 	bool low;
+	bool warns; /* of a limit that ends its discharge */
 };
 
 /* LIMITER_READING is a member, which `member` then gives, from 0. */
@@ -37,6 +37,7 @@ struct bank {
 
 	unsigned served;                            /* paths that have been in service since the start */
 	int64_t excess_ua[PATH_COUNT][MEMBERS_MAX]; /* what each carries beyond its share, smoothed */
+	int32_t rated_ma[MEMBERS_MAX];              /* the highest discharge limit that each has had */
 	int64_t mean_ua;                            /* the current, smoothed */
 	int32_t blind_mv;                           /* a little above the last voltage known */
 	uint64_t mixed_us;                          /* for which some members have floated, and others not */
@@ -56,6 +57,13 @@ void bank_step(struct bank *bank, const struct bank_inputs *inputs);
 
 /* bank-limits.c, as part of that. */
 void bank_step_limits(struct bank *bank, const struct bank_inputs *inputs, uint64_t elapsed_us);
+
+/* Whether a member is on its way out of the discharge. */
+static inline bool bank_is_fading(const struct bank *bank, const struct member *members, unsigned index)
+{
+	return members[index].warns ||
+	       members[index].paths[PATH_DISCHARGE].ceiling_ma <= bank->rated_ma[index] * INT64_C(9) / 10;
+}
 
 /* Moves a smoothed value, in thousandths, towards another. */
 static inline int64_t bank_smooth(int64_t thousandths, int64_t towards, uint64_t elapsed_us)

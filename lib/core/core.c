@@ -84,6 +84,11 @@ static void step_faults(struct core *core, const struct moment *now)
 	reports[FAULT_SWITCH_STUCK] = stuck_step(&core->stuck, now);
 	reports[FAULT_PRECHARGE_FAILED] = precharge_step(&core->precharge, now, core->switching.precharge);
 	reports[FAULT_TERMINAL_SENSOR] = check_terminal(now);
+	if (reports[FAULT_TERMINAL_SENSOR].what && now->sample->closed == PATHS_ALL && parallel_is_dead(now))
+		reports[FAULT_TERMINAL_DEAD].what = "PACK+ has read as dead although both paths were closed";
+	if (core->waiting & ~core->blocked && now->trusted)
+		reports[FAULT_PARALLEL_WAITING].what =
+			"a path stays open, since PACK+ is not known to be near the cells' voltage";
 	contactors_watch(&core->contactors, now, reports);
 	if (core->ship.deep_us && core->ship.stage == SHIP_NONE)
 		reports[FAULT_SHIP_SOON].what =
@@ -184,12 +189,14 @@ static struct switching_inputs switching_inputs(const struct core *core, const s
  */
 static void await_bus(struct core *core, const struct moment *now, struct switching_inputs *inputs)
 {
+	bool misread = core->trips[FAULT_TERMINAL_DEAD].active && parallel_is_dead(now);
+
 	core->waiting = 0;
-	if (!parallel_is_apart(now))
+	if (!parallel_is_apart(now) && !misread)
 		return;
 
 	core->waiting = PATHS_ALL & ~inputs->closed;
-	if (core->switching.precharge == PRECHARGE_LOAD)
+	if (core->switching.precharge == PRECHARGE_LOAD && !misread)
 		core->waiting &= core->settings.contactors.fitted ? 0 : PATHS_CHARGE;
 	if (core->precharge.drained)
 		core->waiting &= ~PATHS_CHARGE;
@@ -359,7 +366,7 @@ unsigned core_serving(const struct core *core)
 		awaited |= PATHS_CHARGE;
 	if (core->contactors.awaits_window)
 		awaited |= PATHS_CHARGE;
-	return core->switching.allowed | (awaited & ~core->blocked);
+	return core->switching.allowed | (awaited & ~core->blocked & ~core->waiting);
 }
 
 int32_t core_limit_ma(const struct core *core, enum path path)

@@ -279,6 +279,17 @@ const struct fault_def fault_defs[FAULT_COUNT] = {
 		.blocks = PATHS_ALL,
 		.advice = "The limits are zero, though the packs may be on. Check the network or the line, and cells under [pack].",
 	},
+	[FAULT_PARALLEL_WAITING] = {
+		.name = "parallel-waiting",
+		.trigger = TRIGGER_LASTING_REPORT,
+		.advice = "Charge or discharge the other packs to this one's voltage. A charger must obey the voltage limit.",
+	},
+	[FAULT_TERMINAL_DEAD] = {
+		.name = "terminal-dead",
+		.trigger = TRIGGER_LASTING_REPORT,
+		.release = RELEASE_BY_PERSON,
+		.advice = "No path will close on a bus that reads dead. Mend the divider, then run 'bmsctl clear terminal-dead'.",
+	},
 };
 
 int fault_from_name(const char *name)

@@ -58,6 +58,8 @@ enum fault {
 	FAULT_MEMBER_OUT,
 	FAULT_MEMBER_UNGUARDED,
 	FAULT_NO_MEMBERS,
+	FAULT_PARALLEL_WAITING,
+	FAULT_TERMINAL_DEAD,
 	FAULT_COUNT,
 };
 
@@ -96,6 +98,13 @@ int fault_from_name(const char *name);
 static inline bool fault_has_level(enum fault fault)
 {
 	return fault_defs[fault].trigger == TRIGGER_ABOVE || fault_defs[fault].trigger == TRIGGER_BELOW;
+}
+
+/* By a level that the cells come to slowly, so that its warning means that the end is near. */
+static inline bool fault_ends_discharge(enum fault fault)
+{
+	return fault_has_level(fault) && fault_defs[fault].blocks & PATHS_DISCHARGE &&
+	       fault_defs[fault].quantity != QUANTITY_CURRENT_MA;
 }
 
 /* Discharge current is negative, but people set and read its limits as amounts. */

@@ -4,18 +4,23 @@
 
 #define TURN_US_PER_CELL_MV (20 * US_PER_MS)
 
-bool parallel_is_apart(const struct moment *now)
+bool parallel_is_dead(const struct moment *now)
 {
 	const struct core_settings *settings = now->settings;
 	const struct measurement *terminal = &now->sample->terminal_mv;
-	int32_t margin_mv = parallel_margin_mv(settings);
 
-	if (!settings->parallel)
-		return false;
-	return terminal->quality != QUALITY_VALID ||
-	       (terminal->value >=
-	                settings->cell_count * chemistry_floor_mv(settings->chemistry) - margin_mv &&
-	        abs(terminal->value - now->readings->stack_mv) > margin_mv);
+	return settings->parallel && terminal->quality == QUALITY_VALID &&
+	       terminal->value < settings->cell_count * chemistry_floor_mv(settings->chemistry) -
+	                                 parallel_margin_mv(settings);
+}
+
+bool parallel_is_apart(const struct moment *now)
+{
+	const struct measurement *terminal = &now->sample->terminal_mv;
+
+	return now->settings->parallel && !parallel_is_dead(now) &&
+	       (terminal->quality != QUALITY_VALID ||
+	        abs(terminal->value - now->readings->stack_mv) > parallel_margin_mv(now->settings));
 }
 
 uint64_t parallel_turn_us(const struct moment *now)

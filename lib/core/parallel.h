@@ -4,7 +4,10 @@
 
 #include "lib/core/moment.h"
 
-/* Whether another pack may be holding PACK+ too far from the stack. Lower than any pack could, it is dead. */
+/* Whether PACK+ reads lower than any pack could hold it. */
+bool parallel_is_dead(const struct moment *now);
+
+/* Whether another pack may be holding PACK+ too far from the stack. */
 bool parallel_is_apart(const struct moment *now);
 
 static inline int32_t parallel_margin_mv(const struct core_settings *settings)

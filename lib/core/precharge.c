@@ -37,6 +37,15 @@ static int64_t enough_mv(const struct precharge *precharge, const struct moment 
 	return (int64_t)now->readings->stack_mv * now->settings->precharge.ready_percent / 100;
 }
 
+/* A small load keeps PACK+ a little short of the stack. So would an empty pack, far shorter, by its body
+ * diode. */
+static bool is_nearly_up(const struct moment *now)
+{
+	int64_t mv = now->sample->terminal_mv.value, stack_mv = now->readings->stack_mv;
+
+	return mv <= stack_mv && mv >= stack_mv * now->settings->precharge.ready_percent / 100;
+}
+
 static void judge_voltages(struct precharge *precharge, const struct moment *now)
 {
 	const struct precharge_rule *rule = &now->settings->precharge;
@@ -52,8 +61,8 @@ static void judge_voltages(struct precharge *precharge, const struct moment *now
 				rule->below_mv + (precharge->drained ? DRAINED_HYSTERESIS_MV : 0);
 	precharge->charger_seen =
 		known && terminal->value > readings->stack_mv + now->settings->terminal_margin_mv;
-	precharge->load_is_low =
-		!known || terminal->value < enough_mv(precharge, now) || parallel_is_apart(now);
+	precharge->load_is_low = !known || terminal->value < enough_mv(precharge, now) ||
+	                         (parallel_is_apart(now) && !(precharge->alone && is_nearly_up(now)));
 
 	/* They would weld on a charger's capacitors too. */
 	if (now->settings->contactors.fitted)
@@ -83,6 +92,9 @@ struct report precharge_step(struct precharge *precharge, const struct moment *n
 		*precharge = (struct precharge){ 0 };
 		return failure;
 	}
+	if (now->sample->closed & PATHS_DISCHARGE ||
+	    (use == PRECHARGE_OFF && now->us >= precharge->cool_us && !parallel_is_dead(now)))
+		precharge->alone = false;
 	watch_rise(precharge, now, use);
 	judge_voltages(precharge, now);
 
@@ -111,6 +123,7 @@ struct report precharge_step(struct precharge *precharge, const struct moment *n
 	if (precharge->cells_us >= (uint64_t)rule->cells_min * US_PER_MIN)
 		failure.what = "a drained cell did not come up within the pre-charge time";
 	if (failure.what) {
+		precharge->alone = parallel_is_apart(now);
 		precharge->load_us = precharge->cells_us = 0;
 		precharge->cool_us =
 			now->us + parallel_turn_us(now) +

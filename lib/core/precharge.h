@@ -11,6 +11,7 @@ struct precharge {
 	uint64_t load_us, cells_us; /* for which each use has had the path in this try */
 	uint64_t try_us;            /* of load_us, since the path last closed */
 
+	bool alone;      /* in parallel: a try has failed on a bus that no other pack has held up since */
 	bool settled;    /* PACK+ has stopped rising */
 	int32_t mark_mv; /* as it was at mark_us */
 	uint64_t mark_us, used_us;

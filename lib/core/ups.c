@@ -29,9 +29,7 @@ static bool cut_off_is_near(const struct core *core)
 	if (cells->lowest && cells->lowest_value <= core->settings.ratings[PATH_DISCHARGE].cell_mv)
 		return true;
 	for (enum fault fault = 0; fault < FAULT_COUNT; fault++)
-		if (core->trips[fault].warning && fault_has_level(fault) &&
-		    fault_defs[fault].blocks & PATHS_DISCHARGE &&
-		    fault_defs[fault].quantity != QUANTITY_CURRENT_MA)
+		if (core->trips[fault].warning && fault_ends_discharge(fault))
 			return true;
 	return false;
 }

@@ -42,6 +42,8 @@ const struct field state_fields[] = {
 	{ "trial_ends_us", ALONE(trial_ends_us), IS_TIME },
 	{ "unopened", ALONE(unopened), IS_UP_TO(PATHS_ALL) },
 	{ "held", ALONE(held), IS_UP_TO(PATHS_ALL) },
+	{ "blocked", ALONE(blocked), IS_UP_TO(PATHS_ALL) },
+	{ "waiting", ALONE(waiting), IS_UP_TO(PATHS_ALL) },
 	{ "held_remotely", ALONE(held_remotely), IS_UP_TO(PATHS_ALL) },
 	{ "held_by_console", ALONE(held_by_console), IS_UP_TO(PATHS_ALL) },
 
@@ -59,6 +61,7 @@ const struct field state_fields[] = {
 	{ "precharge.used_us", ALONE(precharge.used_us), IS_TIME },
 	{ "precharge.cool_us", ALONE(precharge.cool_us), IS_TIME },
 	{ "precharge.drained", ALONE(precharge.drained), IS_FLAG },
+	{ "precharge.alone", ALONE(precharge.alone), IS_FLAG },
 	{ "precharge.settled", ALONE(precharge.settled), IS_FLAG },
 	{ "precharge.mark_mv", ALONE(precharge.mark_mv), IS_AMOUNT },
 	{ "precharge.try_us", ALONE(precharge.try_us), IS_TIME },

@@ -75,6 +75,9 @@ unsigned excused_paths(struct monitor *monitor)
 		monitor->terminal_lost_us = world->now_us + 1;
 	if (monitor->terminal_lost_us && !has_lasted(monitor, monitor->terminal_lost_us, ADC_SHUNNED_US))
 		return PATHS_ALL;
+	if (claims->trips[FAULT_TERMINAL_DEAD].active ||
+	    (claims->precharge.alone && world->now_us < claims->precharge.cool_us))
+		return PATHS_ALL;
 	if (monitor->board_down || bus_mismatch_mv(world) > -bus_error_mv(world) ||
 	    claims->ship.stage != SHIP_NONE ||
 	    (claims->standby.stage != STANDBY_AWAKE && !is_called_for(monitor)))

@@ -4,6 +4,7 @@ import contextlib
 import http.client
 import json
 import os
+import re
 import signal
 import socket
 from concurrent.futures import ThreadPoolExecutor, as_completed
@@ -26,7 +27,7 @@ def get(port, path, method="GET", **options):
 
 
 def wait_for_pack(demo):
-    wait_for(lambda: 'bms_state{pack="default",state="idle"} 1' in get(demo.http_port, "/metrics")[1], "the pack")
+    wait_for(lambda: 'state="idle"} 1' in get(demo.http_port, "/metrics")[1], "the pack")
 
 
 def test_prometheus_scrapes_a_rack_and_raises_the_shipped_alerts(start_demo, tmp_path):
@@ -42,10 +43,12 @@ def test_prometheus_scrapes_a_rack_and_raises_the_shipped_alerts(start_demo, tmp
 
     (tmp_path / "prometheus.yml").write_text(json.dumps({
         "global": {"scrape_interval": "2s", "evaluation_interval": "1s"}, "rule_files": [str(ALERTS)],
-        "scrape_configs": [{"job_name": "bms", "static_configs": [{"targets": [f"127.0.0.1:{demo.http_port}"]}]}]}))
+        "scrape_configs": [{"job_name": "bms",
+                            "static_configs": [{"targets": [f"127.0.0.1:{demo.http_port}"]}]}]}))
     with reserved_port() as port, demo.background(
-            *unpacked("prometheus"), f"--config.file={tmp_path}/prometheus.yml", f"--storage.tsdb.path={tmp_path}/db",
-            f"--web.listen-address=127.0.0.1:{port}", output=tmp_path / "prometheus.out"):
+            *unpacked("prometheus"), f"--config.file={tmp_path}/prometheus.yml",
+            f"--storage.tsdb.path={tmp_path}/db", f"--web.listen-address=127.0.0.1:{port}",
+            output=tmp_path / "prometheus.out"):
         def ask(query):
             def probe():
                 code, body = get(port, f"/api/v1/query?query={quote(query)}")
@@ -65,7 +68,37 @@ def test_prometheus_scrapes_a_rack_and_raises_the_shipped_alerts(start_demo, tmp
         demo.end_bmsd()
         assert ask('ALERTS{alertname="BmsDown"}')[0][0]["pack"] == "default"
         ask('absent(bms_pack_volts{pack="default"})')
-        assert {rule["health"] for rule in json.loads(get(port, "/api/v1/rules")[1])["data"]["groups"][0]["rules"]} == {"ok"}
+        group, = json.loads(get(port, "/api/v1/rules")[1])["data"]["groups"]
+        assert {rule["health"] for rule in group["rules"]} == {"ok"}
+
+
+FIRING = {
+    "BmsGatewayDown": ['up{job="bms"} 0x1500'], "BmsStalled": ['bms_state{state="stalled"} 1x1500'],
+    "BmsDown": ['bms_up{pack="dead"} 1x1490 stale', "bms_packs 1x1500"], "BmsFault": ["bms_faults 1x1500"],
+    "BmsNeedsClear": ["bms_needs_clear 1x1500"], "BmsWarning": ['bms_warnings{name="cell-weak"} 1x1500'],
+    "BmsMemberOut": ["bms_member_discharge_in_service 0x1500"], "BmsHeld": ["bms_charge_held 1x1500"],
+    "BmsOnBattery": ["bms_on_battery 1x1500", 'bms_mains_source{mains_source="input"} 1x1500'],
+    "BmsBatteryLow": ["bms_on_battery 1x1500", "bms_battery_low 1x1500"],
+    "BmsWorn": ["bms_health_ratio 0.7x1500"],
+}
+
+
+def test_each_alert_can_fire_and_does_so_alone(resting_demo, tmp_path):
+    wait_for_pack(resting_demo)
+    assert sorted(FIRING) == sorted(re.findall(r"alert: (\w+)", ALERTS.read_text()))
+    served = set(re.findall(r"^bms_\w+", get(resting_demo.http_port, "/metrics")[1], re.M))
+    assert {name for name in re.findall(r"bms_\w+", ALERTS.read_text()) if "member" not in name} - served == {
+        "bms_faults", "bms_warnings"}
+
+    (tmp_path / "cases.yml").write_text(json.dumps({"rule_files": [str(ALERTS)], "tests": [{
+        "interval": "1m",
+        "input_series": [dict(zip(["series", "values"], line.split(" ", 1))) for line in lines],
+        "promql_expr_test": [{"expr": 'sum by (alertname) (ALERTS{alertstate="firing"})',
+                              "eval_time": "1499m",
+                              "exp_samples": [{"labels": f'{{alertname="{name}"}}', "value": 1}]}],
+    } for name, lines in FIRING.items()]}))
+    done = run(*unpacked("promtool"), "test", "rules", tmp_path / "cases.yml")
+    assert done.returncode == 0, done.stdout + done.stderr
 
 
 def test_the_api_gives_what_bmsctl_does(resting_demo):
@@ -105,7 +138,8 @@ def test_too_many_clients_are_turned_away_and_a_kill_changes_nothing_in_bmsd(dem
 
     os.kill(int(demo.env["BMSD_PID"]), signal.SIGSTOP)
     with ThreadPoolExecutor(5) as pool:
-        answers = as_completed([pool.submit(get, demo.http_port, "/api/packs/default/events") for _ in range(5)])
+        answers = as_completed(
+            [pool.submit(get, demo.http_port, "/api/packs/default/events") for _ in range(5)])
         assert next(answers).result()[0] == 429 and get(demo.http_port, "/metrics")[0] == 200
         os.kill(int(demo.env["BMS_GATEWAY_PID"]), signal.SIGKILL)
     os.kill(int(demo.env["BMSD_PID"]), signal.SIGCONT)
@@ -117,7 +151,8 @@ def test_too_many_clients_are_turned_away_and_a_kill_changes_nothing_in_bmsd(dem
     ("--listen localhost", "IP addresses"), ("--port 99999", "0 to 65535"), ("--port 0", "nothing to do"),
     ("--mqtt-user a", "needs --mqtt"), ("--mqtt h:1883", "goes in --mqtt-port"), ("stray", "--help"),
     ("--mqtt h --mqtt-prefix a/#", "no +, #"), ("--mqtt h --mqtt-node a/b", "letters, digits"),
-    ("--mqtt h --mqtt-ca /none", "cannot be read"), ("--mqtt h --mqtt-password-file /dev/null", "needs --mqtt-user"),
+    ("--mqtt h --mqtt-ca /none", "cannot be read"),
+    ("--mqtt h --mqtt-password-file /dev/null", "needs --mqtt-user"),
 ])
 def test_wrong_options_are_refused(words, cure):
     done = run(program("bms-gateway"), *words.split())

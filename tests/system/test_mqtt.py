@@ -34,17 +34,17 @@ class Broker:
         """The password as Notepad saves it."""
         (self.folder / "password").write_bytes(f"\ufeff{password}\r\n".encode())
         return self.demo.background(
-            "bms-gateway", "--port", 0, "--mqtt", "127.0.0.1", "--mqtt-port", self.port, "--mqtt-node", "board",
+            "bms-gateway", "--port", 0, "--mqtt", "127.0.0.1", "--mqtt-port", self.port, "--mqtt-node=board",
             "--mqtt-ca", self.folder / f"{authority}.pem", "--mqtt-user", "bms", "--mqtt-period", 1,
             "--mqtt-password-file", self.folder / "password", output=self.folder / "mqtt.log")
 
     def log(self):
         return (self.folder / "mqtt.log").read_text()
 
-    def hear(self, topic, count=1):
+    def hear(self, topic, count=1, *more):
         wait_for_listener(self.port)
-        done = run("mosquitto_sub", "-h", "127.0.0.1", "-p", self.port, "--cafile", self.folder / "broker.pem",
-                   "-u", "bms", "-P", PASSWORD, "-v", "-t", topic, "-C", count, "-W", 60)
+        done = run("mosquitto_sub", "-h", "127.0.0.1", "-p", self.port, "-u", "bms", "-P", PASSWORD,
+                   "--cafile", self.folder / "broker.pem", "-v", "-t", topic, *more, "-C", count, "-W", 60)
         assert done.returncode == 0, done.stderr + self.log()
         return dict(line.split(" ", 1) for line in done.stdout.splitlines())
 
@@ -61,7 +61,8 @@ def broker(demo_with):
 def test_status_discovery_and_the_last_will(broker):
     with broker.running(), broker.gateway() as gateway:
         broker.demo.set("cell.3.mv", 4230)
-        status = json.loads(broker.wait_for("bms/board/default/status", lambda text: json.loads(text)["faults"]))
+        status = json.loads(
+            broker.wait_for("bms/board/default/status", lambda text: json.loads(text)["faults"]))
         assert status["name"] == HOSTILE and fault_names(status) == ["cell-overvoltage"]
 
         entities = {topic.split("/")[3]: json.loads(text) for topic, text in broker.hear(
@@ -82,6 +83,7 @@ def test_status_discovery_and_the_last_will(broker):
         broker.wait_for(of_pack, "offline".__eq__)
         gateway.send_signal(signal.SIGKILL)
         broker.wait_for(own, "offline".__eq__)
+        assert broker.hear(of_pack, 1, "-t", "bms/board/+") == {own: "offline"}
 
 
 def test_a_dead_broker_changes_nothing_and_is_found_again(broker):
@@ -96,7 +98,8 @@ def test_a_dead_broker_changes_nothing_and_is_found_again(broker):
     assert broker.demo.status()["warnings"] == [] and broker.demo.truth()["discharge_closings"] == 1
 
 
-@pytest.mark.parametrize("wrong, words", [({"password": "guess"}, "not authori"), ({"authority": "stranger"}, "TLS")])
+@pytest.mark.parametrize("wrong, words", [
+    ({"password": "guess"}, "not authori"), ({"authority": "stranger"}, "TLS")])
 def test_a_wrong_password_or_certificate_is_named(broker, wrong, words):
     with broker.running(), broker.gateway(**wrong):
         wait_for(lambda: words in broker.log(), "the complaint")

@@ -57,7 +57,7 @@ def test_96_cells_fit_a_phone_and_old_data_says_so(page, start_demo):
     page.once("#verdict", "Fault")
     assert len(page.texts(".cell")) == 96 and page.value("document.documentElement.scrollWidth") == 360
 
-    for process, words in [("BMSD_PID", "bmsd has not answered"), ("BMS_GATEWAY_PID", "gateway has not answered")]:
+    for process, words in [("BMSD_PID", "bmsd has not"), ("BMS_GATEWAY_PID", "gateway has not")]:
         os.kill(int(demo.env[process]), signal.SIGSTOP)
         page.once("#stale", words)
         assert page.value("document.title").startswith("Stale")
@@ -74,3 +74,10 @@ def test_a_racks_packs(page, start_demo):
     page.click("nav a[href='#shelf-2']")
     page.once("h1", "shelf-2")
     assert len(page.texts(".cell")) == 15 and page.texts("#members li") == []
+
+    page.once("#events li", "guards 'shelf-2'")
+    os.kill(int(demo.env["BMS_MEMBER_PIDS"].split()[0]), signal.SIGKILL)
+    page.once("nav a", "shelf-1 stale")
+    page.click("nav a[href='#shelf-1']")
+    page.once("h1", "shelf-1")
+    assert page.texts("#events li") == []

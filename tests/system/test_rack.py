@@ -6,8 +6,8 @@ import signal
 import pytest
 
 import sunspec
-from common import (edited, fault_names, in_service, installed_map, mbpoll, profile_with, program, rack_of, run,
-                    wait_for)
+from common import (edited, fault_names, in_service, installed_map, mbpoll, profile_with, program,
+                    rack_of, run, wait_for)
 from conftest import running_demo
 from test_nut import Upsd
 
@@ -32,7 +32,8 @@ def message(status, name):
 def test_four_packs_are_one_battery_on_every_interface(rack):
     rack.set("current_ma", -120000)
     status = rack.status_once(lambda status: status["current_ma"] == pytest.approx(-120000, abs=300))
-    assert [each["full_mah"] for each in status["members"]] == pytest.approx([280e3, 200e3, 100e3, 300e3], 0.01)
+    assert [each["full_mah"] for each in status["members"]] == pytest.approx(
+        [280e3, 200e3, 100e3, 300e3], 0.01)
     assert status["warnings"] == [] and 120000 < status["discharge_limit_ma"] < sum(
         each["discharge_limit_ma"] for each in status["members"])
 
@@ -88,7 +89,7 @@ def test_a_hung_pack_and_a_faulty_one_lose_their_shares_while_the_rest_go_on(rac
 
 def test_a_pack_waits_for_the_bus_and_protects_itself_without_the_rack(rack):
     def shelf(condition):
-        return wait_for(lambda: condition(rack.json("bmsctl", "--pack", "shelf-3", "status", "--json")), "shelf-3")
+        return wait_for(lambda: condition(rack.json("bmsctl", "--pack", "shelf-3", "--json")), "shelf-3")
 
     set_pack(rack, "shelf-3", "temp.1.c", 70)
     shelf(lambda status: not status["charge_on"] and not status["discharge_on"])
@@ -140,8 +141,9 @@ def test_each_of_32_packs_is_followed(start_demo, tmp_path):
     (tmp_path / "rack.conf").write_text(rack_of(32))
     rack = start_demo("--headless", "--config", tmp_path / "rack.conf", build="release")
     rack.set("current_ma", -300000)
-    status = rack.status_once(lambda status: all((each["current_ma"] or 0) < -3000 for each in status["members"])
-                              and status["current_ma"] == pytest.approx(-300000, abs=3000))
+    status = rack.status_once(
+        lambda status: all((each["current_ma"] or 0) < -3000 for each in status["members"])
+        and status["current_ma"] == pytest.approx(-300000, abs=3000))
     assert len(status["members"]) == 32 and status["members_out"] == []
 
 
@@ -164,6 +166,16 @@ def test_a_wrong_rack_is_refused(tmp_path, section, key, value, cure):
     (tmp_path / "rack.conf").write_text(edited(profile_with("rack"), section, key, value))
     done = run(program("bmsd"), "--config", tmp_path / "rack.conf", "--check-config")
     assert done.returncode == 2 and cure in done.stderr
+
+
+def test_a_stray_key_of_a_rack_does_not_keep_a_pack_from_the_safe_state(demo_with, tmp_path):
+    demo = demo_with("tida-00449")
+    demo.end_bmsd(signal.SIGKILL)
+    (tmp_path / "stray.conf").write_text(
+        (tmp_path / "demo-bmsd.conf").read_text() + "[rack]\nsharing_percent = 80\n")
+    assert in_service(demo.truth())
+    assert demo.run("bmsd", "--config", tmp_path / "stray.conf", "--safe-state").returncode == 0
+    assert not demo.truth()["discharge_on"]
 
 
 @pytest.mark.parametrize("text, options, cure", [

@@ -23,6 +23,8 @@ def test_13_cells_through_a_trip_and_a_restart(demo):
         demo.set("cell.3.mv", 3777)
         with demo.start_again():
             assert "STALE" not in screen.once(" 3 3.777")
+            screen.tmux("resize-window", "-x", 80, "-y", 8)
+            screen.once("No fault or warning")
             for columns, rows in [(20, 3), (200, 60), (80, 24)]:
                 screen.tmux("resize-window", "-x", columns, "-y", rows)
                 screen.once("q quits")
@@ -36,7 +38,8 @@ def test_96_cells_and_a_fault_fit_80_by_24(start_demo, locale):
     demo.set("cell.96.mv", 4260)
     with terminal(demo, locale=locale) as screen:
         shown = screen.once("cell-overvoltage: cell 96 reached")
-    assert sorted(int(number) for number in re.findall(r"(\d+)[ !*][34]\.\d{3}[^ ]", shown)) == [*range(1, 97)]
+    assert sorted(int(number) for number in re.findall(r"(\d+)[ !*][34]\.\d{3}[^ ]", shown)) == [
+        *range(1, 97)]
     assert "96!4.260" in shown and shown.isascii() == (locale == "C")
 
 
@@ -45,6 +48,8 @@ def test_it_needs_a_terminal_and_waits_for_a_pack(resting_demo):
     assert done.returncode == 2 and "needs a terminal" in done.stderr
     with terminal(resting_demo, "bmsctl --pack late watch") as screen:
         screen.once("No answer from bmsd for the pack 'late'")
+        screen.tmux("send-keys", "C-c")
+        screen.once("ended with 0")
 
 
 def completions(demo, *words):
@@ -61,5 +66,6 @@ def test_completion_knows_all_that_the_help_does(resting_demo):
         re.findall(r"^  (--[a-z]+)", usage, re.M))
     assert set(completions(resting_demo, "gauge", "")) > set(
         re.findall(r"^  ([a-z]+)", resting_demo.run("bmsctl", "gauge", "--help").stdout, re.M))
-    assert completions(resting_demo, "--pack", "") == ["default"]
+    for typed in [("--pack", ""), ("--pack", "="), ("--pack", "=", "d")]:
+        assert completions(resting_demo, *typed) == ["default"]
     assert completions(resting_demo, "--pack", "default", "charge", "of") == ["off"]

@@ -73,7 +73,6 @@ static void draw(int32_t first_ma, int32_t second_ma)
 {
 	packs[0].current_ma = -first_ma;
 	packs[1].current_ma = -second_ma;
-	packs[0].flow = packs[1].flow = FLOW_DISCHARGING;
 }
 
 static const char *warning(const char *name)
@@ -106,10 +105,10 @@ static void the_limit_is_where_the_first_pack_reaches_its_own(void **state)
 	assert_int_equal(DISCHARGE.limit_ma, 85000 * 880 / 600);
 	assert_string_equal(DISCHARGE.limit_ma_reason, "the share of shelf-2");
 
-	packs[0].paths[PATH_DISCHARGE].ceiling_ma = 10000;
+	packs[0].paths[PATH_CHARGE].ceiling_ma = 10000;
 	run_s(1);
-	assert_int_equal(DISCHARGE.limit_ma, 8500 * 880 / 280);
-	assert_string_equal(DISCHARGE.limit_ma_reason, "the share of shelf-1");
+	assert_int_equal(CHARGE.limit_ma, 8500 * 880 / 280);
+	assert_string_equal(CHARGE.limit_ma_reason, "the share of shelf-1");
 
 	packs[0].paths[PATH_DISCHARGE].ceiling_ma = packs[1].paths[PATH_DISCHARGE].ceiling_ma = 900000;
 	run_s(1);
@@ -246,16 +245,52 @@ static void nor_does_it_wait_for_ever(void **state)
 	assert_int_equal(rack.charge_phase, PHASE_FLOAT);
 }
 
-static void one_low_pack_shuts_servers_down_only_if_it_would_stop_the_rack(void **state)
+static void one_fading_pack_neither_stops_the_load_nor_shuts_it_down(void **state)
 {
 	packs[0].battery_low = true;
-	draw(14000, 30000);
+	draw(20000, 50000);
 	run_s(20);
+	packs[0].paths[PATH_DISCHARGE].ceiling_ma = 0;
+	run_s(20);
+	assert_near(DISCHARGE.limit_ma, 100000, 3000);
 	assert_true(rack.on_battery);
 	assert_false(rack.battery_low);
-	packs[0].paths[PATH_DISCHARGE].ceiling_ma = 30000;
+
+	packs[1].paths[PATH_DISCHARGE].ceiling_ma = 80000;
 	run_s(4);
 	assert_true(rack.battery_low);
+}
+
+static void a_pack_that_only_waits_is_no_reserve(void **state)
+{
+	packs[1].state = STATE_WAITING;
+	packs[1].paths[PATH_CHARGE].on = packs[1].paths[PATH_DISCHARGE].on = false;
+	packs[1].paths[PATH_CHARGE].ceiling_ma = packs[1].paths[PATH_DISCHARGE].ceiling_ma = 0;
+	run_s(5);
+	assert_int_equal(rack.soc_permille, 609);
+	assert_true(rack.battery_low);
+}
+
+static void an_open_pack_that_asks_for_a_charger_is_heeded_only_when_alone(void **state)
+{
+	packs[0].paths[PATH_CHARGE] = (struct status_path){ .ceiling_ma = 640, .limit_mv = 30000 };
+	run_s(1);
+	assert_int_equal(CHARGE.limit_mv, 52500);
+	assert_int_equal(CHARGE.limit_ma, 50000);
+	trip(&packs[1], FAULT_CELL_SENSOR);
+	run_s(1);
+	assert_int_equal(CHARGE.limit_mv, 30000);
+	assert_int_equal(CHARGE.limit_ma, 640);
+}
+
+static void a_light_load_is_an_outage_and_levelling_is_none(void **state)
+{
+	draw(5000, -4700);
+	run_s(20);
+	assert_false(rack.on_battery);
+	draw(400, 800);
+	run_s(6);
+	assert_true(rack.on_battery);
 }
 
 static void any_packs_input_tells_of_an_outage(void **state)
@@ -282,7 +317,10 @@ int main(void)
 		TEST(nothing_is_claimed_until_every_pack_has_had_its_chance),
 		TEST(the_first_full_pack_does_not_cut_the_charge_short),
 		TEST(nor_does_it_wait_for_ever),
-		TEST(one_low_pack_shuts_servers_down_only_if_it_would_stop_the_rack),
+		TEST(one_fading_pack_neither_stops_the_load_nor_shuts_it_down),
+		TEST(a_pack_that_only_waits_is_no_reserve),
+		TEST(an_open_pack_that_asks_for_a_charger_is_heeded_only_when_alone),
+		TEST(a_light_load_is_an_outage_and_levelling_is_none),
 		TEST(any_packs_input_tells_of_an_outage),
 	};
 

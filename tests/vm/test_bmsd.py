@@ -244,6 +244,15 @@ def test_systemd_opens_the_paths_after_a_bad_ending(board, ending, result):
     board.run("systemctl start bmsd")
 
 
+def test_the_gauge_is_set_through_bmsd_and_then_on_the_kernels_bus(board):
+    board.run("bmsctl gauge set serial-number beef", timeout=300)
+    board.run("systemctl stop bmsd")
+    assert "beef" in board.run("bmsctl gauge get serial-number", timeout=300).stdout
+    assert board.truth()["gauge_sealed"]
+    board.run("systemctl start bmsd")
+    board.status_once(healthy)
+
+
 def test_ship_powers_off_and_puts_the_chip_to_sleep_last(board):
     """Nothing can follow this one."""
     board.run("(sleep 1; bmsctl ship) >/dev/null 2>&1 &")
@@ -253,12 +262,3 @@ def test_ship_powers_off_and_puts_the_chip_to_sleep_last(board):
     places = [log.rindex(words) for words in ["Entering ship mode, and powering off", "Every path is open",
                                               "The monitor chip is asleep", "reboot: Power down"]]
     assert places == sorted(places)
-
-
-def test_the_gauge_is_set_through_bmsd_and_then_on_the_kernels_bus(board):
-    board.run("bmsctl gauge set serial-number beef", timeout=300)
-    board.run("systemctl stop bmsd")
-    assert "beef" in board.run("bmsctl gauge get serial-number", timeout=300).stdout
-    assert board.truth()["gauge_sealed"]
-    board.run("systemctl start bmsd")
-    board.status_once(healthy)

@@ -43,8 +43,8 @@ def test_the_gateway_reads_every_pack_and_may_command_none(board):
         "wget -qO- http://127.0.0.1:8480/metrics", check=False).stdout, "the metrics", 120)
     assert "guards" in board.run("wget -qO- http://127.0.0.1:8480/api/packs/left/events").stdout
     assert "Is it healthy?" in board.run("wget -qO- http://127.0.0.1:8480/").stdout
-    assert board.run("setpriv --reuid bms-gateway --regid bms-gateway --init-groups bmsctl --pack left charge off",
-                     check=False).returncode == 4
+    as_gateway = "setpriv --reuid bms-gateway --regid bms-gateway --init-groups"
+    assert board.run(f"{as_gateway} bmsctl --pack left charge off", check=False).returncode == 4
     verdict = board.run("systemd-analyze security bms-gateway").stdout.splitlines()[-1]
     assert float(re.search(r"service: (\d+\.\d)", verdict)[1]) <= 1.5, verdict
 
@@ -52,7 +52,8 @@ def test_the_gateway_reads_every_pack_and_may_command_none(board):
 def test_a_killed_rack_moves_no_switch_and_a_killed_pack_is_made_safe(board):
     closings = board.truth()["discharge_closings"]
     board.run("systemctl kill -s KILL bmsd@48v bms-gateway")
-    wait_for(lambda: board.run("systemctl show --value -p NRestarts bmsd@48v").stdout == "1\n", "a restart", 120)
+    wait_for(lambda: board.run("systemctl show --value -p NRestarts bmsd@48v").stdout == "1\n",
+             "a restart", 120)
     status_once(board, "48v", in_service)
     assert board.truth()["discharge_closings"] == closings and in_service(board.truth())
 
