@@ -134,7 +134,8 @@ async function showTrip(id) {
 		{title: "Current, A", lines: {Current: line(step => scaled(step.current_ma, 1000))}, scale: REST},
 		{title: "Temperature, °C", lines: extremes("temps_mdegc"), scale: ROOM},
 		{title: "Paths on", stepped: true, lines: {Paths: line(step => step.close || 0)}, scale: {min: -0.3, max: BOTH_PATHS + 0.3},
-			ticks: {stepSize: 1, autoSkip: false, maxTicksLimit: 11, callback: (/** @type {number} */ paths) => ["neither", "charge", "discharge", "both"][paths]}},
+			ticks: {stepSize: 1, includeBounds: false, autoSkip: false, maxTicksLimit: 11,
+				callback: (/** @type {number} */ paths) => ["neither", "charge", "discharge", "both"][paths]}},
 	], {min: seconds(steps[0]), max: seconds(steps[steps.length - 1]), step: 10, label: s => `${Number(s.toFixed(2))} s`});
 }
 
