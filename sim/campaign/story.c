@@ -262,8 +262,10 @@ static void expect_return(struct story *story)
 		(int64_t)story->config->pack.capacity_mah * core->recharge_permille * 3600 / charge_ma;
 
 	say(story, "set current_ma 0");
-	say(story, "set inverter.obeys nothing"); /* the voltage limit lags behind a pack that is filled at a
-	                                             stroke */
+
+	/* The voltage limit lags behind a pack that is filled at a stroke. One in parallel must wait for
+	 * that. */
+	say(story, "set inverter.obeys %s", core->parallel ? "both" : "nothing");
 	say(story, "set cell.all.soc_percent 60");
 	say(story, "set temp.all.c 25");
 	say(story, "set board.wake press");
@@ -274,7 +276,7 @@ static void expect_return(struct story *story)
 	pass_time(story, 3 * (int64_t)core->retry.wait_ms);
 	say(story, "clear latched");
 	say(story, "set current_ma %" PRId64, charge_ma);
-	pass_time(story, 2 * recharge_ms + MS_PER_MIN);
+	pass_time(story, 2 * recharge_ms + (core->parallel ? 30 : 1) * MS_PER_MIN);
 	if (config_has_contactors(story->config))
 		pass_time(story, (int64_t)core->contactors.rest_s * RESTS_MAX * 1000);
 	say(story, "expect no-fault any");
@@ -309,7 +311,8 @@ static void vary_the_board(struct story *story)
 	if (may_keep && one_in(story, 2))
 		fputs("option switches.on_exit keep-discharge\noption switches.separate_charge_port yes\n",
 		      story->stream);
-	if (config->precharge.line[0] && !config_has_contactors(config) && one_in(story, 2))
+	if (config->precharge.line[0] && !config_has_contactors(config) && !config->core.parallel &&
+	    one_in(story, 2))
 		fprintf(story->stream, "option standby.after_s %" PRId64 "\n", PICK(1, 3, 10));
 	if (one_in(story, 3))
 		fputs("option ship.power_off no\n", story->stream);

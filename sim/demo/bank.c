@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "daemon/control/cycle.h"
+#include "lib/base/numbers.h"
 #include "lib/base/system.h"
 #include "lib/base/text.h"
 #include "sim/demo/children.h"
@@ -29,7 +30,7 @@ static void make_unequal(struct config *pack, const struct config *rack, unsigne
 
 	for (unsigned i = 0; i < config_member_count(rack); i++)
 		total += sizes[i % ARRAY_LEN(sizes)];
-	pack->pack.capacity_mah = (int32_t)(rack->pack.capacity_mah * size / total);
+	pack->pack.capacity_mah = (int32_t)(rack->pack.capacity_mah * size / max_i64(total, 1));
 	for (enum path path = 0; path < PATH_COUNT; path++)
 		pack->core.ratings[path].limit_ma =
 			(int32_t)(pack->core.ratings[path].limit_ma * size / SIZE_MOST);

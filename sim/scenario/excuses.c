@@ -10,6 +10,9 @@
 /* No pack stays connected below this. */
 #define DEAD_BUS_CELL_MV 1800
 
+/* For which an emptier pack in parallel lets a fuller one try first. */
+#define TURN_MAX_US (40 * US_PER_S)
+
 /* After an ADC has been slow, it is left alone this long. */
 #define ADC_SHUNNED_US (5 * US_PER_S)
 
@@ -46,7 +49,8 @@ static unsigned excused_by_precharge(struct monitor *monitor)
 	    (monitor->started_us >= monitor->checked_us && world->now_us < monitor->cool_us &&
 	     config_has_contactors(world->config)))
 		monitor->cool_us = max_u64(
-			monitor->cool_us, world->now_us + (against_charger ? CHARGER_RESTS : 1) * cooling_us);
+			monitor->cool_us, world->now_us + (against_charger ? CHARGER_RESTS : 1) * cooling_us +
+						  (settings->parallel ? TURN_MAX_US : 0));
 
 	bool cooling = world->now_us <= monitor->cool_us && monitor->cool_us;
 	bool filling = monitor->paths[PATH_DISCHARGE].bypassed_us != NEVER &&
@@ -66,6 +70,16 @@ double bus_mismatch_mv(const struct world *world)
 	       (double)settings->cell_count * settings->parallel_mv;
 }
 
+static unsigned excused_by_bus(const struct monitor *monitor)
+{
+	const struct world *world = monitor->world;
+
+	return bus_mismatch_mv(world) > -bus_error_mv(world) ||
+	                       monitor->claims->trips[FAULT_TERMINAL_DEAD].active
+	               ? PATHS_ALL
+	               : 0;
+}
+
 unsigned excused_paths(struct monitor *monitor)
 {
 	const struct world *world = monitor->world;
@@ -75,13 +89,10 @@ unsigned excused_paths(struct monitor *monitor)
 		monitor->terminal_lost_us = world->now_us + 1;
 	if (monitor->terminal_lost_us && !has_lasted(monitor, monitor->terminal_lost_us, ADC_SHUNNED_US))
 		return PATHS_ALL;
-	if (claims->trips[FAULT_TERMINAL_DEAD].active ||
-	    (claims->precharge.alone && world->now_us < claims->precharge.cool_us))
-		return PATHS_ALL;
-	if (monitor->board_down || bus_mismatch_mv(world) > -bus_error_mv(world) ||
-	    claims->ship.stage != SHIP_NONE ||
+	if (monitor->board_down || claims->ship.stage != SHIP_NONE ||
 	    (claims->standby.stage != STANDBY_AWAKE && !is_called_for(monitor)))
 		return PATHS_ALL;
-	return core_held(claims) | (world->lines[WORLD_PRESENT] ? 0 : PATHS_DISCHARGE) |
+	return excused_by_bus(monitor) | core_held(claims) |
+	       (world->lines[WORLD_PRESENT] ? 0 : PATHS_DISCHARGE) |
 	       (world->config->precharge.line[0] ? excused_by_precharge(monitor) : 0);
 }

@@ -10,7 +10,7 @@
 static void take_replies(const uint8_t *data, size_t size)
 {
 	static struct replies replies;
-	CLEANUP(memory_free) uint8_t *bytes = malloc(size);
+	uint8_t *bytes = malloc(size);
 	uint16_t crc = crc16(data, size - 2);
 
 	if (!bytes)
@@ -20,6 +20,7 @@ static void take_replies(const uint8_t *data, size_t size)
 	bytes[size - 1] = (uint8_t)(crc >> 8);
 	replies.from = 0;
 	frame_take_replies(bytes, size, big_endian(data + 2), data[0] % FRAME_READ_MAX + 1U, &replies);
+	free(bytes);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

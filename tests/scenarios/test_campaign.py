@@ -15,6 +15,13 @@ def test_no_rule_breaks_and_the_pack_returns(build, seed, hours):
         assert words in done.stdout
 
 
+def test_a_pack_in_parallel_keeps_the_rules_and_returns(tmp_path):
+    (tmp_path / "pack.conf").write_text(profile_with("tida-010030", pack__parallel="yes"))
+    done = run(program("bms-sim", "release"), "campaign", "--config", tmp_path / "pack.conf", "--hours", 20,
+               timeout=900)
+    assert done.returncode == 0, done.stderr
+
+
 def test_a_failing_seed_prints_a_scenario_that_fails_alike(tmp_path):
     """This pack is too warm to charge at 25 degrees, and so never returns."""
     (tmp_path / "pack.conf").write_text(profile_with(
