@@ -34,7 +34,7 @@ static int fill_row(sd_bus_message *answer, void *row, sd_bus_error *unused)
 			json_array_append_new(problems, json_string(lists[list]->items[i].name));
 	json_object_update_new(row, status_to_json(&status, keys));
 	json_object_set_new(row, "problems", problems);
-	return 0;
+	return 1; /* or after a time-out, sd_bus_process() would say that it has done nothing */
 }
 
 /* All are asked at once, so that those which hang cost one wait between them. */

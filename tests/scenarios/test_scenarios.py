@@ -56,7 +56,7 @@ def test_expectations_can_fail(play, line, words):
 @pytest.mark.parametrize("text, words", [
     ("", "no timed line"),
     ("5s restart", ":1: a scenario begins with"),
-    ("profile nope", "lfp-15s tida-00255"),
+    ("profile nope", "lfp-15s rack tida-00255"),
     ("config nope.conf", "nope.conf: No such file"),
     ("profile lfp-15s\n5 restart", ":2: '5' is not a time"),
     ("profile lfp-15s\n5s restart\n4s restart", ":3: 4s is earlier"),

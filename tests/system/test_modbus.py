@@ -19,7 +19,7 @@ def framed(*body):
     return bytes(body) + struct.pack("<H", crc)
 
 
-READ_VERSION, VERSION = framed(1, 4, 0, 0, 0, 1), framed(1, 4, 2, 0, 4)
+READ_VERSION, VERSION = framed(1, 4, 0, 0, 0, 1), framed(1, 4, 2, 0, 5)
 
 
 def exchange_on(port, request, length):

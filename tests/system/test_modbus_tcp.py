@@ -16,7 +16,7 @@ def request(*body, transaction=7, protocol=0, length=None, unit=1):
                        unit) + bytes(body)
 
 
-READ_VERSION, VERSION = request(3, 0, 0, 0, 1), request(3, 2, 0, 4)
+READ_VERSION, VERSION = request(3, 0, 0, 0, 1), request(3, 2, 0, 5)
 READ_MUCH = request(3, 0x9C, 0x40, 0, 125)
 
 
@@ -61,7 +61,7 @@ def test_both_transports_have_the_same_maps(resting_demo):
 def test_any_unit_is_answered(resting_demo, unit):
     with connect(resting_demo) as client:
         client.sendall(request(4, 0, 0, 0, 1, transaction=0xBEEF, unit=unit))
-        assert receive(client, 11) == request(4, 2, 0, 4, transaction=0xBEEF, unit=unit)
+        assert receive(client, 11) == request(4, 2, 0, 5, transaction=0xBEEF, unit=unit)
 
 
 @pytest.mark.parametrize("body, code", [
@@ -95,7 +95,7 @@ def test_requests_may_come_in_pieces_or_many_at_once(resting_demo):
         assert receive(client, len(VERSION)) == VERSION
 
         client.sendall(b"".join(request(3, 0, 0, 0, 1, transaction=number) for number in range(500)))
-        assert receive(client, 500 * 11) == b"".join(request(3, 2, 0, 4, transaction=number)
+        assert receive(client, 500 * 11) == b"".join(request(3, 2, 0, 5, transaction=number)
                                                      for number in range(500))
 
 
