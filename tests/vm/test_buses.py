@@ -60,7 +60,7 @@ def test_python_can_decodes_every_cell_by_the_dbc_file(board):
     for number, mv in enumerate(cells_mv, 1):
         board.set(f"cell.{number}.mv", mv)
     board.set("temp.2.c", -7.5)
-    status = board.status_once(lambda status: fault_names(status) == ["charge-undertemperature"])
+    board.status_once(lambda status: fault_names(status) == ["charge-undertemperature"])
 
     script = Path(__file__).with_name("can_client.py").read_text()
     heard = json.loads(board.run(f"python3 - <<'END'\n{script}\nEND", timeout=300).stdout)
@@ -73,7 +73,8 @@ def test_python_can_decodes_every_cell_by_the_dbc_file(board):
         "discharge_limit_v": 45, "charge_on": 0, "discharge_on": 1, "balancing_15": 0}.items()
     assert [name for name in signals if name.startswith("f_") and signals[name]] == [
         "f_charge_undertemperature"]
-    assert signals["soc_percent"] == pytest.approx(status["soc_percent"], abs=5)
+    # The pinned cells keep the estimate moving while the client starts.
+    assert signals["soc_percent"] == pytest.approx(board.status()["soc_percent"], abs=5)
 
     assert len(heard["inverter"]) == 16
     assert (heard["inverter"]["373"], heard["inverter"]["35A"][:8]) == ("800C0C0D0A012A01", "A99AAA02")
