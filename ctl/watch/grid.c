@@ -131,7 +131,7 @@ static int draw_cells(const struct status *status, int top, int rows)
 
 static void draw_member(const struct status_member *member, int width)
 {
-	bool whole = member->in_service[PATH_CHARGE] && member->in_service[PATH_DISCHARGE];
+	bool whole = status_member_is_whole(member);
 	enum ink ink = member->state == STATE_SILENT || member->state == STATE_FAULT ? INK_BAD
 	               : whole && !member->problem[0]                                ? INK_GOOD
 	                                                                             : INK_WARN;

@@ -65,7 +65,7 @@ static void compose_members(const struct bank_state *state, struct status *statu
 		status->switches_confirmed |= members->for_core[i].heard;
 		for (enum path path = 0; path < PATH_COUNT; path++)
 			status->paths[path].on |= extras->on[path];
-		if (!member->in_service[PATH_CHARGE] || !member->in_service[PATH_DISCHARGE])
+		if (!status_member_is_whole(member))
 			status->members_out.values[status->members_out.count++] = (int32_t)i + 1;
 	}
 	status->temp_mean_mdegc = mean_of(temp);

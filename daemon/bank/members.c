@@ -132,9 +132,7 @@ static void name_faults(uint64_t faults, char text[STATUS_TEXT_MAX])
 
 static void word_problem(struct status_member *member, const struct member_extras *extras)
 {
-	bool whole = member->in_service[PATH_CHARGE] && member->in_service[PATH_DISCHARGE];
-
-	if (extras->faults || whole)
+	if (extras->faults || status_member_is_whole(member))
 		name_faults(extras->faults ? extras->faults : extras->warnings, member->problem);
 	else if (member->state == STATE_WAITING)
 		text_append(member->problem, STATUS_TEXT_MAX, "waits for the bus to come to its voltage");

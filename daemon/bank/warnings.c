@@ -25,7 +25,7 @@ static bool concerns(const struct members *members, unsigned index, enum fault f
 	case FAULT_MEMBER_SILENT:
 		return silent;
 	case FAULT_MEMBER_OUT:
-		return !silent && !(member->in_service[PATH_CHARGE] && member->in_service[PATH_DISCHARGE]);
+		return !silent && !status_member_is_whole(member);
 	case FAULT_MEMBER_UNGUARDED:
 		return !silent && !member->parallel && members->published.count > 1;
 	case FAULT_CELL_WEAK:

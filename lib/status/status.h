@@ -61,6 +61,11 @@ struct status_member {
 	int32_t in_service[PATH_COUNT], limit_ma[PATH_COUNT];
 };
 
+static inline bool status_member_is_whole(const struct status_member *member)
+{
+	return member->in_service[PATH_CHARGE] && member->in_service[PATH_DISCHARGE];
+}
+
 struct status_members {
 	unsigned count;
 	struct status_member items[MEMBERS_MAX];
