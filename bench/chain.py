@@ -1,14 +1,12 @@
 """The figures of docs/high-voltage.md: what the real bmsd's cycle costs as the chain grows."""
 
 import json
-import shlex
-import subprocess
 import tempfile
 import time
 from pathlib import Path
 from statistics import median
 
-from common import profile_with, program, run, wait_for
+from common import profile_with, program, release_demo, run
 
 SECONDS = 20
 BASELINE = 96
@@ -25,23 +23,15 @@ def totals(env):
 
 
 def costs_a_second(folder, cells, thermistors, layout):
-    (folder / "pack.conf").write_text(profile_with(
-        "tida-01537", pack__cells=cells, afe__thermistors=thermistors, chain__layout=layout))
-    with subprocess.Popen([SIM, "demo", "--headless", "--dir", folder, "--config", folder / "pack.conf"],
-                          stdout=subprocess.DEVNULL) as demo:
-        try:
-            wait_for((folder / "env").exists, "the demo")
-            lines = (folder / "env").read_text().splitlines()
-            env = dict(shlex.split(line)[1].split("=", 1) for line in lines)
-            readings = [totals(env)]
-            for _ in range(SECONDS):
-                time.sleep(1)
-                readings.append(totals(env))
-            counts, spent = zip(*readings)
-            # The median leaves out the seconds in which the host took the processor away.
-            return (counts[-1] - counts[0]) / SECONDS, median(b - a for a, b in zip(spent, spent[1:]))
-        finally:
-            demo.terminate()
+    config = profile_with("tida-01537", pack__cells=cells, afe__thermistors=thermistors, chain__layout=layout)
+    with release_demo(folder, config) as env:
+        readings = [totals(env)]
+        for _ in range(SECONDS):
+            time.sleep(1)
+            readings.append(totals(env))
+    counts, spent = zip(*readings)
+    # The median leaves out the seconds in which the host took the processor away.
+    return (counts[-1] - counts[0]) / SECONDS, median(b - a for a, b in zip(spent, spent[1:]))
 
 
 def main():

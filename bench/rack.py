@@ -1,17 +1,15 @@
 """The figures of docs/rack.md: how fresh a rack keeps its members, and what that costs, by their number."""
 
 import json
-import shlex
-import subprocess
 import tempfile
 import time
 from pathlib import Path
 
-from common import program, rack_of, run, wait_for
+from common import program, rack_of, release_demo, run
 
 SECONDS = 30
 BASELINE, LARGEST = 4, 32
-SIM, CTL = program("bms-sim", "release"), program("bmsctl", "release")
+CTL = program("bmsctl", "release")
 
 
 def processor_us(env):
@@ -31,15 +29,8 @@ def watch(env):
 
 
 def measure(folder, count):
-    (folder / "rack.conf").write_text(rack_of(count))
-    with subprocess.Popen([SIM, "demo", "--headless", "--dir", folder, "--config", folder / "rack.conf"],
-                          stdout=subprocess.DEVNULL) as demo:
-        try:
-            wait_for((folder / "env").exists, "the demo")
-            lines = (folder / "env").read_text().splitlines()
-            return watch(dict(shlex.split(line)[1].split("=", 1) for line in lines))
-        finally:
-            demo.terminate()
+    with release_demo(folder, rack_of(count)) as env:
+        return watch(env)
 
 
 def main():

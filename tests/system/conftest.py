@@ -2,7 +2,6 @@ import contextlib
 import json
 import os
 import re
-import shlex
 import signal
 import subprocess
 from pathlib import Path
@@ -10,7 +9,7 @@ from pathlib import Path
 import pytest
 from pymodbus.client import ModbusSerialClient, ModbusTcpClient
 
-from common import edited, profile_with, program, run, wait_for
+from common import demo_env, edited, profile_with, program, run, wait_for
 
 
 class Demo:
@@ -19,8 +18,7 @@ class Demo:
     def __init__(self, folder, process):
         self.folder, self.process = folder, process
         wait_for(lambda: (folder / "env").exists() or process.poll() is not None, "the demo")
-        lines = (folder / "env").read_text().splitlines()
-        self.env = {**os.environ, **dict(shlex.split(line)[1].split("=", 1) for line in lines)}
+        self.env = {**os.environ, **demo_env(folder)}
 
     def run(self, *command, stdin=subprocess.DEVNULL):
         return run(*command, env=self.env, stdin=stdin)
