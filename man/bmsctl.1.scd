@@ -14,7 +14,10 @@ bmsctl - show and command the pack that bmsd guards
 *bmsctl* *events* | *history* [*--since* _WHEN_] [*--until* _WHEN_] [*--step* _LENGTH_] [*--csv* | *--json*]++
 *bmsctl recording* [_N_ | *last*] [*--csv* | *--json*]++
 *bmsctl doctor* [*--config* _FILE_] [*--json*]++
-*bmsctl cell* *fit* | *replay* ...
+*bmsctl cell* *fit* | *replay* ...++
+*bmsctl gauge* _VERB_ ...
+
+Each takes *--pack* _NAME_.
 
 # DESCRIPTION
 

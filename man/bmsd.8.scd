@@ -10,7 +10,8 @@ bmsd - protect a battery pack, and serve its state
 
 # DESCRIPTION
 
-bmsd reads a bq76920, bq76930 or bq76940 about four times a second, opens the charge or discharge path when
+bmsd reads a bq76920, bq76930 or bq76940 about four times a second, or a chain of BQ79606A about ten times. It
+opens the charge or discharge path when
 a limit is passed, balances the cells, and publishes the pack and its charge limits on D-Bus, Modbus and
 CAN, and to NUT. A path is _open_, or off, when no
 current can flow in its direction.
