@@ -10,15 +10,22 @@
 #define SWITCH_US 200
 #define ODD_CELLS_MASK 0x15U
 
-void burst_pause(struct chain *chain, bool paused)
+void burst_pause(struct chain *chain)
 {
-	if (!chain->burst.ends_us)
-		return;
-	chain_write_all_byte(chain, REG_CB_SW_EN, paused ? CB_PAUSE : 0);
-	if (paused)
-		line_wait(&chain->line, (uint64_t)chain->config->chain.settle_ms * US_PER_MS);
-	else
-		line_send(&chain->line);
+	struct replies replies;
+
+	replies.from = 0;
+
+	/* A frame may lie in an adapter's buffer, so the settling is timed from an answer that follows it. */
+	chain_write_all_byte(chain, REG_CB_SW_EN, CB_PAUSE);
+	line_read(&chain->line, TO_BASE, 1, REG_CB_SW_EN, 1, &replies);
+	line_wait(&chain->line, (uint64_t)chain->config->chain.settle_ms * US_PER_MS);
+}
+
+void burst_resume(struct chain *chain)
+{
+	chain_write_all_byte(chain, REG_CB_SW_EN, 0);
+	line_send(&chain->line);
 }
 
 /* Returns whether every device has said which of its switches are on. */

@@ -134,7 +134,8 @@ void chain_visit(struct chain *chain, const struct scan *scan, uint64_t now_us);
 struct measurement chain_temperature(const struct chain_config *config, double ratio);
 
 /* bleed.c */
-void burst_pause(struct chain *chain, bool paused);
+void burst_pause(struct chain *chain);
+void burst_resume(struct chain *chain);
 void burst_stop(struct chain *chain);
 void burst_order_stop(struct line *line); /* of whatever the base reaches, unchecked */
 int chain_set_bleeding(struct afe *afe, const struct cell_set *cells, struct cell_set *bleeding);

@@ -80,10 +80,10 @@ static void measure(struct chain *chain, uint64_t now_us, struct scan *ret)
 	}
 	bool pauses = burst->ends_us && !burst->stopping;
 	if (pauses)
-		burst_pause(chain, true);
+		burst_pause(chain);
 	chain_scan(chain, ret);
 	if (pauses)
-		burst_pause(chain, false);
+		burst_resume(chain);
 
 	count_misses(chain, ret, now_us);
 	if (visit_is_due && !chain->bad_scans && !burst->ends_us && now_us >= burst->stopped_us + SETTLE_US) {

@@ -238,6 +238,53 @@ static void a_spike_on_an_input_drops_no_load(void **state)
 	}
 }
 
+/* An adapter that keeps the pause in its buffer until an answer is waited for. */
+static struct hal_ops prompt;
+static uint8_t held[64];
+static size_t held_count;
+
+static int write_pause_late(struct hal *hal, struct hal_handle *port, const uint8_t *bytes, size_t length)
+{
+	uint8_t pause[FRAME_COMMAND_MAX];
+	size_t pause_length = frame_write(TO_ALL, REG_CB_SW_EN, &(uint8_t){ CB_PAUSE }, 1, pause);
+
+	if (!held_count && !memmem(bytes, length, pause, pause_length))
+		return prompt.serial_write(hal, port, bytes, length);
+	assert_true(held_count + length <= sizeof(held));
+	memcpy(held + held_count, bytes, length);
+	held_count += length;
+	return 0;
+}
+
+static int read_after_held(struct hal *hal, struct hal_handle *port, uint8_t *bytes, size_t length,
+                           uint64_t until_us)
+{
+	if (until_us && held_count) {
+		until_us += held_count * 10;
+		prompt.serial_write(hal, port, held, held_count);
+		held_count = 0;
+	}
+	return prompt.serial_read(hal, port, bytes, length, until_us);
+}
+
+static void a_bled_cell_reads_true_though_the_pause_is_late(void **state)
+{
+	static struct hal_ops ops;
+	struct rig *rig = rig_started(RACK(NULL));
+
+	ops = prompt = *rig->hal.hal.ops;
+	ops.serial_write = write_pause_late;
+	ops.serial_read = read_after_held;
+	rig->hal.hal.ops = &ops;
+	rig_set(rig, "cell.96.mv", "4150");
+	rig_run_ms(rig, 500);
+	for (int scan = 0; scan < 50; scan++) {
+		rig_run_ms(rig, 100);
+		assert_int_equal(rig_status(rig)->cells_mv.values[95], 4150);
+	}
+	assert_true(rig->world.pack.bled_mah[95] > 0);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -251,6 +298,7 @@ int main(void)
 		cmocka_unit_test(nfault_brings_the_visit_forward),
 		cmocka_unit_test(one_cells_step_is_not_long_taken_for_an_open_wire),
 		cmocka_unit_test(a_spike_on_an_input_drops_no_load),
+		cmocka_unit_test(a_bled_cell_reads_true_though_the_pause_is_late),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
