@@ -50,7 +50,10 @@ subdir('afe')
 subdir('gauge')
 subdir('daemon')
 subdir('ctl')
-subdir('sim')
+if get_option('simulator')
+  subdir('sim')
+  subdir('bench/programs')
+endif
 if get_option('gateway')
   subdir('gateway')
 endif

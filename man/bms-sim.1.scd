@@ -42,7 +42,8 @@ chips at register level. The cells are made up, and relax only if told to. The p
 	Of the switches: *charge_on*, *discharge_on*, *precharge_on*, *negative_closed*, *positive_closed*, *broken_ma*, which flowed as
 	the last path opened, *diode_conducts*, and *charge_closings* and
 	*discharge_closings* so far; and *switched_ms*, when a FET or a bleed resistor last moved, on the clock that is now at *time_ms*. Of the board: *charge_line*, *discharge_line*, *pump_line*, *power_hold_line*,
-	*heartbeats* and a chain's *serial_bytes* so far, *leds_lit*, *afe_awake* and *board_powered*.
+	*heartbeats* and a chain's *serial_bytes* or a bq769x0's *i2c_bytes* so far, *reaction_us* from an edge of ALERT
+	to the discharge line's last fall, *leds_lit*, *afe_awake* and *board_powered*.
 
 	Of the pack: *pack_mv*, *terminal_mv*, *current_ma*, *soc_percent*, *cells_mv*, *temps_c*, *balancing*,
 	*bled_mah*, and *imbalance_percent*, the spread in what the cells lack to be full.

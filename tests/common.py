@@ -1,6 +1,5 @@
 """Where the builds are, and how to wait."""
 
-import contextlib
 import csv
 import re
 import shlex
@@ -40,19 +39,6 @@ def wait_for(probe, what, timeout_s=60):
 def demo_env(folder):
     lines = (folder / "env").read_text().splitlines()
     return dict(shlex.split(line)[1].split("=", 1) for line in lines)
-
-
-@contextlib.contextmanager
-def release_demo(folder, config):
-    """For the benchmarks. Takes a configuration's text, and gives the demo's environment."""
-    (folder / "pack.conf").write_text(config)
-    with subprocess.Popen([program("bms-sim", "release"), "demo", "--headless", "--dir", folder,
-                           "--config", folder / "pack.conf"], stdout=subprocess.DEVNULL) as demo:
-        try:
-            wait_for((folder / "env").exists, "the demo")
-            yield demo_env(folder)
-        finally:
-            demo.terminate()
 
 
 def edited(text, section, key, value):

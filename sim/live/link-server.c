@@ -5,6 +5,7 @@
 #include <string.h>
 #include <sys/socket.h>
 
+#include "lib/base/system.h"
 #include "lib/base/text.h"
 #include "lib/hal/link.h"
 #include "sim/live/live.h"
@@ -84,6 +85,13 @@ static int transfer(struct client *client, struct link_message *message, uint64_
 	                      message->data, (size_t)asked.value, ret_stretch_us);
 }
 
+static int set_line(struct live *live, enum world_line line, bool high)
+{
+	if (line == WORLD_DISCHARGE && live->world.lines[line] && !high)
+		live->reaction_us = monotonic_us() - live->alerted_us;
+	return world_drive_line(&live->world, line, high);
+}
+
 static int carry_out(struct client *client, struct link_message *message, uint64_t *ret_stretch_us)
 {
 	struct world *world = &client->live->world;
@@ -104,7 +112,7 @@ static int carry_out(struct client *client, struct link_message *message, uint64
 	if (message->verb == LINK_TRANSFER && is_chip)
 		return transfer(client, message, ret_stretch_us);
 	if (message->verb == LINK_SET && is_output)
-		return world_drive_line(world, (enum world_line)client->index, message->value);
+		return set_line(client->live, (enum world_line)client->index, message->value);
 	if (message->verb == LINK_GET && client->holds == HOLDS_LINE)
 		return world->gpio_missing ? -ENODEV
 		                           : world_line_level(world, (enum world_line)client->index);
@@ -184,6 +192,8 @@ int link_serve(sd_event_source *source, int fd, uint32_t events, void *context)
 
 void link_send_edges(struct live *live)
 {
+	if (live->world.edges & BIT(WORLD_ALERT))
+		live->alerted_us = monotonic_us();
 	for (struct client *client = live->clients; client < live->clients + LIVE_CLIENTS_MAX; client++)
 		if (client->holds == HOLDS_LINE && live->world.edges & BIT(client->index))
 			answer(client, &(struct link_message){ .value = 1 });

@@ -35,6 +35,8 @@ struct live {
 	struct client clients[LIVE_CLIENTS_MAX];
 	json_t *can_frames; /* the last payload of each identifier */
 	json_int_t can_count;
+	uint64_t alerted_us;  /* when ALERT's last edge was sent, in real time */
+	uint64_t reaction_us; /* from such an edge to the discharge line's last fall */
 	struct cp2112 *bridge;
 	struct pty serial; /* to a chain */
 	int can_fd;        /* for the current sensor, on a real interface; or -1 */

@@ -25,6 +25,7 @@ static void answer_get(struct live *live, char *answer)
 
 	json_object_set(truth, "can", live->can_frames);
 	json_object_set_new(truth, "can_count", json_integer(live->can_count));
+	json_object_set_new(truth, "reaction_us", json_integer((json_int_t)live->reaction_us));
 	CLEANUP(memory_free) char *text = json_dumps(truth, JSON_INDENT(2) | JSON_SHORT_REALS);
 	text_append(answer, ANSWER_MAX, "0%s\n", text);
 }

@@ -75,6 +75,8 @@ int world_transfer(struct world *world, uint8_t address, const uint8_t *out, siz
 		memcpy(sent, out, out_len);
 	if (corrupt && in_len == 0 && out_len > 1)
 		flip_a_bit(world, sent + 1, out_len - 1);
+	if (fault == &world->afe_link)
+		world->afe_bytes += 1 + out_len + (in_len ? 1 + in_len : 0);
 	int result = reach_chip(world, address, sent, out_len, in, in_len, ret_stretch_us);
 	if (corrupt && in_len > 0 && result >= 0)
 		flip_a_bit(world, in, in_len);

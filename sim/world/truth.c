@@ -40,6 +40,8 @@ static void add_switches(json_t *truth, const struct world *world)
 	add_flag(truth, "power_hold_line", world->lines[WORLD_POWER_HOLD]);
 	if (world->rack.chain)
 		add_whole(truth, "serial_bytes", (double)bq79606a_emu_bytes_moved(world->rack.chain));
+	else
+		add_whole(truth, "i2c_bytes", (double)world->afe_bytes);
 	add_whole(truth, "heartbeats", (double)world->heartbeats);
 	add_whole(truth, "time_ms", (double)world->now_us / US_PER_MS);
 	add_whole(truth, "switched_ms", (double)world->switched_us / US_PER_MS);

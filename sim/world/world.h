@@ -99,6 +99,7 @@ struct world {
 
 	uint64_t solved_us;   /* how far the cells have been brought */
 	uint64_t bus_idle_us; /* since when */
+	uint64_t afe_bytes;   /* to and from a bq769x0, with the addresses */
 	uint64_t random;
 
 	void (*observer)(void *context); /* called after every step */

@@ -1,4 +1,4 @@
-"""Prometheus and mosquitto. Their packages would start services, so they are unpacked under build/servers."""
+"""Prometheus, mosquitto and NUT. Their packages start services, so they are unpacked under build/servers."""
 
 import contextlib
 import fcntl
@@ -8,7 +8,8 @@ import subprocess
 
 from common import ROOT, run, wait_for
 
-PACKAGES = ["libcjson1", "libdlt2", "libwrap0", "mosquitto", "prometheus"]
+PACKAGES = ["libcjson1", "libdlt2", "libnspr4", "libnss3", "libupsclient6", "libwrap0", "mosquitto",
+            "nut-server", "prometheus"]
 FOLDER = ROOT / "build/servers"
 
 
@@ -17,15 +18,17 @@ def unpacked(program):
     FOLDER.mkdir(parents=True, exist_ok=True)
     with open(FOLDER / "lock", "w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        if not (FOLDER / "ready").exists():
+        stamp = FOLDER / "contents"
+        if not stamp.exists() or stamp.read_text() != str(PACKAGES):
             done = run("apt-get", "download", *PACKAGES, cwd=FOLDER, timeout=600)
             assert done.returncode == 0, done.stderr
             for package in FOLDER.glob("*.deb"):
                 subprocess.run(["dpkg-deb", "--extract", package, FOLDER], check=True)
                 package.unlink()
-            (FOLDER / "ready").touch()
-    libraries = os.pathsep.join(map(str, FOLDER.glob("usr/lib/*-linux-*")))
-    return ["env", f"LD_LIBRARY_PATH={libraries}", next(FOLDER.glob(f"usr/*bin/{program}"))]
+            stamp.write_text(str(PACKAGES))
+    libraries = os.pathsep.join(map(str, FOLDER.glob("**/lib/*-linux-*")))
+    path, = [*FOLDER.glob(f"usr/*bin/{program}"), *FOLDER.glob(f"lib/nut/{program}")]
+    return ["env", f"LD_LIBRARY_PATH={libraries}", path]
 
 
 @contextlib.contextmanager
