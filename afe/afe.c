@@ -15,9 +15,22 @@ static const struct {
 	[AFE_BQ79606A] = { bq79606a_check, bq79606a_new, bq79606a_examine },
 };
 
-void afe_check(const struct config *config, struct complaints *complaints)
+bool afe_check_config(const struct config *config, struct complaints *complaints)
 {
-	drivers[config->afe.chip].check(config, complaints);
+	unsigned before = complaints->count;
+
+	config_check(config, complaints);
+	if (!config->is_rack)
+		drivers[config->afe.chip].check(config, complaints);
+	return complaints->count == before;
+}
+
+bool afe_check_pack_config(const struct config *config, struct complaints *complaints)
+{
+	if (config->is_rack)
+		config_complain(config, config->members[0].name, complaints,
+		                "makes this a rack, and a pack is needed here.");
+	return !config->is_rack && afe_check_config(config, complaints);
 }
 
 struct afe *afe_new(const struct config *config, struct hal *hal, enum hal_claim claim)

@@ -16,6 +16,9 @@ struct afe_trips {
 	int32_t short_circuit_ma, short_circuit_delay_us;
 };
 
+/* In a longer gap, the currents at its ends say nothing about its middle, and the paths were open. */
+#define BRIDGE_MAX_US (3 * US_PER_S)
+
 /* What a driver knows besides the sample. The counts run from bmsd's start. */
 struct afe_facts {
 	bool trips_applied;
@@ -23,10 +26,10 @@ struct afe_facts {
 	int64_t charge_nc;      /* net charge into the pack; 1 nC is 1 mA for 1 us */
 	uint32_t lost_samples;  /* of current */
 	uint32_t bus_errors;
-	uint32_t resets;     /* times the chip was found to have lost its settings */
-	struct afe_insides { /* as last read, for TI's own tools */
-		bool answered;
-		uint8_t status, control1, control2;
+	uint32_t resets;       /* times the chip was found to have lost its settings */
+	struct afe_insides {   /* as last read */
+		bool answered; /* every driver sets this, since ship mode depends on it */
+		uint8_t status, control1, control2; /* the rest is for TI's own tools */
 		int32_t gain_uv, offset_mv;
 	} insides;
 };
@@ -85,8 +88,11 @@ static inline bool afe_saw_switches(int result)
 	return result == 0 || result == -EAGAIN || result == -EIO;
 }
 
-/* Complains of whatever the configured chip cannot do. Touches no device. */
-void afe_check(const struct config *config, struct complaints *complaints);
+/* Checks the values against each other and against the chip. Touches no device. False if it complained. */
+bool afe_check_config(const struct config *config, struct complaints *complaints);
+
+/* The same, where a rack will not do. */
+MUST_CHECK bool afe_check_pack_config(const struct config *config, struct complaints *complaints);
 
 /* Touches no device either. config and hal must outlive the result, which is NULL if memory ran out. */
 struct afe *afe_new(const struct config *config, struct hal *hal, enum hal_claim claim);

@@ -2,9 +2,6 @@
 
 #include "lib/base/numbers.h"
 
-/* Beyond this, the currents at the ends of a gap say nothing about its middle, and the paths were open. */
-#define BRIDGE_MAX_US (3 * US_PER_S)
-
 void coulomb_look(struct coulomb_counter *counter, uint64_t now_us)
 {
 	counter->looked_us = now_us;

@@ -15,9 +15,6 @@
 
 #define TERMINAL_STANDS_US (300 * US_PER_MS)
 
-/* Beyond this, the current at the end of a gap says nothing about its middle, and the paths were open. */
-#define BRIDGE_MAX_US (3 * US_PER_S)
-
 static const struct polling polling = {
 	.period_us = 50 * US_PER_MS,
 	.stands_us = 300 * US_PER_MS,
@@ -209,7 +206,7 @@ void current_sensor_sample(struct current_sensor *sensor, struct afe *afe, uint6
                            struct sample *sample)
 {
 	const struct config *config = sensor->config;
-	uint64_t stale_us = afe->front_end.timing.gap_us + (uint64_t)config->core.stale_ms * US_PER_MS;
+	uint64_t stale_us = stale_after_us(&afe->front_end.timing, config->core.stale_ms);
 	struct batch batch = { .sample = sample };
 
 	if (config->current.sensor == SENSOR_FILE)

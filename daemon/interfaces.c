@@ -5,7 +5,7 @@
 #include <systemd/sd-daemon.h>
 
 #include "daemon/changes.h"
-#include "daemon/in-use.h"
+#include "daemon/store/in-use.h"
 #include "lib/base/system.h"
 #include "lib/status/units.h"
 

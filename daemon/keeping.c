@@ -43,7 +43,7 @@ void keeping_pass_on(struct hub *hub)
 	struct kept kept = kept_of(&hub->snapshot->core);
 
 	store_remember(keeping->store, hub->snapshot);
-	keeping->version = store_keep(keeping->store, &kept);
+	keeping->serial = store_keep(keeping->store, &kept);
 }
 
 void keeping_add_history(struct hub *hub)
@@ -57,12 +57,12 @@ void keeping_add_history(struct hub *hub)
 	}
 }
 
-bool keeping_is_settled(const struct keeping *keeping, uint64_t version, struct report *ret_failure)
+bool keeping_is_settled(const struct keeping *keeping, uint64_t serial, struct report *ret_failure)
 {
 	const struct store_news *news = &keeping->news;
 
-	*ret_failure = news->saved >= version   ? (struct report){ 0 }
-	               : news->tried >= version ? news->trouble
-	                                        : (struct report){ .what = SLOW_WORDS };
-	return news->tried >= version || keeping->slow;
+	*ret_failure = news->saved >= serial   ? (struct report){ 0 }
+	               : news->tried >= serial ? news->trouble
+	                                       : (struct report){ .what = SLOW_WORDS };
+	return news->tried >= serial || keeping->slow;
 }

@@ -8,7 +8,7 @@ struct hub;
 struct keeping {
 	struct store *store;
 	struct store_news news;
-	uint64_t version; /* that has the latches and holds of the newest snapshot */
+	uint64_t serial; /* that has the latches and holds of the newest snapshot */
 	bool slow, recall_sent;
 	struct history_row row;
 };
@@ -24,5 +24,5 @@ void keeping_pass_on(struct hub *hub);
 /* Whether the latches and holds of the newest snapshot are on the disk. */
 bool keeping_is_saved(const struct hub *hub);
 
-/* Whether it is known by now if a version is on the disk. If it is not there, *ret_failure says why. */
-bool keeping_is_settled(const struct keeping *keeping, uint64_t version, struct report *ret_failure);
+/* Whether it is known by now if a serial is on the disk. If it is not there, *ret_failure says why. */
+bool keeping_is_settled(const struct keeping *keeping, uint64_t serial, struct report *ret_failure);

@@ -5,16 +5,12 @@
 
 #include "daemon/bank/serve.h"
 #include "daemon/changes.h"
-#include "daemon/control/cycle.h"
-#include "daemon/in-use.h"
+#include "daemon/ending.h"
 #include "daemon/log.h"
-#include "daemon/publish/words.h"
 #include "daemon/serve.h"
-#include "daemon/store/latches.h"
-#include "gauge/model/configured.h"
+#include "gauge/configured-model.h"
 
 #define EXIT_BAD_INPUT 2
-#define IN_USE_WORDS "Going by the configuration that bmsd last ran with."
 
 enum mode {
 	MODE_SERVE,
@@ -34,87 +30,6 @@ static const char usage[] =
 	"  -h, --help          show this\n"
 	"      --version       show the version\n";
 
-static void log_report(const char *doing, const struct report *report)
-{
-	char text[STATUS_TEXT_MAX] = "";
-
-	if (!report->what)
-		return;
-	word_report(report, text, sizeof(text));
-	log_say(LOG_WARNING, "%s: %s.", doing, text);
-}
-
-static int conclude(int result, struct safe_state state)
-{
-	if (result < 0) {
-		log_say(LOG_ERR, "Cannot run: %s.", strerror(-result));
-		return EXIT_FAILURE;
-	}
-	log_report("Safe state", &state.line);
-	log_report("Safe state", &state.afe);
-	if (!state.paths_open) {
-		log_say(LOG_ERR, "The paths could not be confirmed open. Treat the pack as live.");
-		return EXIT_FAILURE;
-	}
-	if (state.kept)
-		log_say(LOG_WARNING,
-		        "The load stays on, as on_exit says. Only the chip's own trips guard it.");
-	else if (state.precharge_taken)
-		log_say(LOG_WARNING,
-		        "Both FETs are off. Another process holds the pre-charge line, which may be on: end it, and run this again.");
-	else
-		log_say(LOG_NOTICE, "Every path is open.");
-	return EXIT_SUCCESS;
-}
-
-/* The copy under /run first, since it needs no disk. */
-static struct kept recall_latches(const struct config *config)
-{
-	struct latches latches;
-
-	if (latches_load_copy(runtime_folder(config->path), &latches) < 0)
-		latches_load(config->store.directory, NULL, &latches);
-	return latches.kept;
-}
-
-/* It shares the chip, so that it also works beside a bmsd that hangs. */
-static int make_safe(struct config *config, struct hal *hal, struct kept kept, struct safe_state *ret)
-{
-	static struct cycle cycle;
-	int result = cycle_init(&cycle, config, hal, HAL_SHARED, &kept);
-
-	if (result >= 0)
-		*ret = cycle_finish(&cycle);
-	return result;
-}
-
-static int enter_safe_state(struct config *config, struct hal *hal, struct safe_state *ret)
-{
-	if (config->switches.on_exit == EXIT_KEEP_DISCHARGE)
-		return make_safe(config, hal, recall_latches(config), ret);
-
-	/* The switches come before the store. But a chip that was put to sleep is rightly silent. */
-	int result = make_safe(config, hal, (struct kept){ 0 }, ret);
-	if (result >= 0 && ret->afe.error == -ENXIO && recall_latches(config).shipped)
-		return make_safe(config, hal, (struct kept){ .shipped = true }, ret);
-	return result;
-}
-
-static int finish_shipping(struct config *config, struct hal *hal)
-{
-	static struct cycle cycle;
-
-	int result = cycle_init(&cycle, config, hal, HAL_EXCLUSIVE, &(struct kept){ 0 });
-	if (result < 0)
-		return conclude(result, (struct safe_state){ 0 });
-
-	struct report failure = cycle_finish_shipped(&cycle);
-	log_report("Ship mode", &failure);
-	if (!failure.what)
-		log_say(LOG_NOTICE, "The monitor chip is asleep.");
-	return failure.what ? EXIT_FAILURE : EXIT_SUCCESS;
-}
-
 /* As --pack gives it. */
 static struct pack_id chosen;
 
@@ -122,27 +37,10 @@ static bool read_config(const char *path, struct config *ret)
 {
 	struct complaints complaints = { 0 };
 	bool valid = config_read_as(chosen.text[0] ? &chosen : NULL, path, ret, &complaints) &&
-	             daemon_check_config(ret, &complaints);
+	             afe_check_config(ret, &complaints);
 
 	log_complaints(&complaints);
 	return valid;
-}
-
-/*
- * A file that is valid may have been edited for the next start, though after a boot the board may have been
- * rewired. One that is wrong is no reason to leave a pack switched on.
- */
-static bool find_way_to_switches(const char *path, struct config *ret)
-{
-	if (in_use_load_of_this_boot(path, ret) || read_config(path, ret))
-		return true;
-	if (in_use_load_of_any_boot(path, ret)) {
-		log_say(LOG_NOTICE, IN_USE_WORDS);
-		return true;
-	}
-	ret->switches.on_exit = EXIT_OPEN;
-	ret->is_rack = false; /* a stray key must not keep a pack's paths closed */
-	return config_reaches_switches(ret);
 }
 
 static int finish_check(const struct config *config)
@@ -163,7 +61,7 @@ static int run_rack(enum mode mode, struct config *config)
 	int result = mode == MODE_SERVE ? bank_serve(config) : 0;
 
 	if (result < 0)
-		return conclude(result, (struct safe_state){ 0 });
+		return ending_conclude(result, (struct safe_state){ 0 });
 	log_say(LOG_NOTICE, "A rack has no switch of its own. Its packs go on protecting themselves.");
 	return EXIT_SUCCESS;
 }
@@ -174,7 +72,7 @@ static int run(enum mode mode, const char *path)
 	struct safe_state state = { 0 };
 	bool ending = mode == MODE_SAFE_STATE || mode == MODE_SHIP;
 
-	if (!(ending ? find_way_to_switches : read_config)(path, &config)) {
+	if (!(ending ? ending_find_config(path, read_config, &config) : read_config(path, &config))) {
 		if (mode != MODE_CHECK_CONFIG)
 			log_say(LOG_ERR, "No device was touched. %s",
 			        ending ? "Treat the pack as live."
@@ -188,19 +86,12 @@ static int run(enum mode mode, const char *path)
 
 	struct hal hal = config.simulator.socket[0] ? hal_link(config.simulator.socket) : hal_kernel();
 	if (mode == MODE_SHIP)
-		return finish_shipping(&config, &hal);
+		return ending_ship(&config, &hal);
+	if (mode == MODE_SAFE_STATE)
+		return ending_make_safe(path, &config, &hal);
 
-	int result = (mode == MODE_SERVE ? serve : enter_safe_state)(&config, &hal, &state);
-
-	/* The file may be valid, and still no longer lead to the chip. */
-	struct afe_config tried = config.afe;
-	if (mode == MODE_SAFE_STATE && state.afe.what && in_use_load_of_any_boot(path, &config) &&
-	    (strcmp(tried.device, config.afe.device) != 0 || tried.address != config.afe.address ||
-	     tried.crc != config.afe.crc)) {
-		log_say(LOG_NOTICE, IN_USE_WORDS);
-		result = enter_safe_state(&config, &hal, &state);
-	}
-	return conclude(result, state);
+	int result = serve(&config, &hal, &state);
+	return ending_conclude(result, state);
 }
 
 static int refuse(const char *why)

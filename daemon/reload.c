@@ -5,7 +5,7 @@
 #include "daemon/changes.h"
 #include "daemon/hub.h"
 #include "daemon/log.h"
-#include "daemon/uart/tighten.h"
+#include "daemon/tighten.h"
 #include "lib/base/system.h"
 #include "lib/base/thread.h"
 #include "lib/config/options.h"
@@ -37,7 +37,7 @@ static void *read_file(void *context)
 
 	reader->complaints = (struct complaints){ 0 };
 	reader->sound = config_read_as(&reader->id, reader->path, &reader->config, &reader->complaints) &&
-	                cycle_check_config(&reader->config, &reader->complaints);
+	                afe_check_pack_config(&reader->config, &reader->complaints);
 	atomic_store(&reader->ended, true);
 	return NULL;
 }

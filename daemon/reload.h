@@ -47,3 +47,4 @@ void reload_conclude(struct hub *hub, const struct queued_request *served);
 MUST_CHECK void *reload_resume(struct hub *hub, struct complaints *ret_why);
 
 #define RELOAD_OUT_OF_REACH_WORDS "this chip's factory trim puts a new voltage backstop out of its reach"
+#define BANK_RELOAD_WORDS "a rack takes a new configuration by a restart, which moves no switch"

@@ -45,7 +45,7 @@ bool shipping_is_possible(struct hub *hub)
 	if (hub->config->ship.power_off && !units_folder())
 		return give_up(&hub->shipping, "only bmsd's own unit can have the board powered off. "
 		                               "Start it by systemd, or set [ship] power_off = no");
-	if (keeping_is_settled(&hub->keeping, hub->keeping.version, &failure) && failure.what)
+	if (keeping_is_settled(&hub->keeping, hub->keeping.serial, &failure) && failure.what)
 		return give_up_for(&hub->shipping, &failure);
 	return !obstacle || give_up(&hub->shipping, "%s", obstacle);
 }
@@ -90,7 +90,7 @@ void shipping_follow(struct hub *hub)
 
 	shipping->stage = now;
 	shipping->awaits_disk = now == SHIP_PENDING && (before != SHIP_PENDING || shipping->awaits_disk);
-	if (shipping->awaits_disk && keeping_is_settled(&hub->keeping, hub->keeping.version, &failure)) {
+	if (shipping->awaits_disk && keeping_is_settled(&hub->keeping, hub->keeping.serial, &failure)) {
 		shipping->awaits_disk = false;
 		shipping->must_undo = !go_on(hub);
 	}

@@ -98,7 +98,7 @@ static void announce(struct mqtt *mqtt, const char *id, const json_t *status)
 	json_object_foreach(entities, topic, payload) publish_json(mqtt, topic, payload, true);
 }
 
-/* Nothing of a pack is retained: the next gateway may never hear of it, and could not take that back. */
+/* A pack's status is not retained: the next gateway may never hear of it, and could not take that back. */
 static void tell(struct mqtt *mqtt, const json_t *pack)
 {
 	const char *id = json_string_value(json_object_get(pack, "pack"));

@@ -260,21 +260,20 @@ static bool correct(struct estimator *estimator, double celsius)
 
 void estimator_step(struct estimator *estimator, struct cell_reading reading)
 {
-	const double instant_s = 1e-3;
 	struct start *start = &estimator->start;
 
 	if (!start->read) {
 		start->under_load = !start->on_trust && fabs(reading.rate) > LOAD_RATE;
 		doubt_the_past(estimator, start->under_load);
 	}
-	reading.seconds = fmax(reading.seconds, instant_s);
+	reading.seconds = fmax(reading.seconds, INSTANT_S);
 	watch_for_rest(estimator, reading);
 	gather(estimator, reading);
 
-	bool due = estimator->sums.seconds >= (start->seconds < EAGER_S ? 1 : STRETCH_S) - instant_s;
+	bool due = estimator->sums.seconds >= (start->seconds < EAGER_S ? 1 : STRETCH_S) - INSTANT_S;
 	if ((due || !start->read) && !correct(estimator, reading.celsius)) {
 		start_afresh(estimator);
-		reading.seconds = instant_s;
+		reading.seconds = INSTANT_S;
 		gather(estimator, reading);
 		correct(estimator, reading.celsius);
 	}
@@ -283,12 +282,12 @@ void estimator_step(struct estimator *estimator, struct cell_reading reading)
 
 void estimator_skip(struct estimator *estimator, double seconds, struct belief charge)
 {
-	double rate = charge.value * S_PER_H / fmax(seconds, 1e-3);
-	double unseen_rate = fmin(1, charge.doubt * S_PER_H / fmax(seconds, 1e-3));
+	double rate = charge.value * S_PER_H / fmax(seconds, INSTANT_S);
+	double unseen_rate = fmin(1, charge.doubt * S_PER_H / fmax(seconds, INSTANT_S));
 	struct stretch *sums = &estimator->sums;
 
 	/* What has been gathered is only counted, too. No sensor read the rest, so it has no offset. */
-	struct stretch unread = { .seconds = sums->seconds + fmax(seconds, 1e-3),
+	struct stretch unread = { .seconds = sums->seconds + fmax(seconds, INSTANT_S),
 		                  .travel = sums->travel + fabs(charge.value) };
 	unread.rate = (sums->rate + charge.value * S_PER_H +
 	               estimator_belief(estimator, UNKNOWN_OFFSET).value * seconds) /

@@ -3,6 +3,8 @@
 
 #include "gauge/guesses.h"
 
+#define INSTANT_S 1e-3 /* stands for no time at all, where that would be divided by */
+
 /* Means over the time since the last one. */
 struct cell_reading {
 	double seconds;

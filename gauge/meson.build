@@ -17,7 +17,7 @@ gauge = declare_dependency(
       'guesses.c',
       'kalman.c',
       'lifetime.c',
-      'model/configured.c',
+      'configured-model.c',
       'model/file.c',
       'model/model.c',
       'model/parameters.c',

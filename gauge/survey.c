@@ -4,7 +4,6 @@
 
 #define CHIP_ERROR_V 0.007 /* of the median cell's reading */
 #define MEAN_RATE_S 60.0
-#define INSTANT_S 1e-3
 
 void survey_init(struct pack_survey *survey, const struct cell_model *model, enum likeness likeness,
                  unsigned cell_count)

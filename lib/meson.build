@@ -21,6 +21,8 @@ lib = declare_dependency(
       'config/limits.c',
       'config/lookup.c',
       'config/options.c',
+      'config/derived.c',
+      'base/replace.c',
       'config/packs.c',
       'config/value.c',
       'core/balance.c',

@@ -2,7 +2,7 @@
 #include <stdio.h>
 
 #include "daemon/modbus/map.h"
-#include "daemon/sunspec/points.h"
+#include "daemon/modbus/sunspec/points.h"
 #include "maps/maps.h"
 
 static const struct {

@@ -7,7 +7,7 @@ writer = executable(
   'meaning.c',
   '../daemon/can/native.c',
   '../daemon/modbus/map.c',
-  '../daemon/sunspec/points.c',
+  '../daemon/modbus/sunspec/points.c',
   '../lib/core/faults.c',
   '../lib/status/values.c',
   c_args: strict,

@@ -99,7 +99,7 @@ static bool load_config(const struct choices *choices, bool may_be_rack, struct 
 	}
 	bool valid = config_read_as(&(struct pack_id){ PACK_DEFAULT },
 	                            choices->config ? choices->config : profile_path, ret, &complaints) &&
-	             (may_be_rack ? daemon_check_config : cycle_check_config)(ret, &complaints);
+	             (may_be_rack ? afe_check_config : afe_check_pack_config)(ret, &complaints);
 	fputs(complaints.text, stderr);
 	return valid;
 }

@@ -71,7 +71,7 @@ sim = declare_dependency(
       'live/link-server.c',
       'live/live.c',
       'live/pty.c',
-      'live/rack.c',
+      'live/chain.c',
       'live/remote.c',
       'scenario/actions.c',
       'scenario/contactor-rules.c',

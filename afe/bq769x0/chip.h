@@ -11,6 +11,10 @@
 
 #define POLL_US (200 * US_PER_MS) /* with no edges, this still meets every sample */
 
+/* Until then the registers hold zeros, or a die temperature that would pass for a thermistor's. */
+#define CELLS_SETTLE_US (850 * US_PER_MS)
+#define TEMPS_SETTLE_US (2200 * US_PER_MS)
+
 struct bq769x0 {
 	struct afe afe; /* first, so that each converts to the other */
 	const struct config *config;
@@ -25,10 +29,9 @@ struct bq769x0 {
 	uint8_t seen[CONTROL_REGISTERS];     /* what was last read */
 	bool answered;                       /* in this cycle, so that `seen` is of use */
 
-	uint64_t
-		take_over_by_us; /* it has not been seen yet, and an earlier bmsd may have left the load on */
-	bool inherited;          /* it had, and so its readings need no time to settle */
-	bool handed_over;        /* and the core has been told */
+	uint64_t take_over_by_us; /* it is not seen yet, and an earlier bmsd may have left the load on */
+	bool inherited;           /* it had, and so its readings need no time to settle */
+	bool handed_over;         /* and the core has been told */
 	bool set_up;
 	bool pulsed;          /* on TS1, since the set-up */
 	unsigned setup_tries; /* since it was last armed */
@@ -44,6 +47,7 @@ struct bq769x0 {
 /* setup.c */
 MUST_CHECK int bq769x0_look(struct bq769x0 *chip);   /* fills in `seen` */
 MUST_CHECK int bq769x0_set_up(struct bq769x0 *chip); /* fails only for the bus: see set_up for the rest */
+MUST_CHECK int bq769x0_read_trim(struct bq769x0_bus *bus, struct bq769x0_trim *ret);
 int bq769x0_expect_limits(struct afe *afe, const struct config *limits);
 MUST_CHECK int bq769x0_retune(struct bq769x0 *chip);
 MUST_CHECK int bq769x0_take_over(struct bq769x0 *chip); /* as bq769x0_set_up(), if the load is on */

@@ -9,7 +9,6 @@
 #define TS_SUPPLY_UV 3300000
 #define TS_PULL_UP_OHM 10000.0
 
-#define CELL_POSSIBLE_MAX_MV 5000
 #define WIRE_ROBBED_MAX_MV 2500
 
 struct bq769x0_trim bq769x0_trim(uint8_t adcgain1, uint8_t adcoffset, uint8_t adcgain2)

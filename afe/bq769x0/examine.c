@@ -2,17 +2,13 @@
 #include <string.h>
 
 #include "afe/bq769x0/bq769x0.h"
-#include "afe/bq769x0/bus.h"
-#include "afe/bq769x0/convert.h"
-#include "afe/bq769x0/registers.h"
+#include "afe/bq769x0/chip.h"
 #include "lib/base/text.h"
 
 #define TRIES 3
-#define FIRST_READINGS_US (850 * US_PER_MS)
 
 /* A shorted input reads a few tens of millivolts. */
 #define CELL_LEAST_UV 500000
-#define CELL_MOST_UV 5000000
 
 static const char *suffixes(const struct bq769x0_bus *bus)
 {
@@ -66,12 +62,11 @@ static bool find_chip(const struct config *config, struct bq769x0_bus *bus, stru
 
 static int read_inputs(struct bq769x0_bus *bus, size_t groups, uint16_t *ret_live)
 {
-	uint8_t codes[2 * INPUTS_MAX], trim[2], gain2;
+	uint8_t codes[2 * INPUTS_MAX];
+	struct bq769x0_trim trim;
 	size_t own = groups * 2 * INPUTS_PER_GROUP;
 
-	int result = bq769x0_read(bus, ADCGAIN1, trim, sizeof(trim));
-	if (result >= 0)
-		result = bq769x0_read(bus, ADCGAIN2, &gain2, 1);
+	int result = bq769x0_read_trim(bus, &trim);
 	if (result >= 0)
 		result = bq769x0_read(bus, VC1_HI, codes, own);
 
@@ -83,10 +78,10 @@ static int read_inputs(struct bq769x0_bus *bus, size_t groups, uint16_t *ret_liv
 
 	*ret_live = 0;
 	for (size_t input = 0; input < INPUTS_MAX && result >= 0; input++) {
-		int64_t uv = bq769x0_code_uv(bq769x0_trim(trim[0], trim[1], gain2),
-		                             bq769x0_code(&codes[2 * input]) & ADC_CODE_MASK);
+		int64_t uv = bq769x0_code_uv(trim, bq769x0_code(&codes[2 * input]) & ADC_CODE_MASK);
 
-		*ret_live |= (uint16_t)(uv > CELL_LEAST_UV && uv < CELL_MOST_UV ? BIT(input) : 0);
+		*ret_live |=
+			(uint16_t)(uv > CELL_LEAST_UV && uv / 1000 < CELL_POSSIBLE_MAX_MV ? BIT(input) : 0);
 	}
 	return result;
 }
@@ -105,7 +100,7 @@ static int read_with_adc_on(struct bq769x0_bus *bus, size_t groups, uint16_t *re
 
 	uint8_t before = control[0] & (CTRL1_ADC_EN | CTRL1_TEMP_SEL);
 	result = bq769x0_write_one(bus, SYS_CTRL1, before | CTRL1_ADC_EN);
-	hal_pause_us(bus->device.hal, FIRST_READINGS_US);
+	hal_pause_us(bus->device.hal, CELLS_SETTLE_US);
 	if (result >= 0)
 		result = read_inputs(bus, groups, ret_live);
 

@@ -55,5 +55,6 @@ enum {
 #define INPUTS_MAX (GROUPS_MAX * INPUTS_PER_GROUP)
 #define GROUP_MASK 0x1FU /* of a CELLBAL register */
 #define CC_OFFSET_MAX_STEPS 3
+#define CELL_POSSIBLE_MAX_MV 5000
 #define GAIN_BASE_UV 365
 #define CONVERSION_US (250 * US_PER_MS) /* of its conversions, give or take 3.5 % */

@@ -9,10 +9,6 @@
 #define AFTER_EDGE_US (275 * US_PER_MS) /* the next edge should come first */
 #define BLEED_PERCENT 70                /* the rest of each period is for measuring */
 
-/* Until then the registers hold zeros, or a die temperature that would pass for a thermistor's. */
-#define CELLS_SETTLE_US (850 * US_PER_MS)
-#define TEMPS_SETTLE_US (2200 * US_PER_MS)
-
 #define XREADY_WAIT_US (3 * US_PER_S)
 #define WAKE_REPEAT_US US_PER_S
 #define RESET_NEWS_US (300 * US_PER_S)
@@ -237,8 +233,7 @@ static void take_sample(struct afe *afe, uint64_t now_us, struct sample *sample)
 
 	chip->answered = result >= 0;
 	if (chip->answered)
-		chip->wake_us = now_us + afe->front_end.timing.gap_us +
-		                (uint64_t)chip->config->core.stale_ms * US_PER_MS;
+		chip->wake_us = now_us + stale_after_us(&afe->front_end.timing, chip->config->core.stale_ms);
 	else
 		sample->reports[FAULT_AFE_SILENT] = silence_report(chip, result);
 

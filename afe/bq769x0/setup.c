@@ -88,15 +88,15 @@ static int stop_everything(struct bq769x0 *chip, uint8_t fets)
 	return result < 0 ? result : bq769x0_write(&chip->bus, CELLBAL1, no_balancing, chip->groups);
 }
 
-static int read_trim(struct bq769x0 *chip)
+int bq769x0_read_trim(struct bq769x0_bus *bus, struct bq769x0_trim *ret)
 {
 	uint8_t gain1_and_offset[2], gain2;
 
-	int result = bq769x0_read(&chip->bus, ADCGAIN1, gain1_and_offset, 2);
+	int result = bq769x0_read(bus, ADCGAIN1, gain1_and_offset, 2);
 	if (result >= 0)
-		result = bq769x0_read(&chip->bus, ADCGAIN2, &gain2, 1);
+		result = bq769x0_read(bus, ADCGAIN2, &gain2, 1);
 	if (result >= 0)
-		chip->trim = bq769x0_trim(gain1_and_offset[0], gain1_and_offset[1], gain2);
+		*ret = bq769x0_trim(gain1_and_offset[0], gain1_and_offset[1], gain2);
 	return result;
 }
 
@@ -134,7 +134,7 @@ int bq769x0_set_up(struct bq769x0 *chip)
 	chip->inherited = false;
 	int result = stop_everything(chip, 0);
 	if (result >= 0)
-		result = read_trim(chip);
+		result = bq769x0_read_trim(&chip->bus, &chip->trim);
 	if (result >= 0)
 		result = bq769x0_look(chip);
 	if (result < 0)
@@ -186,7 +186,7 @@ int bq769x0_take_over(struct bq769x0 *chip)
 	if (!guards_a_load(chip))
 		return 0;
 	chip->bus.wary_reads += SETUP_WARY_READS;
-	int result = read_trim(chip);
+	int result = bq769x0_read_trim(&chip->bus, &chip->trim);
 	if (result < 0 || !bq769x0_plan_trips(&wanted, chip->trim, chip->config->afe.shunt_uohm, &plan))
 		return result;
 

@@ -39,7 +39,7 @@ enum comparator {
 
 struct device {
 	unsigned first_cell, cells;
-	uint64_t visited_us; /* when it was last found sound; 0 if not since it was set up */
+	uint64_t visited_us; /* when it was last found sound; 0 if never, or if it has failed since */
 	struct measurement temps[CHANNELS];
 	uint8_t open_wires,
 		passed_once; /* the cells that one spoils; of those, the ones that passed the last test */

@@ -42,10 +42,7 @@ static void check_wiring(const struct config *config, struct complaints *complai
 	if (config->board.power_hold_line[0])
 		config_complain(config, config->board.power_hold_line, complaints,
 		                "would cut off a board that %s cannot wake. Remove it.", chip.text);
-	if (strcmp(config->afe.device, config->rtu.device) == 0)
-		config_complain(config, config->rtu.device, complaints,
-		                "is the same port as %s. Give each its own.",
-		                config_mention(config, config->afe.device).text);
+	config_need_own_port(config, config->rtu.device, config->afe.device, complaints);
 }
 
 void bq79606a_check(const struct config *config, struct complaints *complaints)

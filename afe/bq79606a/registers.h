@@ -97,7 +97,7 @@ enum {
 #define CONTROL2_BAL_GO BIT(5)
 #define CONTROL2_DAISY_CHAIN_CTRL_EN BIT(6)
 
-/* A write of one GO bit sets all the others too, so each is built on these. */
+/* Writing a GO bit also rewrites the enables, so each is built on these. */
 #define CONTROL2_PREPARED (CONTROL2_DAISY_CHAIN_CTRL_EN | CONTROL2_TSREF_EN)
 #define CONTROL2_RUNNING (CONTROL2_PREPARED | CONTROL2_OVUV_EN | CONTROL2_OTUT_EN)
 

@@ -187,7 +187,7 @@ static void take_sample(struct afe *afe, uint64_t now_us, struct sample *sample)
 	                                      (chain->must_configure && !chain_configure(chain))))
 		chain_restart(chain);
 
-	/* A set-up and a scan together would make one cycle too long. */
+	/* A wake's set-up and a scan together would make one cycle too long. */
 	scan.from = 0;
 	bool running = chain->stage == CHAIN_RUNNING;
 	if (running && now_us >= chain->settled_us)

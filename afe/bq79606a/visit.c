@@ -15,7 +15,8 @@
 /* A command was dropped for its CRC, or was no frame at all. */
 #define COMMAND_LOST 0x2D
 
-/* What a device may flag of itself, after which its readings are not believed. */
+/* What a device may flag of itself, after which its readings are not believed. AVDD_OSC and TSREF_OSC
+ * are left out: each set-up raises them, and TSREF is measured at every visit. */
 static const struct {
 	unsigned reg;
 	uint8_t bits;

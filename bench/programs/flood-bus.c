@@ -25,8 +25,8 @@ int main(int argc, char **argv)
 		if (waiting < WAITING) {
 			waiting++;
 			result = sd_bus_call_method_async(bus, NULL, bus_name_of("").text, BUS_PATH,
-			                                  "org.freedesktop.DBus.Properties", "GetAll", on_answer,
-			                                  &waiting, "s", BUS_INTERFACE);
+			                                  "org.freedesktop.DBus.Properties", "GetAll",
+			                                  on_answer, &waiting, "s", BUS_INTERFACE);
 		} else if ((result = sd_bus_process(bus, NULL)) == 0) {
 			result = sd_bus_wait(bus, US_PER_S);
 		}

@@ -15,7 +15,6 @@
 #define SAMPLES_MAX 24000
 
 #define SLOW_RATE_MAX 0.25
-#define RATE_MAX 100.0
 #define SETTLING_S 600.0 /* after a gap */
 
 PRINTF_LIKE(2, 3) static bool fail(struct cell_evidence *evidence, const char *format, ...)
@@ -123,7 +122,7 @@ static bool check_kind(struct cell_evidence *evidence, const struct evidence_log
 	double cycles = log_rows_charge_ah(rows) / evidence->capacity_ah;
 
 	for (const struct log_row *row = rows->each; row < rows->each + rows->count; row++)
-		if (fabs(row->current_a) > RATE_MAX * evidence->capacity_ah || fabs(row->soc - 0.5) > 0.7)
+		if (fabs(row->current_a) > LOG_RATE_MAX * evidence->capacity_ah || fabs(row->soc - 0.5) > 0.7)
 			return fail(
 				evidence,
 				"%s: at %.15g s it has %g A at %.0f %%, which the slow discharge's cell of %.3g Ah "

@@ -1,11 +1,11 @@
 /* bmsctl cell fit: a model from a folder of logs. */
-#include <limits.h>
 #include <string.h>
 #include <sys/stat.h>
 
 #include "ctl/cell/fitting.h"
 #include "ctl/cell/verbs.h"
 #include "gauge/model/file.h"
+#include "lib/base/replace.h"
 #include "lib/base/system.h"
 
 /* Half of a log's samples are farther off than this only if it is not this cell's, or is mislabelled. */
@@ -55,23 +55,16 @@ static bool may_replace(const char *path)
 	return is_model;
 }
 
-/* An earlier model stays whole until this one is. */
 static int save(const struct cell_model *model, const char *path)
 {
-	char draft[PATH_MAX + 32] = "";
-
-	text_append(draft, sizeof(draft), "%s.%d.new", path, (int)getpid());
-	FILE *stream = fopen(draft, "wxe");
+	CLEANUP(memory_free) char *text = NULL;
+	size_t length;
+	FILE *stream = open_memstream(&text, &length);
 	if (!stream)
 		return -errno;
 
-	errno = EINVAL;
-	bool saved = model_write(model, stream) && fflush(stream) == 0 && fsync(fileno(stream)) == 0;
-	int result = saved && rename(draft, path) == 0 ? 0 : -errno;
-	fclose(stream);
-	if (result < 0)
-		unlink(draft);
-	return result;
+	bool written = model_write(model, stream);
+	return fclose(stream) != 0 ? -errno : written ? file_replace(path, text, 0666) : -EINVAL;
 }
 
 enum exit_code cell_fit(const struct cell_options *options)

@@ -25,12 +25,12 @@ struct tally {
 	double cost;
 };
 
-static double moved(const struct parameter *parameter, double value, double step)
+static double moved(const struct circuit_parameter *parameter, double value, double step)
 {
 	return parameter->is_factor ? value * exp(step) : value + step;
 }
 
-static double as_fitted(const struct parameter *parameter, double value)
+static double as_fitted(const struct circuit_parameter *parameter, double value)
 {
 	return parameter->is_factor ? log(value) : value;
 }
@@ -53,7 +53,7 @@ static void expect_rise(struct tally *tally, unsigned unknown, double shortfall,
 }
 
 /* The transfer of charge at the electrodes is quick, slows most in the cold, and soon bends. */
-static double typical(const struct parameter *parameter, unsigned i)
+static double typical(const struct circuit_parameter *parameter, unsigned i)
 {
 	if (parameter->first == CIRCUIT_INDEX(branch_activation) && i == BRANCH_INSTANT)
 		return 18;
@@ -61,7 +61,7 @@ static double typical(const struct parameter *parameter, unsigned i)
 	                                                                                 : parameter->typical;
 }
 
-static void expect_typical(struct tally *tally, const struct parameter *parameter)
+static void expect_typical(struct tally *tally, const struct circuit_parameter *parameter)
 {
 	const double *values = &tally->candidate->cell.numbers[parameter->first];
 	bool is_shape = parameter->first == CIRCUIT_INDEX(fast_shape) ||
@@ -108,7 +108,7 @@ static bool is_beside(unsigned point, unsigned segment, unsigned reach)
 }
 
 /* Of a table, only the points around the sample can matter. */
-static bool may_matter(const struct parameter *parameter, unsigned i, double soc, double surface_soc)
+static bool may_matter(const struct circuit_parameter *parameter, unsigned i, double soc, double surface_soc)
 {
 	if (parameter->count == MODEL_CURVE_POINTS)
 		return is_beside(i, segment_of(model_curve_soc, MODEL_CURVE_POINTS, surface_soc), 0);
@@ -127,14 +127,13 @@ static double slope_of(struct candidate *candidate, double *number, double nudge
 	return slope;
 }
 
-static unsigned find_terms(struct candidate *candidate, const struct evidence_sample *sample, bool is_run,
-                           struct term *ret)
+static unsigned find_terms(struct candidate *candidate, const struct evidence_sample *sample,
+                           struct cell_voltage voltage, bool is_run, struct term *ret)
 {
-	struct cell_voltage voltage = predict(candidate, sample);
 	double *miscount = &candidate->miscounts[sample->log];
 	unsigned count = 0;
 
-	for (const struct parameter *parameter = circuit_parameters; parameter->name; parameter++) {
+	for (const struct circuit_parameter *parameter = circuit_parameters; parameter->name; parameter++) {
 		for (unsigned i = 0; i < parameter->count; i++) {
 			double *number = &candidate->cell.numbers[parameter->first + i];
 
@@ -165,13 +164,15 @@ static void expect_samples(struct tally *tally)
 		const struct evidence_sample *sample = &evidence->samples[i];
 		bool is_run = evidence->logs[sample->log].kind == LOG_RUN;
 		double weight = is_run ? RUN_WEIGHT : SLOW_WEIGHT;
-		double shortfall_v = sample->volts - predict(&nudged, sample).total_v;
+		struct cell_voltage voltage = predict(&nudged, sample);
+		double shortfall_v = sample->volts - voltage.total_v;
 		double oddness = square(shortfall_v / sample->doubt_v / OUTLIER_DEVIATIONS);
 
 		tally->cost += weight * square(OUTLIER_DEVIATIONS) * log1p(oddness);
 		if (tally->squares)
-			squares_add(tally->squares, terms, find_terms(&nudged, sample, is_run, terms),
-			            shortfall_v, weight / square(sample->doubt_v) / (1 + oddness));
+			squares_add(tally->squares, terms,
+			            find_terms(&nudged, sample, voltage, is_run, terms), shortfall_v,
+			            weight / square(sample->doubt_v) / (1 + oddness));
 	}
 }
 
@@ -182,7 +183,7 @@ static double cost_of(const struct cell_evidence *evidence, const struct candida
 
 	if (squares)
 		squares_clear(squares, (unsigned)CIRCUIT_NUMBERS + evidence->log_count);
-	for (const struct parameter *parameter = circuit_parameters; parameter->name; parameter++)
+	for (const struct circuit_parameter *parameter = circuit_parameters; parameter->name; parameter++)
 		if (parameter->doubt > 0)
 			expect_typical(&tally, parameter);
 	for (unsigned i = 0; i < evidence->log_count; i++)
@@ -198,7 +199,7 @@ void fitting_init(struct fitting *fitting, const struct cell_evidence *evidence)
 	fitting->best = (struct candidate){ 0 };
 	fitting->damping = 0.01;
 	fitting->rounds = 0;
-	for (const struct parameter *parameter = circuit_parameters; parameter->name; parameter++)
+	for (const struct circuit_parameter *parameter = circuit_parameters; parameter->name; parameter++)
 		for (unsigned i = 0; i < parameter->count; i++)
 			fitting->best.cell.numbers[parameter->first + i] = typical(parameter, i);
 	memcpy(fitting->best.cell.circuit.rest_v, evidence->discharge_v, sizeof(evidence->discharge_v));
@@ -209,7 +210,7 @@ static struct candidate stepped(const struct fitting *fitting, const double *ste
 	struct candidate candidate = fitting->best;
 	double *numbers = candidate.cell.numbers;
 
-	for (const struct parameter *parameter = circuit_parameters; parameter->name; parameter++)
+	for (const struct circuit_parameter *parameter = circuit_parameters; parameter->name; parameter++)
 		for (unsigned i = parameter->first; i < parameter->first + parameter->count; i++)
 			numbers[i] =
 				clamp(moved(parameter, numbers[i], steps[i]), parameter->min, parameter->max);

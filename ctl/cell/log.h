@@ -1,7 +1,9 @@
-/* A cell's log, a row at a time, with all that can be wrong with one. bmsctl(1) gives the format. */
+/* A cell's log, a row at a time, with all that can be wrong with one. bmsctl-cell(1) gives the format. */
 #pragma once
 
 #include "ctl/csv.h"
+
+#define LOG_RATE_MAX 100.0 /* in capacities an hour; more is a wrong unit */
 
 enum log_column {
 	LOG_TIME,

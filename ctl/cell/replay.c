@@ -10,7 +10,6 @@
 
 #define GIVEN_SOC_DOUBT 0.002
 #define UNSEEN_RATE 1.0 /* that the cell may have been under, just before the log */
-#define RATE_MAX 100.0
 #define CURVE_SLACK_V 0.5
 #define NOTES_MAX 5
 #define SHORT_GAP_S 60.0
@@ -146,7 +145,7 @@ static void estimate(struct replay *replay, const struct log_row *row)
 
 static bool suits_model(struct replay *replay, const struct log_row *row)
 {
-	if (fabs(row->current_a) > RATE_MAX * replay->capacity_ah)
+	if (fabs(row->current_a) > LOG_RATE_MAX * replay->capacity_ah)
 		return cell_log_fail(&replay->log,
 		                     "current_a is %g, which a cell of %.3g Ah cannot carry. Give it in "
 		                     "amperes, or add --capacity.",

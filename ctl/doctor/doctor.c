@@ -7,7 +7,7 @@
 #include "ctl/ctl.h"
 #include "ctl/doctor/checks.h"
 #include "gauge/bq34z100.h"
-#include "gauge/model/configured.h"
+#include "gauge/configured-model.h"
 
 #define ANSWER_US (2 * US_PER_S)
 
@@ -16,11 +16,8 @@ static bool check_config(const char *given, struct config *config, struct findin
 	struct complaints complaints = { 0 };
 	char *rest;
 
-	if (pack_read_config(given, config, &complaints)) {
-		config_check(config, &complaints);
-		if (!config->is_rack)
-			afe_check(config, &complaints);
-	}
+	if (pack_read_config(given, config, &complaints))
+		afe_check_config(config, &complaints);
 	for (char *line = strtok_r(complaints.text, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest))
 		findings_add(findings, FINDING_PROBLEM, "config", "%s", line);
 	if (complaints.count)

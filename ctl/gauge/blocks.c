@@ -27,15 +27,6 @@ static int put(struct job *job, unsigned reg, uint8_t value)
 		job, &(struct gauge_transfer){ BQ34Z100_ADDRESS, { (uint8_t)reg, value }, .out_len = 2 });
 }
 
-static int get(struct job *job, unsigned reg, uint8_t *ret, size_t length)
-{
-	struct gauge_transfer transfer = { BQ34Z100_ADDRESS, { (uint8_t)reg }, 1, .in_len = length };
-	int result = chip_transfer(job, &transfer);
-
-	memcpy(ret, transfer.in, length);
-	return result;
-}
-
 /* -EBADMSG if noise has chosen another block, or spoiled this one. */
 static int select_and_read(struct job *job, struct block_address address, uint8_t *ret)
 {
@@ -49,9 +40,9 @@ static int select_and_read(struct job *job, struct block_address address, uint8_
 		result = put(job, steps[i][0], steps[i][1]);
 		chip_wait(job, SELECT_MS);
 	}
-	if (result < 0 || (result = get(job, GAUGE_FLASH_CLASS, selected, sizeof(selected))) < 0 ||
-	    (result = get(job, GAUGE_BLOCK_DATA, ret, BLOCK_BYTES)) < 0 ||
-	    (result = get(job, GAUGE_BLOCK_CHECKSUM, &sum, 1)) < 0)
+	if (result < 0 || (result = chip_read(job, GAUGE_FLASH_CLASS, selected, sizeof(selected))) < 0 ||
+	    (result = chip_read(job, GAUGE_BLOCK_DATA, ret, BLOCK_BYTES)) < 0 ||
+	    (result = chip_read(job, GAUGE_BLOCK_CHECKSUM, &sum, 1)) < 0)
 		return result;
 	return selected[0] == address.subclass && selected[1] == address.number && sum == checksum(ret)
 	               ? 0

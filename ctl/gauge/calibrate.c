@@ -192,7 +192,7 @@ static bool calibrate_offsets(struct job *job, const struct config *config, cons
 
 	wish_copy(&found, parameter("CC Offset"), &job->image);
 	wish_copy(&found, parameter("Board Offset"), &job->image);
-	if (!change_show(&(struct job){ .image = before }, &found))
+	if (!change_show(&before, &found))
 		puts("The offsets are as they were.");
 	return change_carry_out(job, &as_before);
 }

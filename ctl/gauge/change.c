@@ -30,21 +30,20 @@ static double believed_cell_mv(const struct image *image, double pack_mv)
 	                      INTERNAL_DIVIDER / fmax(stored(image, "Voltage Divider"), 1));
 }
 
-unsigned change_show(const struct job *job, const struct wish *wish)
+unsigned change_show(const struct image *image, const struct wish *wish)
 {
 	unsigned count = 0;
 
 	for (unsigned i = 0; i < PARAMETER_COUNT; i++) {
 		const struct parameter *each = parameter_at(i);
 
-		if (!wish_changes(wish, each, &job->image))
+		if (!wish_changes(wish, each, image))
 			continue;
 		count++;
 		if (parameter_is_key(each))
 			printf("  %-31s differs\n", each->name);
 		else
-			printf("  %-31s %11s -> %s%s%s\n", each->name,
-			       value_text(&job->image, each, false).text,
+			printf("  %-31s %11s -> %s%s%s\n", each->name, value_text(image, each, false).text,
 			       value_text(&wish->image, each, false).text, each->unit[0] ? " " : "",
 			       each->unit);
 	}
@@ -254,7 +253,7 @@ bool change_make(struct job *job, struct wish *wish, const char *source)
 	if (!chip_measure(job, &readings) || !check_lock(job, &after, &readings))
 		return false;
 
-	unsigned count = change_show(job, wish);
+	unsigned count = change_show(&job->image, wish);
 	if (count == 0 || job->dry_run)
 		return puts(count ? "Nothing was written, as this is a dry run."
 		                  : "The gauge has those values already.") >= 0;

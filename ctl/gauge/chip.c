@@ -47,12 +47,19 @@ bool chip_lost(struct job *job, int error)
 	return false;
 }
 
-static bool read_bytes(struct job *job, unsigned reg, uint8_t *ret, size_t length)
+int chip_read(struct job *job, unsigned reg, uint8_t *ret, size_t length)
 {
 	struct gauge_transfer transfer = { BQ34Z100_ADDRESS, { (uint8_t)reg }, 1, .in_len = length };
 	int result = chip_transfer(job, &transfer);
 
 	memcpy(ret, transfer.in, length);
+	return result;
+}
+
+static bool read_bytes(struct job *job, unsigned reg, uint8_t *ret, size_t length)
+{
+	int result = chip_read(job, reg, ret, length);
+
 	return result >= 0 || chip_lost(job, result);
 }
 
@@ -174,7 +181,7 @@ static bool climb(struct job *job)
 		       to == ACCESS_FULL ? "for full access" : "that unseals it");
 }
 
-bool chip_reach(struct job *job, enum access least)
+static bool reach(struct job *job, enum access least)
 {
 	if (!find_access(job))
 		return false;
@@ -206,7 +213,7 @@ bool chip_open(struct job *job, enum access least)
 	if (!find_access(job))
 		return false;
 	job->reseal |= job->access == ACCESS_SEALED && least > ACCESS_SEALED;
-	return job->access >= least || chip_reach(job, least);
+	return job->access >= least || reach(job, least);
 }
 
 bool chip_close(struct job *job)
@@ -230,7 +237,7 @@ bool chip_reset(struct job *job)
 	if (!chip_order(job, SUBCOMMAND_RESET))
 		return false;
 	chip_wait(job, RESET_MS + FIRST_READINGS_MS);
-	return chip_reach(job, before);
+	return reach(job, before);
 }
 
 /* CAL_ENABLE is a toggle whose state cannot be read, so one of two rounds finds it on. */

@@ -40,6 +40,7 @@ struct gauge_readings {
 
 /* One transfer, with a few tries. It says nothing; but chip_lost() can, of its result. */
 MUST_CHECK int chip_transfer(struct job *job, struct gauge_transfer *transfer);
+MUST_CHECK int chip_read(struct job *job, unsigned reg, uint8_t *ret, size_t length);
 bool chip_lost(struct job *job, int error);
 
 static inline void chip_wait(struct job *job, unsigned ms)
@@ -53,7 +54,6 @@ unsigned chip_find(struct job *job);
 /* Finds it, refuses any other chip, and reaches that level at least. chip_close() seals it again if it was.
  */
 MUST_CHECK bool chip_open(struct job *job, enum access least);
-MUST_CHECK bool chip_reach(struct job *job, enum access least);
 MUST_CHECK bool chip_close(struct job *job);
 
 MUST_CHECK bool chip_order(struct job *job, enum gauge_subcommand subcommand);

@@ -81,7 +81,7 @@ bool gauge_diff(struct job *job)
 	if (!load_chosen(job, &file) || !open_for(job, &file.wish))
 		return false;
 
-	unsigned count = change_show(job, &file.wish);
+	unsigned count = change_show(&job->image, &file.wish);
 	if (count)
 		printf("%u differ%s: the gauge's value is on the left.\n", count, count == 1 ? "s" : "");
 	else
@@ -140,13 +140,13 @@ bool gauge_resume(struct job *job)
 	if (!open_for(job, &file.wish))
 		return false;
 	if (job->dry_run)
-		return printf("%u are still to be written.\n", change_show(job, &file.wish)) >= 0;
+		return printf("%u are still to be written.\n", change_show(&job->image, &file.wish)) >= 0;
 
 	/* A reset may have sealed it since. */
 	job->reseal = file.sealed;
 	if (!chip_set_calibration_mode(job, false, &left) || !chip_read_image(job))
 		return false;
-	change_show(job, &file.wish);
+	change_show(&job->image, &file.wish);
 	if ((wish_has_keys(&file.wish) &&
 	     !job_confirm(job, "This sets the keys of the gauge that is here now.")) ||
 	    !keep_backup(job) || !change_carry_out(job, &file.wish))
@@ -158,7 +158,7 @@ bool gauge_resume(struct job *job)
 
 bool gauge_abandon(struct job *job)
 {
-	if (!keep_has(UNFINISHED_CHANGE) && !keep_has(UNFINISHED_IMAGE))
+	if (!keep_has_unfinished())
 		return puts("Nothing is unfinished.") >= 0;
 	if (!job_confirm(job, "The gauge that it was for stays half written."))
 		return false;

@@ -139,8 +139,7 @@ static bool run_command(struct checker *checker, struct operation *operation)
 		return refuse(checker,
 		              "this is not the sum of the command before it, so the file is damaged");
 
-	operation->exits = command[0] == OPCODE_EXIT;
-	operation->runs = !operation->exits;
+	operation->runs = command[0] != OPCODE_EXIT;
 	switch (command[0]) {
 	case OPCODE_ERASE_DATA:
 		checker->data_erased = true;
@@ -162,7 +161,7 @@ static bool run_command(struct checker *checker, struct operation *operation)
 		checker->firmware_blank[row] = false;
 		return true;
 	default:
-		return !operation->exits || check_whole(checker);
+		return operation->runs || check_whole(checker);
 	}
 }
 

@@ -18,7 +18,6 @@ struct operation {
 	uint8_t bytes[GAUGE_TRANSFER_MAX]; /* the register first */
 	size_t length;
 	bool runs; /* a ROM command, whose result can then be read */
-	bool exits;
 };
 
 struct flashstream {

@@ -73,6 +73,7 @@ struct kept_path {
 
 struct kept_path keep_path(const char *name);
 bool keep_has(const char *name);
+bool keep_has_unfinished(void);
 void keep_drop(const char *name);
 MUST_CHECK bool keep_text(struct job *job, const char *name, const char *text);
 MUST_CHECK bool keep_change(struct job *job, const struct wish *wish, bool offsets);
@@ -87,7 +88,7 @@ struct gg_file parameters_of(const struct image *image, bool with_keys);
 /* change.c. Call with job->image read. source: the file that the wish's lines are of, or NULL. */
 MUST_CHECK bool change_make(struct job *job, struct wish *wish, const char *source);
 MUST_CHECK bool change_carry_out(struct job *job, const struct wish *wish);
-unsigned change_show(const struct job *job, const struct wish *wish); /* returns how many differ */
+unsigned change_show(const struct image *image, const struct wish *wish); /* returns how many differ */
 
 /* The verbs. */
 bool gauge_info(struct job *job);

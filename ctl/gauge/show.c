@@ -37,7 +37,7 @@ bool gauge_info(struct job *job)
 	    !chip_ask(job, SUBCOMMAND_RESET_DATA, &resets) || !chip_measure(job, &now))
 		return false;
 
-	bool unfinished = keep_has(UNFINISHED_CHANGE) || keep_has(UNFINISHED_IMAGE);
+	bool unfinished = keep_has_unfinished();
 	if (job->json)
 		return print_object(json_pack(
 			"{ss ss si si si ss si si si sf si si sb}", "device", "bq34z100-G1", "firmware",

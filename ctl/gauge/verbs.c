@@ -149,10 +149,9 @@ enum exit_code gauge_run(struct gauge_port *port, int argc, char **argv)
 	if (!verb || (given['k'] && !keys_read(&job, given['k'])))
 		return job.failure;
 
-	bool was_clear = !keep_has(UNFINISHED_CHANGE) && !keep_has(UNFINISHED_IMAGE), done = verb->run(&job);
+	bool was_clear = !keep_has_unfinished(), done = verb->run(&job);
 	done = chip_close(&job) && done;
-	if (!done && (was_clear || verb->run == gauge_resume) &&
-	    (keep_has(UNFINISHED_CHANGE) || keep_has(UNFINISHED_IMAGE)))
+	if (!done && (was_clear || verb->run == gauge_resume) && keep_has_unfinished())
 		fputs("bmsctl: that is unfinished. 'bmsctl gauge resume' goes on with it.\n", stderr);
 	return done ? EXIT_OK : job.failure;
 }

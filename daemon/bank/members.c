@@ -178,7 +178,7 @@ static void read_member(const struct config *config, unsigned index, const struc
 
 /* A pack that is open may ask for a charger, at its own voltage. That is heeded only where no pack is
  * connected. */
-static void heed_askers(struct members *members, enum path path)
+static void heed_open_packs(struct members *members, enum path path)
 {
 	struct member *end = members->for_core + members->published.count;
 
@@ -195,7 +195,7 @@ void members_read(const struct config *config, const struct poll *polls, uint64_
 	for (unsigned i = 0; i < ret->published.count; i++)
 		read_member(config, i, &polls[i], now_us, ret);
 	for (enum path path = 0; path < PATH_COUNT; path++)
-		heed_askers(ret, path);
+		heed_open_packs(ret, path);
 
 	for (unsigned i = 0; i < ret->published.count; i++) {
 		struct status_member *member = &ret->published.items[i];

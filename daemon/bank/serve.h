@@ -4,7 +4,5 @@
 
 #include "lib/config/config.h"
 
-#define BANK_RELOAD_WORDS "a rack takes a new configuration by a restart, which moves no switch"
-
 /* Until SIGTERM or SIGINT. config must last as long as the program. */
 MUST_CHECK int bank_serve(struct config *config);

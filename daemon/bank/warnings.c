@@ -6,15 +6,6 @@
 /* Leaves room in a message for its advice. */
 #define NAMED_BYTES 300
 
-static struct status_fault *add(struct status_faults *list, enum fault fault)
-{
-	struct status_fault *item = &list->items[list->count++];
-
-	*item = (struct status_fault){ 0 };
-	text_append(item->name, sizeof(item->name), "%s", fault_defs[fault].name);
-	return item;
-}
-
 static bool concerns(const struct members *members, unsigned index, enum fault fault)
 {
 	const struct status_member *member = &members->published.items[index];
@@ -82,7 +73,7 @@ static void add_of_members(const struct bank_state *state, enum fault fault, str
 		return;
 
 	bool blocks = tripped && fault_defs[fault].blocks & ~state->bank.serving;
-	struct status_fault *item = add(blocks ? &status->faults : &status->warnings, fault);
+	struct status_fault *item = status_add_fault(blocks ? &status->faults : &status->warnings, fault);
 	word_members(members, fault, item);
 	text_append(item->message, sizeof(item->message), ". %s", fault_defs[fault].advice);
 	status->needs_clear |= blocks && latched;
@@ -95,7 +86,7 @@ void bank_compose_faults(const struct bank_state *state, const struct report *ou
 
 		if (deserted || outside[fault].what) {
 			struct status_fault *item =
-				add(deserted ? &status->faults : &status->warnings, fault);
+				status_add_fault(deserted ? &status->faults : &status->warnings, fault);
 
 			word_report(deserted ? &(struct report){ .what = "no pack answers" }
 			                     : &outside[fault],

@@ -28,13 +28,13 @@ void board_init(struct board *board, const struct config *config, struct hal *ha
 {
 	const struct board_config *lines = &config->board;
 
-	/* By its edges, since a press may be shorter than a cycle. */
 	*board = (struct board){
 		.present = input_on(hal, lines->present_line),
 		.comms = input_on(hal, lines->comms_line),
 		.mains_line = input_on(hal, config->ups.mains_line),
 		.power_hold = { hal, lines->power_hold_line, .role = LINE_OUTPUT_HIGH },
 		.heartbeat = { hal, lines->heartbeat_line, .role = LINE_OUTPUT },
+		/* By its edges, since a press may be shorter than a cycle. */
 		.button = { hal, lines->button_line, .role = LINE_RISING_EDGES },
 	};
 	for (unsigned i = 0; i < CONFIG_LEDS; i++)

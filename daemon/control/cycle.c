@@ -3,7 +3,7 @@
 #include <errno.h>
 
 #include "daemon/control/memory.h"
-#include "gauge/model/configured.h"
+#include "gauge/configured-model.h"
 #include "lib/base/numbers.h"
 
 /* How often PACK+ is read while nothing depends on it. */
@@ -11,30 +11,6 @@
 
 /* The longest line of an image at 100 kHz, and the gauge's usual longest stretch. */
 #define GAUGE_TRANSFER_US (35 * US_PER_MS)
-
-bool cycle_check_config(const struct config *config, struct complaints *complaints)
-{
-	unsigned before = complaints->count;
-
-	if (config->is_rack) {
-		config_complain(config, config->members[0].name, complaints,
-		                "makes this a rack, and a pack is needed here.");
-		return false;
-	}
-	config_check(config, complaints);
-	afe_check(config, complaints);
-	return complaints->count == before;
-}
-
-bool daemon_check_config(const struct config *config, struct complaints *complaints)
-{
-	unsigned before = complaints->count;
-
-	if (!config->is_rack)
-		return cycle_check_config(config, complaints);
-	config_check(config, complaints);
-	return complaints->count == before;
-}
 
 int cycle_init(struct cycle *cycle, struct config *config, struct hal *hal, enum hal_claim claim,
                const struct kept *kept)

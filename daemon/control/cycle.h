@@ -28,12 +28,6 @@ struct cycle {
 	struct snapshot state;
 };
 
-/* Checks a configuration's values against each other and against its chips. False if it complained. */
-MUST_CHECK bool cycle_check_config(const struct config *config, struct complaints *complaints);
-
-/* The same, where a rack will do as well. */
-MUST_CHECK bool daemon_check_config(const struct config *config, struct complaints *complaints);
-
 /*
  * Touches no device. config and hal must outlive the cycle, which writes new limits into config. kept: what
  * an earlier run left.

@@ -1,4 +1,4 @@
-/* The control thread. It owns the chips, and neither logs, allocates nor waits for another thread. */
+/* The control thread. It owns the chips, and neither logs nor waits for another thread. */
 #pragma once
 
 #include <pthread.h>

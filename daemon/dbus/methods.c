@@ -4,7 +4,6 @@
 #include <ctype.h>
 #include <stdio.h>
 
-#include "daemon/bank/serve.h"
 #include "daemon/dbus/caller.h"
 #include "daemon/dbus/server.h"
 #include "daemon/log.h"
@@ -64,7 +63,7 @@ static void note_served(struct asker *asker, const struct queued_request *served
 	else if (served->result == REQUEST_OUT_OF_REACH)
 		refuse(command, BUS_ERROR_REFUSED, LIMITS_STAY " " RELOAD_OUT_OF_REACH_WORDS ".");
 	else
-		command->version = command->server->hub->keeping.version;
+		command->serial = command->server->hub->keeping.serial;
 }
 
 static void carry_out(struct command *command, const char *who)
@@ -183,7 +182,7 @@ static void answer_if_settled(struct command *command)
 
 	/* A reload leaves nothing to save. */
 	if (command->request.kind != REQUEST_LIMITS &&
-	    !keeping_is_settled(&hub->keeping, command->version, &failure))
+	    !keeping_is_settled(&hub->keeping, command->serial, &failure))
 		return;
 
 	if (command->request.kind == REQUEST_SHIP && hub->shipping.obstacle[0]) {
@@ -201,7 +200,7 @@ static void answer_if_settled(struct command *command)
 void commands_answer_settled(struct bus_server *server)
 {
 	for (struct command *command = server->commands; command < server->commands + REQUESTS_MAX; command++)
-		if (command->version)
+		if (command->serial)
 			answer_if_settled(command);
 }
 

@@ -1,4 +1,4 @@
-/* The D-Bus methods. Each queues a request, with the call as its token. Their context is the server. */
+/* The D-Bus methods. Their context is the server. */
 #pragma once
 
 #include <systemd/sd-bus.h>

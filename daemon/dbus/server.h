@@ -14,7 +14,7 @@ struct command {
 	sd_bus_slot *lookup;  /* while the bus is being asked who called */
 	struct request request;
 	const char *argument;
-	uint64_t version; /* once it has been served: of what the store keeps, which must be saved first */
+	uint64_t serial; /* once it has been served: of what the store keeps, which must be saved first */
 };
 
 /* The client that has the gauge. */

@@ -3,7 +3,7 @@
 
 #include <modbus.h>
 
-#include "daemon/sunspec/sunspec.h"
+#include "daemon/modbus/sunspec/sunspec.h"
 
 /* What a master is shown. */
 struct maps {

@@ -22,7 +22,7 @@ static void note_served(struct asker *asker, const struct queued_request *served
 		       "the cause of a fault came back as it was being cleared");
 	if (--service->unserved)
 		return;
-	service->serving->version = service->hub->keeping.version;
+	service->serving->serial = service->hub->keeping.serial;
 	service->serving = NULL;
 }
 
@@ -69,7 +69,7 @@ static void begin(struct modbus_service *service, struct exchange *exchange)
 			log_event(LOG_INFO, EVENT_MESSAGE, SUBJECT_REPEATED,
 			          "%s writes to register %d, which moves no hold or fault.", exchange->who,
 			          exchange->answer.address);
-			exchange->version = hub->keeping.version;
+			exchange->serial = hub->keeping.serial;
 		}
 	}
 }
@@ -83,7 +83,7 @@ static bool is_settled(const struct modbus_service *service, struct exchange *ex
 		return false;
 	if (exchange->answer.exception)
 		return true;
-	if (!exchange->version || !keeping_is_settled(&service->hub->keeping, exchange->version, &failure))
+	if (!exchange->serial || !keeping_is_settled(&service->hub->keeping, exchange->serial, &failure))
 		return false;
 	if (failure.what) {
 		word_report(&failure, why, sizeof(why));
@@ -95,7 +95,7 @@ static bool is_settled(const struct modbus_service *service, struct exchange *ex
 void modbus_service_follow(struct modbus_service *service)
 {
 	for (struct exchange **link = &service->line, *exchange; (exchange = *link);) {
-		if (!service->serving && !exchange->version)
+		if (!service->serving && !exchange->serial)
 			begin(service, exchange);
 		if (!is_settled(service, exchange)) {
 			link = &exchange->next;
@@ -142,7 +142,7 @@ void modbus_serve(struct modbus_service *service, struct exchange *exchange, con
 		end = &(*end)->next;
 	*end = exchange;
 	exchange->next = NULL;
-	exchange->version = 0;
+	exchange->serial = 0;
 	exchange->pending = true;
 	modbus_service_follow(service);
 }

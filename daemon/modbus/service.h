@@ -19,7 +19,7 @@ struct exchange {
 	struct answer answer;
 
 	bool pending;
-	uint64_t version; /* once it has been served: of what the store keeps, which must be saved first */
+	uint64_t serial; /* once it has been served: of what the store keeps, which must be saved first */
 	struct exchange *next;
 };
 

@@ -58,11 +58,10 @@ void compose_charge(const struct snapshot *snapshot, struct status *status)
 PRINTF_LIKE(4, 5)
 static void warn(struct status_faults *warnings, enum fault fault, unsigned cell, const char *format, ...)
 {
-	struct status_fault *item = &warnings->items[warnings->count++];
+	struct status_fault *item = status_add_fault(warnings, fault);
 	va_list arguments;
 
-	*item = (struct status_fault){ .channel = (int32_t)cell };
-	text_append(item->name, sizeof(item->name), "%s", fault_defs[fault].name);
+	item->channel = (int32_t)cell;
 	va_start(arguments, format);
 	text_append_va(item->message, sizeof(item->message), format, arguments);
 	va_end(arguments);

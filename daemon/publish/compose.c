@@ -99,13 +99,11 @@ static void add_fault(const struct snapshot *snapshot, enum fault fault, const s
                       struct status *status)
 {
 	bool blocks = trip->active && fault_defs[fault].blocks;
-	struct status_faults *list = blocks ? &status->faults : &status->warnings;
-	struct status_fault *item = &list->items[list->count++];
+	struct status_fault *item = status_add_fault(blocks ? &status->faults : &status->warnings, fault);
 
-	*item = (struct status_fault){ .latched = trip->latched };
+	item->latched = trip->latched;
 	if (fault_defs[fault].quantity != QUANTITY_CURRENT_MA)
 		item->channel = (int32_t)trip->cause.channel;
-	snprintf(item->name, sizeof(item->name), "%s", fault_defs[fault].name);
 	word_trip(snapshot, fault, trip, item->message, sizeof(item->message));
 	status->needs_clear |= trip->latched;
 }

@@ -1,12 +1,12 @@
 #include "daemon/store/files.h"
 
 #include <fcntl.h>
-#include <libgen.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/file.h>
 #include <sys/stat.h>
 
+#include "lib/base/replace.h"
 #include "lib/base/system.h"
 #include "lib/base/text.h"
 
@@ -45,15 +45,6 @@ static int write_over(const char *path, const char *text)
 	if (written >= 0 && (size_t)written < length)
 		return -ENOSPC;
 	return written < 0 || ftruncate(fd, written) < 0 || fsync(fd) < 0 ? -errno : 0;
-}
-
-static int sync_folder_of(const char *path)
-{
-	struct store_path copy = { "" };
-
-	text_append(copy.text, sizeof(copy.text), "%s", path);
-	CLEANUP(fd_close) int fd = open(dirname(copy.text), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-	return fd < 0 || fsync(fd) < 0 ? -errno : 0;
 }
 
 int file_save(const char *path, const char *text)

@@ -1,4 +1,4 @@
-/* Small files that survive a power cut. Each call returns 0 or a negative errno. */
+/* Small files that survive a power cut. Failures are negative errnos. */
 #pragma once
 
 #include <stddef.h>

@@ -13,14 +13,24 @@ static const enum {
 	MEAN,
 	LEAST,
 	MOST
-} summaries[HISTORY_COLUMNS] = { MEAN, MEAN, LEAST, MOST, LEAST, MOST, LEAST, MOST, MEAN };
+} summaries[HISTORY_COLUMNS] = {
+	[HISTORY_PACK] = MEAN,        [HISTORY_CURRENT] = MEAN,   [HISTORY_CURRENT_MIN] = LEAST,
+	[HISTORY_CURRENT_MAX] = MOST, [HISTORY_CELL_MIN] = LEAST, [HISTORY_CELL_MAX] = MOST,
+	[HISTORY_TEMP_MIN] = LEAST,   [HISTORY_TEMP_MAX] = MOST,  [HISTORY_SOC] = MEAN,
+};
 
 bool history_gather(struct history_row *row, const struct status *status, int64_t now_ms)
 {
 	const int32_t values[HISTORY_COLUMNS] = {
-		status->pack_mv,        status->current_ma,     status->current_ma,
-		status->current_ma,     status->cell_min_mv,    status->cell_max_mv,
-		status->temp_min_mdegc, status->temp_max_mdegc, status->soc_permille,
+		[HISTORY_PACK] = status->pack_mv,
+		[HISTORY_CURRENT] = status->current_ma,
+		[HISTORY_CURRENT_MIN] = status->current_ma,
+		[HISTORY_CURRENT_MAX] = status->current_ma,
+		[HISTORY_CELL_MIN] = status->cell_min_mv,
+		[HISTORY_CELL_MAX] = status->cell_max_mv,
+		[HISTORY_TEMP_MIN] = status->temp_min_mdegc,
+		[HISTORY_TEMP_MAX] = status->temp_max_mdegc,
+		[HISTORY_SOC] = status->soc_permille,
 	};
 
 	if (!row->first_ms)

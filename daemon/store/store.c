@@ -3,7 +3,7 @@
 
 #include <sys/eventfd.h>
 
-#include "daemon/in-use.h"
+#include "daemon/store/in-use.h"
 #include "lib/base/system.h"
 
 /* The unit gives the whole ending 5 s. */

@@ -2,7 +2,7 @@
 #include <sys/eventfd.h>
 #include <systemd/sd-id128.h>
 
-#include "daemon/in-use.h"
+#include "daemon/store/in-use.h"
 #include "daemon/store/store.h"
 #include "lib/base/system.h"
 

@@ -24,7 +24,7 @@ PRINTF_LIKE(2, 3) static bool fail(struct model_error *error, const char *format
 	return false;
 }
 
-static bool take_numbers(const json_t *json, const struct parameter *parameter, double *ret,
+static bool take_numbers(const json_t *json, const struct circuit_parameter *parameter, double *ret,
                          struct model_error *error)
 {
 	const json_t *value = json_object_get(json, parameter->name);
@@ -48,8 +48,8 @@ static bool take_numbers(const json_t *json, const struct parameter *parameter, 
 static bool take_number(const json_t *json, const char *name, double min, double max, double *ret,
                         struct model_error *error)
 {
-	return take_numbers(json, &(struct parameter){ name, .count = 1, .min = min, .max = max }, ret,
-	                    error);
+	return take_numbers(json, &(struct circuit_parameter){ name, .count = 1, .min = min, .max = max },
+	                    ret, error);
 }
 
 static bool take_model(const json_t *json, struct cell_model *ret, struct model_error *error)
@@ -70,7 +70,7 @@ static bool take_model(const json_t *json, struct cell_model *ret, struct model_
 	    !take_number(json, "coldest_c", -60, 120, &ret->coldest_c, error) ||
 	    !take_number(json, "warmest_c", ret->coldest_c, 120, &ret->warmest_c, error))
 		return false;
-	for (const struct parameter *parameter = circuit_parameters; parameter->name; parameter++)
+	for (const struct circuit_parameter *parameter = circuit_parameters; parameter->name; parameter++)
 		if (!take_numbers(json, parameter, &read.numbers[parameter->first], error))
 			return false;
 
@@ -82,7 +82,7 @@ static bool take_model(const json_t *json, struct cell_model *ret, struct model_
 	return true;
 }
 
-bool model_parse(const char *text, struct cell_model *ret, struct model_error *ret_error)
+static bool parse(const char *text, struct cell_model *ret, struct model_error *ret_error)
 {
 	json_error_t error;
 	json_auto_t *json = json_loads(text, JSON_REJECT_DUPLICATES, &error);
@@ -98,13 +98,12 @@ bool model_read(const char *path, struct cell_model *ret, struct model_error *re
 	CLEANUP(text_file_free) struct text_file file = { 0 };
 	int result = text_file_read(path, &file);
 
-	return result < 0 ? fail(ret_error, "%s", text_file_error(result))
-	                  : model_parse(file.text, ret, ret_error);
+	return result < 0 ? fail(ret_error, "%s", text_file_error(result)) : parse(file.text, ret, ret_error);
 }
 
 bool model_built_in(enum chemistry chemistry, struct cell_model *ret, struct model_error *ret_error)
 {
-	return model_parse(built_in_models[chemistry], ret, ret_error);
+	return parse(built_in_models[chemistry], ret, ret_error);
 }
 
 static void write_numbers(FILE *stream, const char *name, const double *numbers, unsigned count)
@@ -130,7 +129,7 @@ bool model_write(const struct cell_model *model, FILE *stream)
 	/* These two are for those who read the file: the format fixes them. */
 	write_numbers(stream, "soc", model_curve_soc, MODEL_CURVE_POINTS);
 	write_numbers(stream, "shape_soc", model_shape_soc, MODEL_SHAPE_POINTS);
-	for (const struct parameter *parameter = circuit_parameters; parameter->name; parameter++)
+	for (const struct circuit_parameter *parameter = circuit_parameters; parameter->name; parameter++)
 		write_numbers(stream, parameter->name, &written.numbers[parameter->first], parameter->count);
 	return fputs("\n}\n", stream) >= 0 && !ferror(stream);
 }

@@ -13,7 +13,6 @@ struct model_error {
 	char text[256];
 };
 
-MUST_CHECK bool model_parse(const char *text, struct cell_model *ret, struct model_error *ret_error);
 MUST_CHECK bool model_read(const char *path, struct cell_model *ret, struct model_error *ret_error);
 
 /* The files of etc/models, which are in the program so that it cannot be without them. */

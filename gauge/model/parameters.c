@@ -10,7 +10,7 @@ enum {
 
 /* Users' model files rely on every name here. */
 /* clang-format off */
-const struct parameter circuit_parameters[] = {
+const struct circuit_parameter circuit_parameters[] = {
 	/* name                          least   most   kind    typical  doubt  between neighbours */
 	{ NAMED(rest_v),                 0.5,    5.5,   AMOUNT, 0,       0,     0 },
 	{ NAMED(hysteresis_v),           1e-5,   1,     FACTOR, 0.01,    1.5,   0.3 },

@@ -7,7 +7,7 @@
 
 #define CIRCUIT_NUMBERS (sizeof(struct circuit) / sizeof(double))
 
-struct parameter {
+struct circuit_parameter {
 	const char *name;      /* NULL ends the table */
 	unsigned first, count; /* among the circuit's numbers */
 	double min, max;
@@ -18,7 +18,7 @@ struct parameter {
 	double neighbour_doubt; /* of the step from one number to the next */
 };
 
-extern const struct parameter circuit_parameters[];
+extern const struct circuit_parameter circuit_parameters[];
 
 #define CIRCUIT_INDEX(member) ((unsigned)(offsetof(struct circuit, member) / sizeof(double)))
 

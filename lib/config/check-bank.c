@@ -44,10 +44,7 @@ static void check_line(struct checker checker)
 	int32_t round_ms = 0;
 
 	check_baud(checker, &line->baud);
-	if (line->device[0] && strcmp(line->device, config->rtu.device) == 0)
-		config_complain(config, line->device, checker.complaints,
-		                "is the same port as %s. Give each its own.",
-		                config_mention(config, config->rtu.device).text);
+	config_need_own_port(config, line->device, config->rtu.device, checker.complaints);
 
 	for (unsigned i = 0; i < config_member_count(config); i++)
 		round_ms += config->members[i].host[0] ? 0 : member_poll_ms(line);

@@ -156,10 +156,7 @@ static void check_uart(struct checker checker)
 		config_complain(config, config->uart.device, checker.complaints,
 		                "carries frames for a bq76920 or bq76930, of at most %d cells. Remove it.",
 		                UART_CELLS_MAX);
-	if (strcmp(config->uart.device, config->rtu.device) == 0)
-		config_complain(config, config->uart.device, checker.complaints,
-		                "is the same port as %s. Give each its own.",
-		                config_mention(config, config->rtu.device).text);
+	config_need_own_port(config, config->uart.device, config->rtu.device, checker.complaints);
 }
 
 void check_board(struct checker checker)
@@ -171,17 +168,4 @@ void check_board(struct checker checker)
 	check_devices(checker);
 	check_neighbours(checker);
 	check_uart(checker);
-}
-
-bool config_reaches_switches(const struct config *config)
-{
-	const struct afe_config *afe = &config->afe;
-	const void *needed[] = { &afe->chip, afe->device, &afe->address, &afe->crc,
-		                 &config->switches.wiring };
-
-	for (size_t i = 0; i < ARRAY_LEN(needed); i++)
-		if (!config->parsed[option_at(config, needed[i])] &&
-		    !(afe->chip == AFE_BQ79606A && option_defs[option_at(config, needed[i])].chain_fallback))
-			return false;
-	return true;
 }

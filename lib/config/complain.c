@@ -81,3 +81,11 @@ void config_complain(const struct config *config, const void *field, struct comp
 	va_end(arguments);
 	complain(complaints, config->origins[index], "%s %s", setting_of(config, index).text, rest);
 }
+
+void config_need_own_port(const struct config *config, const char *device, const char *other,
+                          struct complaints *complaints)
+{
+	if (device[0] && strcmp(device, other) == 0)
+		config_complain(config, device, complaints, "is the same port as %s. Give each its own.",
+		                config_mention(config, other).text);
+}

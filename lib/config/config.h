@@ -245,7 +245,7 @@ MUST_CHECK bool config_parse(const char *text, const char *name, struct config *
 bool config_set(struct config *config, const char *section, const char *key, const char *value,
                 struct origin origin, struct complaints *complaints);
 
-/* Checks the values against each other. What only a chip's driver knows is left to afe_check(). */
+/* Checks the values against each other. What only a chip's driver knows is left to afe_check_config(). */
 void config_check(const struct config *config, struct complaints *complaints);
 
 /* Complains of whatever differs, and is not among the limits that a running bmsd can take. */
@@ -308,3 +308,7 @@ struct config_mention {
 	char text[2 * CONFIG_TEXT_MAX];
 };
 struct config_mention config_mention(const struct config *config, const void *field);
+
+/* Complains of the first if the two are one. Both point into config. */
+void config_need_own_port(const struct config *config, const char *device, const char *other,
+                          struct complaints *complaints);

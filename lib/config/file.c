@@ -131,7 +131,8 @@ static char *feed_line(char *buffer, int size, void *context)
 	return buffer;
 }
 
-/* Of the packs on one board, each has a name and a store of its own, and leaves the board on. */
+/* Of the packs on one board, each has a name and a store of its own. It leaves the board on, unless its
+ * cells supply that: then the owner must say. */
 static void fill_in_for_id(struct config *config)
 {
 	if (!config->origins[option_at(config, config->pack.name)].line)

@@ -1,4 +1,4 @@
-/* The options that a running bmsd can take anew, and the core's view of a configuration. */
+/* The options that a running bmsd can take anew. */
 #include <stddef.h>
 #include <string.h>
 
@@ -33,40 +33,4 @@ void config_take_limits(struct config *config, const struct config *from)
 		if (option_is_limit(def))
 			memcpy((char *)config + def->offset, (const char *)from + def->offset,
 			       sizeof(int32_t));
-}
-
-unsigned config_thermometer_count(const struct config *config)
-{
-	unsigned count = 0;
-
-	while (count < CONFIG_THERMOMETERS_MAX && config->thermometers[count].file[0])
-		count++;
-	return count;
-}
-
-unsigned config_member_count(const struct config *config)
-{
-	unsigned count = 0;
-
-	while (count < MEMBERS_MAX && config->members[count].name[0])
-		count++;
-	return count;
-}
-
-struct core_settings config_core_settings(const struct config *config)
-{
-	struct core_settings settings = config->core;
-
-	settings.chemistry = (enum chemistry)config->pack.chemistry;
-	settings.capacity_mah = config->pack.capacity_mah;
-	settings.precharge.fitted = config->precharge.line[0];
-	settings.contactors.fitted = config_has_contactors(config);
-	if (settings.contactors.fitted)
-		settings.precharge.below_mv = 0; /* its resistor is not made to carry a charge */
-	settings.ship.drains_cells = config->pack.board_power == POWER_CELLS && config->ship.power_off;
-	settings.keeps_discharge = config->switches.on_exit == EXIT_KEEP_DISCHARGE;
-	settings.temp_count = config->afe.thermistors;
-	for (unsigned i = 0; i < config_thermometer_count(config) && settings.temp_count < TEMPS_MAX; i++)
-		settings.temp_roles[settings.temp_count++] = (uint8_t)config->thermometers[i].role;
-	return settings;
 }

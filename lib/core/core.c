@@ -25,38 +25,52 @@ void core_init(struct core *core, const struct core_settings *settings, const st
 	limits_init(&core->limits, settings);
 }
 
-static void step_fault(struct core *core, enum fault fault, const struct report *report,
-                       const struct moment *now)
+static struct evidence evidence_for(const struct core *core, enum fault fault, const struct report *report,
+                                    const struct moment *now)
 {
 	const struct fault_def *def = &fault_defs[fault];
-	struct trip *trip = &core->trips[fault];
 	struct evidence evidence = evidence_gather(fault, report, now);
+	bool active = core->trips[fault].active;
 
-	if (trip->active)
+	if (active)
 		evidence.wait = recovery_wait(&core->recovery, now, fault);
 	/* Nobody knows how much of its delay had run before this bmsd. */
 	if (core->on_trial & def->blocks && fault_has_level(fault) && def->release != RELEASE_BY_PERSON)
 		evidence.delay_us = 0;
 	evidence.still_trying = fault == FAULT_PRECHARGE_FAILED && core->precharge.drained;
 
-	/* A contactor may survive breaking one short circuit, and not a second. */
+	/* That fault says why a device's readings are missing, and these would blame its wires. */
+	if (def->trigger == TRIGGER_STALE && def->quantity != QUANTITY_CURRENT_MA && !active &&
+	    core->trips[FAULT_DEVICE_SILENT].active && now->sample->reports[FAULT_DEVICE_SILENT].what)
+		evidence.verdict = VERDICT_UNKNOWN;
+	return evidence;
+}
+
+static struct retry_rule retry_with_contactors(struct core *core, enum fault fault)
+{
 	struct retry_rule retry = core->settings.retry;
-	if (fault == FAULT_SHORT_CIRCUIT && core->settings.contactors.fitted)
+
+	/* A contactor may survive breaking one short circuit, and not a second. */
+	if (fault == FAULT_SHORT_CIRCUIT)
 		retry.tries = 0;
 
 	/* A charger that will not come down harms nothing, and the pack must be there when it does. */
-	if (fault == FAULT_PRECHARGE_FAILED && core->settings.contactors.fitted &&
-	    core->precharge.charger_seen) {
+	if (fault == FAULT_PRECHARGE_FAILED && core->precharge.charger_seen) {
 		retry.tries = INT32_MAX;
-		trip->count = 0;
+		core->trips[fault].count = 0;
 	}
+	return retry;
+}
 
-	/* That fault says why a device's readings are missing, and these would blame its wires. */
-	if (def->trigger == TRIGGER_STALE && def->quantity != QUANTITY_CURRENT_MA && !trip->active &&
-	    core->trips[FAULT_DEVICE_SILENT].active && now->sample->reports[FAULT_DEVICE_SILENT].what)
-		evidence.verdict = VERDICT_UNKNOWN;
-	trip_step(trip, def, &retry, &evidence, now->us);
+static void step_fault(struct core *core, enum fault fault, const struct report *report,
+                       const struct moment *now)
+{
+	const struct fault_def *def = &fault_defs[fault];
+	struct evidence evidence = evidence_for(core, fault, report, now);
+	struct retry_rule retry =
+		core->settings.contactors.fitted ? retry_with_contactors(core, fault) : core->settings.retry;
 
+	trip_step(&core->trips[fault], def, &retry, &evidence, now->us);
 	for (enum path path = 0; path < PATH_COUNT && report->what && def->release == RELEASE_RETRY; path++)
 		if (def->blocks & BIT(path))
 			core->reported_us[path] = now->us;

@@ -244,7 +244,7 @@ const struct fault_def fault_defs[FAULT_COUNT] = {
 		.name = "device-silent",
 		.blocks = PATHS_ALL,
 		.trigger = TRIGGER_LASTING_REPORT,
-		.advice = "Check that device's supply and cables, and that [chain] has no more devices than the rack.",
+		.advice = "Check that device's supply and cables, and that [chain] has no more devices than the pack.",
 	},
 	[FAULT_CHAIN_BREAK] = {
 		.name = "chain-break",

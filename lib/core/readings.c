@@ -17,7 +17,7 @@ void readings_init(struct readings *readings, const struct core_settings *settin
 		.flowed_us = now_us,
 		.timing = front_end->timing,
 		.current_error_ma = front_end->current_error_ma,
-		.stale_after_us = front_end->timing.gap_us + (uint64_t)settings->stale_ms * US_PER_MS,
+		.stale_after_us = stale_after_us(&front_end->timing, settings->stale_ms),
 	};
 	for (unsigned i = 0; i < readings->cell_count; i++)
 		readings->cell_mv[i] = unheard;

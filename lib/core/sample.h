@@ -59,6 +59,11 @@ struct sample_timing {
 	uint64_t temp_period_us; /* how long the temperatures take after a start */
 };
 
+static inline uint64_t stale_after_us(const struct sample_timing *timing, int32_t stale_ms)
+{
+	return timing->gap_us + (uint64_t)stale_ms * US_PER_MS;
+}
+
 /* What the core has to know of a front end. */
 struct front_end {
 	struct sample_timing timing;

@@ -1,6 +1,6 @@
 /*
- * A GPIO line. It is claimed on first use, given up on any error, and claimed again a while later. Here high
- * means active, whichever level its name makes that.
+ * A GPIO line. It is claimed on first use, given up on any error, and claimed again on the next. A claim that
+ * fails is repeated after a second. Here high means active, whichever level its name makes that.
  */
 #pragma once
 
@@ -22,7 +22,7 @@ MUST_CHECK int gpio_open(struct gpio_line *line);
 /* An output is first driven as it started: what a released line does is up to the pin's driver. */
 void gpio_close(struct gpio_line *line);
 
-/* Succeeds only if the line reads back at that level. One that has lost it is an error, and stays low. */
+/* Succeeds only if the line reads back at that level. One that has lost it is an error, and is given up. */
 MUST_CHECK int gpio_drive(struct gpio_line *line, bool high);
 
 /* Returns whether an input is high. */

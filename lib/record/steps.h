@@ -4,7 +4,7 @@
 #include "lib/core/core.h"
 #include "lib/record/fields.h"
 
-/* It rises when a name below changes its meaning. Names may be added freely. */
+/* It rises when a name in steps.c changes its meaning. Names may be added freely. */
 #define RECORDING_FORMAT 1
 
 struct decisions {

@@ -46,21 +46,24 @@ static int append_plain(sd_bus_message *message, const struct value_def *def, co
 	}
 }
 
+static int append_entry(sd_bus_message *message, const struct value_def *def, const void *value)
+{
+	int result = sd_bus_message_open_container(message, 'e', "sv");
+
+	if (result < 0 || (result = sd_bus_message_append_basic(message, 's', def->bus_name)) < 0 ||
+	    (result = sd_bus_message_open_container(message, 'v', bus_signature(def))) < 0 ||
+	    (result = append_plain(message, def, value)) < 0 ||
+	    (result = sd_bus_message_close_container(message)) < 0)
+		return result;
+	return sd_bus_message_close_container(message);
+}
+
 static int append_member(sd_bus_message *message, const struct status_member *member)
 {
 	int result = sd_bus_message_open_container(message, 'a', "{sv}");
 
-	for (const struct value_def *def = member_defs; result >= 0 && def->bus_name; def++) {
-		const int32_t *number = value_in(member, def);
-
-		if (def->type == VALUE_TEXT || def->type == VALUE_WORD)
-			result = sd_bus_message_append(message, "{sv}", def->bus_name, "s",
-			                               def->words ? def->words[*number]
-			                                          : (const char *)number);
-		else
-			result = sd_bus_message_append(message, "{sv}", def->bus_name, bus_signature(def),
-			                               *number);
-	}
+	for (const struct value_def *def = member_defs; result >= 0 && def->bus_name; def++)
+		result = append_entry(message, def, value_in(member, def));
 	return result < 0 ? result : sd_bus_message_close_container(message);
 }
 

@@ -4,6 +4,7 @@
 #include <stdbool.h>
 
 #include "lib/base/numbers.h"
+#include "lib/core/faults.h"
 #include "lib/core/pack.h"
 
 #define STATUS_UNKNOWN INT32_MIN
@@ -165,6 +166,9 @@ static inline bool status_list_has(const struct status_list *list, int32_t value
 
 /* A bit for each fault in the list, by its place in enum fault. */
 uint64_t status_fault_bits(const struct status_faults *faults);
+
+/* Returns the new item, which has only its name. */
+struct status_fault *status_add_fault(struct status_faults *faults, enum fault fault);
 
 /* NULL if it is not in the list. */
 const struct status_fault *status_find_fault(const struct status_faults *faults, const char *name);

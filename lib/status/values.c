@@ -1,5 +1,6 @@
 #include "lib/status/values.h"
 
+#include <stdio.h>
 #include <string.h>
 
 #include "lib/core/faults.h"
@@ -208,6 +209,15 @@ bool value_differs(const struct value_def *def, const void *a, const void *b)
 	default:
 		return *(const int32_t *)first != *(const int32_t *)second;
 	}
+}
+
+struct status_fault *status_add_fault(struct status_faults *faults, enum fault fault)
+{
+	struct status_fault *item = &faults->items[faults->count++];
+
+	*item = (struct status_fault){ 0 };
+	snprintf(item->name, sizeof(item->name), "%s", fault_defs[fault].name);
+	return item;
 }
 
 const struct status_fault *status_find_fault(const struct status_faults *faults, const char *name)

@@ -27,7 +27,7 @@ static char *story_for(const struct campaign *campaign, uint64_t seed, uint64_t 
 		fprintf(stderr, "bms-sim: %s.\n", why);
 		return NULL;
 	}
-	if (!config_read(path, &config, &complaints) || !cycle_check_config(&config, &complaints)) {
+	if (!config_read(path, &config, &complaints) || !afe_check_pack_config(&config, &complaints)) {
 		fputs(complaints.text, stderr);
 		return NULL;
 	}

@@ -6,12 +6,12 @@
 
 #include "lib/base/numbers.h"
 #include "lib/base/text.h"
+#include "sim/scenario/monitor.h"
 #include "sim/world/knobs.h"
 
 #define EPISODES 4
 #define TROUBLES_MAX 25
 #define MS_PER_MIN 60000
-#define RESTS_MAX 16 /* between the contactors' windows */
 
 #define PICK(...)                                                                                            \
 	((const int64_t[]){ __VA_ARGS__ })[below(story, ARRAY_LEN(((const int64_t[]){ __VA_ARGS__ })))]

@@ -63,7 +63,7 @@ static bool configure(struct config *pack, const struct config *rack, unsigned i
 		pack->terminal.divider_permille = 21000;
 	}
 	make_unequal(pack, rack, index);
-	if (pack->pack.chemistry == rack->pack.chemistry && cycle_check_config(pack, &complaints))
+	if (pack->pack.chemistry == rack->pack.chemistry && afe_check_pack_config(pack, &complaints))
 		return true;
 	fprintf(stderr,
 	        "bms-sim: the profile %s, which the members are made from, cannot be a pack of %d %s cells.\n%s",

@@ -56,7 +56,7 @@ void child_end(pid_t pid)
 		waitpid(pid, NULL, 0);
 }
 
-/* A socket that stays bound, and never listens, does that. */
+/* A socket that stays bound, and never listens, keeps the port. */
 int child_reserve_port(int32_t *ret)
 {
 	union inet_address address = { 0 };

@@ -24,7 +24,7 @@ static bool plug_in_rack(struct live *live)
 	char target[PATH_MAX] = "";
 
 	/* The bridge's pins take longer to move than a wake pulse may last. */
-	bq79606a_emu_habits(live->world.rack.chain)->any_pulse_wakes = true;
+	bq79606a_emu_habits(live->world.high_voltage.chain)->any_pulse_wakes = true;
 
 	if (config->current.interface[0]) {
 		live->can_fd = can_open(&(struct can_port){ .interface = config->current.interface,
@@ -62,8 +62,8 @@ int kernel_run(const struct config *config)
 		result = live_listen(&live, socket_path, remote_serve);
 
 	bool listening = result >= 0 && socket_path;
-	bool linked = result >= 0 && live.world.rack.chain && plug_in_rack(&live);
-	bool plugged_in = result >= 0 && (linked || !live.world.rack.chain) && bridge_plug_in(&live);
+	bool linked = result >= 0 && live.world.high_voltage.chain && plug_in_rack(&live);
+	bool plugged_in = result >= 0 && (linked || !live.world.high_voltage.chain) && bridge_plug_in(&live);
 	if (plugged_in)
 		result = sd_event_loop(live.event);
 	if (result < 0)

@@ -33,7 +33,7 @@ static int on_timer(sd_event_source *source, uint64_t now_us, void *live)
 static int before_waiting(sd_event_source *timer, void *context)
 {
 	struct live *live = context;
-	uint64_t speaks_us = live->world.rack.chain ? rack_speak(live) : NEVER;
+	uint64_t speaks_us = live->world.high_voltage.chain ? live_let_chain_speak(live) : NEVER;
 
 	if (live->world.edges)
 		link_send_edges(live);
@@ -56,8 +56,8 @@ int live_init(struct live *live, const struct config *config, sd_event *event)
 	if (result >= 0)
 		result = sd_event_add_time(live->event, &live->timer, CLOCK_MONOTONIC, 0, TIMER_ACCURACY_US,
 		                           on_timer, live);
-	if (result >= 0 && live->world.rack.chain)
-		result = rack_lay_serial(live);
+	if (result >= 0 && live->world.high_voltage.chain)
+		result = live_lay_chain(live);
 	if (result >= 0)
 		result = sd_event_source_set_prepare(live->timer, before_waiting);
 	return result < 0 ? result : sd_event_source_set_enabled(live->timer, SD_EVENT_ON);
@@ -81,12 +81,12 @@ void live_point_at(const struct live *live, const char *socket, struct config *c
 		                     config->current.interface };
 
 	snprintf(config->afe.device, sizeof(config->afe.device), "%s",
-	         live->world.rack.chain ? live->serial.path : socket);
+	         live->world.high_voltage.chain ? live->serial.path : socket);
 	snprintf(config->gauge.device, sizeof(config->gauge.device), "%s", socket);
 	snprintf(config->simulator.socket, sizeof(config->simulator.socket), "%s", socket);
 
 	/* A chain's voltage may be more than an inverter's dialect can carry. */
-	if (!live->world.rack.chain)
+	if (!live->world.high_voltage.chain)
 		snprintf(config->can.interface, sizeof(config->can.interface), "%s", CAN_INTERFACE_SIMULATOR);
 	for (size_t i = 0; i < ARRAY_LEN(interfaces); i++)
 		if (interfaces[i][0])

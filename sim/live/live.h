@@ -60,9 +60,9 @@ void live_drop(struct client *client);
 int link_serve(sd_event_source *source, int fd, uint32_t events, void *context);
 void link_send_edges(struct live *live);
 
-/* rack.c. The second sends what is due, and returns the world's time at which more will be. */
-MUST_CHECK int rack_lay_serial(struct live *live);
-uint64_t rack_speak(struct live *live);
+/* chain.c. The second sends what is due, and returns the world's time at which more will be. */
+MUST_CHECK int live_lay_chain(struct live *live);
+uint64_t live_let_chain_speak(struct live *live);
 
 /* remote.c: `bms-sim get` and `bms-sim set`. */
 int remote_serve(sd_event_source *source, int fd, uint32_t events, void *context);

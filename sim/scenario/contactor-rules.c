@@ -3,7 +3,7 @@
 
 #include "sim/scenario/monitor-facts.h"
 
-#define FAULT(name) (UINT64_C(1) << FAULT_##name)
+#define FAULT(name) FAULT_BIT(FAULT_##name)
 
 /* Those that use or time may end. */
 #define WINDOW_FAULTS                                                                                        \
@@ -12,7 +12,6 @@
 	 FAULT(DISCHARGE_UNDERTEMPERATURE))
 
 /* The rest between windows grows to this many times the configured one. */
-#define RESTS_MAX 16
 
 void contactors_record_init(struct contactors_record *record)
 {

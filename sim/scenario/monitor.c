@@ -161,7 +161,7 @@ void monitor_note_waking(struct monitor *monitor)
 
 void monitor_note_cleared(struct monitor *monitor, enum fault fault)
 {
-	monitor->latched_faults &= ~(UINT64_C(1) << fault);
+	monitor->latched_faults &= ~FAULT_BIT(fault);
 	if (fault == FAULT_CELL_DEAD)
 		monitor->dead_cell = false;
 }
@@ -298,7 +298,7 @@ static uint64_t record_watches(struct monitor *monitor)
 		track_since(monitor, &watch->past_release_us,
 		            watch->sign * (value - watch->release) > watch->error);
 		if (excess > -watch->error)
-			near |= UINT64_C(1) << watch->fault;
+			near |= FAULT_BIT(watch->fault);
 	}
 	return near;
 }
@@ -347,9 +347,9 @@ void monitor_check(struct monitor *monitor)
 
 	for (enum fault fault = 0; fault < FAULT_COUNT; fault++) {
 		if (monitor->claims->trips[fault].active)
-			faults |= UINT64_C(1) << fault;
+			faults |= FAULT_BIT(fault);
 		if (monitor->claims->trips[fault].latched)
-			monitor->latched_faults |= UINT64_C(1) << fault;
+			monitor->latched_faults |= FAULT_BIT(fault);
 	}
 	record_readings(monitor);
 	record_means(monitor);

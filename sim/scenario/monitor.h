@@ -7,6 +7,8 @@
 #include "lib/core/core.h"
 #include "sim/world/world.h"
 
+#define RESTS_MAX 16 /* between the contactors' windows */
+
 /* One configured limit, on one true value. */
 struct watch {
 	enum fault fault;
@@ -41,7 +43,7 @@ struct monitor {
 	uint64_t powerless_us;      /* when the controller last lacked the means to act */
 	uint64_t bad_bleeding_us;   /* since when; NEVER while it is not */
 	uint64_t badly_bled_us;     /* and when it last was */
-	uint64_t diode_us;          /* likewise, for real current in a body diode */
+	uint64_t diode_us;          /* since when real current flows in a body diode; or NEVER */
 	uint64_t pumping_us;        /* likewise, for the charge pump's line */
 	uint64_t cool_us; /* until when the pre-charge resistor may rest, after a published failure */
 	uint64_t terminal_lost_us; /* when PACK+ last could not be read */

@@ -216,7 +216,7 @@ enum request_result rig_request(struct rig *rig, struct request request)
 
 bool rig_reload(struct rig *rig, const struct config *file, struct complaints *complaints)
 {
-	if (cycle_check_config(file, complaints))
+	if (afe_check_pack_config(file, complaints))
 		config_check_reload(&rig->board, file, complaints);
 	if (complaints->count ||
 	    cycle_request(&rig->cycle, (struct request){ .kind = REQUEST_LIMITS, .limits = file }) !=

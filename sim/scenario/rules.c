@@ -314,7 +314,7 @@ static void rule_6_balancing_keeps_its_bounds(struct monitor *monitor)
 	if (objection)
 		monitor->badly_bled_us = world->now_us;
 	track_since(monitor, &monitor->bad_bleeding_us,
-	            objection || (monitor->bad_bleeding_us != NEVER && world->rack.chain &&
+	            objection || (monitor->bad_bleeding_us != NEVER && world->high_voltage.chain &&
 	                          !has_lasted(monitor, monitor->badly_bled_us, CYCLE_US)));
 	if (objection && reachable &&
 	    (neighbours ||

@@ -141,7 +141,7 @@ static bool read_scenario(struct scenario *scenario)
 			return false;
 	if (scenario->step_count == 0)
 		return refuse(scenario, 0, "there is no timed line, such as '5s expect charge_on true'");
-	return cycle_check_config(&scenario->config, &complaints) || show(&complaints);
+	return afe_check_pack_config(&scenario->config, &complaints) || show(&complaints);
 }
 
 /* Returns with the expectation true, or else at the step's own time. */

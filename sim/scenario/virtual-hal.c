@@ -55,12 +55,12 @@ static int serial_open(struct hal *hal, const char *path, enum hal_claim claim, 
 {
 	(void)path, (void)claim;
 	*ret = (struct hal_handle){ .fd = -1 };
-	return self(hal)->world->rack.chain ? 0 : -ENOENT;
+	return self(hal)->world->high_voltage.chain ? 0 : -ENOENT;
 }
 
 static int serial_set_baud(struct hal *hal, struct hal_handle *port, unsigned baud)
 {
-	world_advance(self(hal)->world, bq79606a_emu_written_us(self(hal)->world->rack.chain));
+	world_advance(self(hal)->world, bq79606a_emu_written_us(self(hal)->world->high_voltage.chain));
 	port->index = baud;
 	return 0;
 }
@@ -78,8 +78,8 @@ static int serial_read(struct hal *hal, struct hal_handle *port, uint8_t *bytes,
 	size_t got = world_serial_read(world, bytes, length, port->index);
 
 	while (got < length && world->now_us < until_us) {
-		world_advance(world,
-		              min_u64(until_us, bq79606a_emu_readable_us(world->rack.chain, length - got)));
+		world_advance(world, min_u64(until_us, bq79606a_emu_readable_us(world->high_voltage.chain,
+		                                                                length - got)));
 		got += world_serial_read(world, bytes + got, length - got, port->index);
 	}
 	return (int)got;
@@ -90,14 +90,14 @@ static int can_open(struct hal *hal, const char *interface, canid_t first, unsig
 {
 	(void)interface, (void)first, (void)count;
 	*ret = (struct hal_handle){ .fd = -1 };
-	self(hal)->world->rack.sensor.count = 0;
+	self(hal)->world->high_voltage.sensor.count = 0;
 	return 0;
 }
 
 static int can_hear(struct hal *hal, struct hal_handle *bus, struct can_frame *ret)
 {
 	(void)bus;
-	return ivt_s_emu_take(&self(hal)->world->rack.sensor, ret);
+	return ivt_s_emu_take(&self(hal)->world->high_voltage.sensor, ret);
 }
 
 static void close_nothing(struct hal *hal, struct hal_handle *handle)
@@ -109,8 +109,8 @@ static int line_set(struct hal *hal, struct hal_handle *line, bool high)
 {
 	struct world *world = self(hal)->world;
 
-	if (line->index == WORLD_WAKE && world->lines[WORLD_WAKE] && world->rack.stretches_wake) {
-		world->rack.stretches_wake = false;
+	if (line->index == WORLD_WAKE && world->lines[WORLD_WAKE] && world->high_voltage.stretches_wake) {
+		world->high_voltage.stretches_wake = false;
 		pause_us(hal, PREEMPTED_US);
 	}
 	return world_drive_line(world, (enum world_line)line->index, high);

@@ -98,25 +98,25 @@ void world_serial_write(struct world *world, const uint8_t *bytes, size_t length
 	if (world->afe_link.silent)
 		return;
 
-	bq79606a_emu_write(world->rack.chain, bytes, at < length ? at : length, baud);
+	bq79606a_emu_write(world->high_voltage.chain, bytes, at < length ? at : length, baud);
 	if (at < length) {
 		uint8_t hit = bytes[at];
 
 		flip_a_bit(world, &hit, 1);
-		bq79606a_emu_write(world->rack.chain, &hit, 1, baud);
-		bq79606a_emu_write(world->rack.chain, bytes + at + 1, length - at - 1, baud);
+		bq79606a_emu_write(world->high_voltage.chain, &hit, 1, baud);
+		bq79606a_emu_write(world->high_voltage.chain, bytes + at + 1, length - at - 1, baud);
 	} else {
-		world->rack.garbles_reply |= corrupt;
+		world->high_voltage.garbles_reply |= corrupt;
 	}
 }
 
 size_t world_serial_read(struct world *world, uint8_t *ret, size_t size, unsigned baud)
 {
-	size_t count = bq79606a_emu_read(world->rack.chain, ret, size, baud);
+	size_t count = bq79606a_emu_read(world->high_voltage.chain, ret, size, baud);
 
-	if (count && (world->rack.garbles_reply || world->afe_link.silent)) {
+	if (count && (world->high_voltage.garbles_reply || world->afe_link.silent)) {
 		flip_a_bit(world, ret, count);
-		world->rack.garbles_reply = false;
+		world->high_voltage.garbles_reply = false;
 		world->spoiled_us = world->now_us;
 	}
 	return world->afe_link.silent ? 0 : count;

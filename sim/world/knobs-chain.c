@@ -7,14 +7,14 @@
 
 static struct bq79606a_emu_habits *habits_of(struct world *world)
 {
-	return bq79606a_emu_habits(world->rack.chain);
+	return bq79606a_emu_habits(world->high_voltage.chain);
 }
 
 static void set_device_state(struct world *world, struct setting to)
 {
 	habits_of(world)->dead[to.index] = to.word == 1;
 	habits_of(world)->adc_stuck[to.index] = to.word == 2;
-	world->rack.failing[to.index] = to.word == 3;
+	world->high_voltage.failing[to.index] = to.word == 3;
 }
 
 static void set_device_cable(struct world *world, struct setting to)
@@ -24,7 +24,7 @@ static void set_device_cable(struct world *world, struct setting to)
 
 static void reset_device(struct world *world, struct setting to)
 {
-	bq79606a_emu_reset_device(world->rack.chain, to.index);
+	bq79606a_emu_reset_device(world->high_voltage.chain, to.index);
 }
 
 static void cycle_power(struct world *world)
@@ -48,18 +48,18 @@ static void set_event(struct world *world, struct setting to)
 		STRETCH
 	};
 
-	for (unsigned device = 0; device < world->rack.layout.devices && to.word == RESET; device++)
-		bq79606a_emu_reset_device(world->rack.chain, device);
+	for (unsigned device = 0; device < world->high_voltage.layout.devices && to.word == RESET; device++)
+		bq79606a_emu_reset_device(world->high_voltage.chain, device);
 	if (to.word == SHIP)
 		cycle_power(world);
 	if (to.word == DEAF)
-		bq79606a_emu_deafen(world->rack.chain);
+		bq79606a_emu_deafen(world->high_voltage.chain);
 	if (to.word == BREAK)
-		bq79606a_emu_write(world->rack.chain, &(uint8_t){ 0 }, 1, BREAK_BAUD);
+		bq79606a_emu_write(world->high_voltage.chain, &(uint8_t){ 0 }, 1, BREAK_BAUD);
 	if (to.word == BAUD)
-		bq79606a_emu_set_base_baud(world->rack.chain, OTHER_BAUD);
-	world->rack.garbles_reply |= to.word == GARBLE;
-	world->rack.stretches_wake |= to.word == STRETCH;
+		bq79606a_emu_set_base_baud(world->high_voltage.chain, OTHER_BAUD);
+	world->high_voltage.garbles_reply |= to.word == GARBLE;
+	world->high_voltage.stretches_wake |= to.word == STRETCH;
 }
 
 static void set_habits(struct world *world, struct setting to)
@@ -72,7 +72,7 @@ static void set_habits(struct world *world, struct setting to)
 
 static void set_sensor(struct world *world, struct setting to)
 {
-	world->rack.sensor.state = (enum ivt_s_emu_state)to.word;
+	world->high_voltage.sensor.state = (enum ivt_s_emu_state)to.word;
 }
 
 static const struct knob knobs[] = {

@@ -61,7 +61,7 @@ static bool turn(struct world *world, const struct knob *knob, const char *which
 {
 	unsigned count = !strchr(knob->key, 'N') ? 1
 	                 : knob->key[0] == 'c'   ? world->pack.cell_count
-	                 : knob->key[0] == 'd'   ? world->rack.layout.devices
+	                 : knob->key[0] == 'd'   ? world->high_voltage.layout.devices
 	                                         : world->pack.temp_count;
 	int64_t first = 1, last = count;
 	struct setting setting = { 0 };

@@ -87,7 +87,7 @@ static int read_thermometer(struct world *world, unsigned which, enum part part,
 static int read_current(struct world *world, enum part part, char *text, size_t size)
 {
 	const struct current_config *config = &world->config->current;
-	struct ivt_s_emu *sensor = &world->rack.sensor;
+	struct ivt_s_emu *sensor = &world->high_voltage.sensor;
 
 	if (sensor->state != IVT_S_EMU_OK)
 		return sensor->state == IVT_S_EMU_SILENT ? -ENOENT : -EIO;

@@ -38,8 +38,8 @@ static void add_switches(json_t *truth, const struct world *world)
 	add_flag(truth, "discharge_line", world->lines[WORLD_DISCHARGE]);
 	add_flag(truth, "pump_line", world->lines[WORLD_PUMP]);
 	add_flag(truth, "power_hold_line", world->lines[WORLD_POWER_HOLD]);
-	if (world->rack.chain)
-		add_whole(truth, "serial_bytes", (double)bq79606a_emu_bytes_moved(world->rack.chain));
+	if (world->high_voltage.chain)
+		add_whole(truth, "serial_bytes", (double)bq79606a_emu_bytes_moved(world->high_voltage.chain));
 	else
 		add_whole(truth, "i2c_bytes", (double)world->afe_bytes);
 	add_whole(truth, "heartbeats", (double)world->heartbeats);

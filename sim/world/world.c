@@ -149,10 +149,10 @@ int world_init(struct world *world, const struct config *config)
 void world_free(struct world *world)
 {
 	bq769x0_emu_free(world->afe);
-	bq79606a_emu_free(world->rack.chain);
+	bq79606a_emu_free(world->high_voltage.chain);
 	bq34z100_emu_free(world->gauge);
 	world->afe = NULL;
-	world->rack.chain = NULL;
+	world->high_voltage.chain = NULL;
 	world->gauge = NULL;
 }
 

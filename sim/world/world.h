@@ -46,7 +46,7 @@ struct bus_fault {
 };
 
 /* A daisy chain, and the current sensor that it needs. */
-struct rack {
+struct high_voltage {
 	struct chain_layout layout;
 	struct bq79606a_emu *chain;
 	struct ivt_s_emu sensor;       /* a file shows its current and its state too */
@@ -62,8 +62,8 @@ struct world {
 	const struct front *front;
 	struct front_pins pins; /* as last followed */
 	struct bq769x0_emu_part part;
-	struct bq769x0_emu *afe; /* NULL in a rack */
-	struct rack rack;
+	struct bq769x0_emu *afe; /* NULL with a chain */
+	struct high_voltage high_voltage;
 	struct bq34z100_emu *gauge; /* answers only if one is configured */
 
 	struct bq76200_emu driver; /* its pump matters only on a board that has the line */
@@ -94,7 +94,7 @@ struct world {
 	uint64_t adc_takes_us, thermometer_takes_us;
 	uint64_t silence_takes_us; /* the adapter's time-out, for each transfer to a silent monitor chip */
 	uint64_t override_until_us;
-	uint64_t spoiled_us;       /* when one last spoiled a transfer to the monitor chip */
+	uint64_t spoiled_us;       /* when noise or silence last spoiled a transfer to the monitor chip */
 	uint64_t stalled_until_us; /* the end of the last transfer that was held up */
 
 	uint64_t solved_us;   /* how far the cells have been brought */

@@ -8,7 +8,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	struct complaints complaints = { 0 };
 
 	if (!config_read(as_file(data, size), &config, &complaints) ||
-	    !daemon_check_config(&config, &complaints)) {
+	    !afe_check_config(&config, &complaints)) {
 		assert(complaints.text[0]);
 		return 0;
 	}

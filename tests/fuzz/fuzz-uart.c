@@ -2,8 +2,8 @@
  * looser. */
 #include "afe/bq769x0/trips.h"
 #include "daemon/control/cycle.h"
+#include "daemon/tighten.h"
 #include "daemon/uart/frames.h"
-#include "daemon/uart/tighten.h"
 #include "tests/fuzz/support.h"
 
 static void obey(const struct uart_command *command)
@@ -19,7 +19,7 @@ static void obey(const struct uart_command *command)
 	struct afe_trips asked = bq769x0_trips_of(command->settings.trips, (struct bq769x0_trim){ 377, 45 },
 	                                          file.afe.shunt_uohm);
 	tighten_limits(&config, &asked, ignored, sizeof(ignored));
-	assert(cycle_check_config(&config, &complaints));
+	assert(afe_check_pack_config(&config, &complaints));
 	assert(config.core.levels[FAULT_CELL_OVERVOLTAGE].trip <=
 	       file.core.levels[FAULT_CELL_OVERVOLTAGE].trip);
 	assert(config.core.levels[FAULT_CELL_UNDERVOLTAGE].trip >=

@@ -1,4 +1,4 @@
-"""A rack's demo: the real bmsd on a chain behind a pseudo-terminal, read through every interface."""
+"""A high-voltage pack's demo: the real bmsd on a chain behind a pseudo-terminal, read through every interface."""
 
 import re
 import signal
@@ -10,7 +10,7 @@ import sunspec
 from common import (BUS_OBJECT, fault_names, in_service, installed_map, mbpoll, profile_with, program, run,
                     wait_for)
 
-RACKS = {
+CHAINS = {
     6: {"afe__thermistors": 2},
     96: {},
     97: {"afe__thermistors": 17, "chain__layout": "15x6, 4, 3"},
@@ -24,9 +24,9 @@ def cells_on_can(demo, count):
     return list(struct.unpack(f"<{len(data) // 2}H", data))[:count]
 
 
-@pytest.mark.parametrize("count", RACKS)
+@pytest.mark.parametrize("count", CHAINS)
 def test_every_cell_is_right_everywhere(demo_with, count):
-    demo = demo_with("tida-01537", pack__cells=count, **RACKS[count])
+    demo = demo_with("tida-01537", pack__cells=count, **CHAINS[count])
     cells_mv = [3500 + 7 * index % 401 for index in range(count)]
     for number, mv in enumerate(cells_mv, 1):
         assert demo.run(program("bms-sim", "release"), "set", f"cell.{number}.mv", mv).returncode == 0

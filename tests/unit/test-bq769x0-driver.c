@@ -14,7 +14,7 @@ static void check_part(const char *chip, int cells, int thermistors, int address
 	config.afe.thermistors = thermistors;
 	config.afe.address = address;
 	config.afe.crc = crc;
-	assert_true(cycle_check_config(&config, &complaints));
+	assert_true(afe_check_pack_config(&config, &complaints));
 
 	struct rig *rig = rig_started(config);
 	for (int i = 0; i < cells; i++)

@@ -2,11 +2,11 @@
 #include "afe/bq79606a/chain.h"
 #include "tests/unit/support.h"
 
-#define RACK(...) PROFILE("tida-01537", __VA_ARGS__)
+#define CHAIN(...) PROFILE("tida-01537", __VA_ARGS__)
 
 static uint64_t bytes_moved(const struct rig *rig)
 {
-	return bq79606a_emu_bytes_moved(rig->world.rack.chain);
+	return bq79606a_emu_bytes_moved(rig->world.high_voltage.chain);
 }
 
 static const char *message_of(struct rig *rig, enum fault fault)
@@ -37,7 +37,7 @@ static unsigned count_scans(struct rig *rig)
 
 static void a_scan_of_96_cells_is_lean_and_frequent(void **state)
 {
-	struct rig *rig = rig_started(RACK(NULL));
+	struct rig *rig = rig_started(CHAIN(NULL));
 	uint64_t before = bytes_moved(rig);
 	struct scan scan;
 
@@ -64,19 +64,19 @@ static uint64_t bytes_in_ten_seconds(struct config config)
 
 static void the_line_is_used_in_proportion_to_the_devices(void **state)
 {
-	uint64_t of_16 = bytes_in_ten_seconds(RACK(NULL));
+	uint64_t of_16 = bytes_in_ten_seconds(CHAIN(NULL));
 
-	assert_in_range(bytes_in_ten_seconds(RACK("pack.cells=306", "afe.thermistors=102", NULL)), 3 * of_16,
+	assert_in_range(bytes_in_ten_seconds(CHAIN("pack.cells=306", "afe.thermistors=102", NULL)), 3 * of_16,
 	                of_16 * 51 / 16);
-	assert_in_range(bytes_in_ten_seconds(RACK("pack.cells=6", "afe.thermistors=2", NULL)), of_16 / 16,
+	assert_in_range(bytes_in_ten_seconds(CHAIN("pack.cells=6", "afe.thermistors=2", NULL)), of_16 / 16,
 	                of_16 / 8);
 }
 
 static void every_cell_of_an_uneven_chain_is_in_its_place(void **state)
 {
 	struct rig *rig =
-		rig_started(RACK("pack.cells=97", "chain.layout=3, 7x6, 4, 8x6", "afe.thermistors=102",
-	                         "chain.bridge=yes", "chain.ring=yes", NULL));
+		rig_started(CHAIN("pack.cells=97", "chain.layout=3, 7x6, 4, 8x6", "afe.thermistors=102",
+	                          "chain.bridge=yes", "chain.ring=yes", NULL));
 
 	for (unsigned i = 0; i < 97; i++)
 		rig->world.pack.pinned_mv[i] = 3400 + 5 * i;
@@ -97,14 +97,14 @@ static void every_cell_of_an_uneven_chain_is_in_its_place(void **state)
 
 static void a_fault_names_the_device_and_the_break(void **state)
 {
-	struct rig *rig = rig_started(RACK(NULL));
+	struct rig *rig = rig_started(CHAIN(NULL));
 
 	rig_set(rig, "device.8.state", "dead");
 	rig_run_ms(rig, 3000);
 	assert_contains(message_of(rig, FAULT_DEVICE_SILENT),
 	                "device 8, with cells 43 to 48; the break is there, or between devices 7 and 8");
 
-	rig = rig_started(RACK(NULL));
+	rig = rig_started(CHAIN(NULL));
 	rig_set(rig, "device.3.state", "failing");
 	rig_run_ms(rig, 3000);
 	assert_contains(message_of(rig, FAULT_AFE_INTERNAL), "device 3, with cells 13 to 18");
@@ -119,7 +119,7 @@ static void run_unmonitored(struct rig *rig, unsigned seconds)
 	}
 }
 
-/* bmsd is told of another rack than the one that is there. */
+/* bmsd is told of another chain than the one that is there. */
 static struct rig *mistaken(struct config real, struct config told)
 {
 	struct rig *rig = rig_fresh(real);
@@ -137,22 +137,23 @@ static void a_chain_that_is_not_as_configured_closes_nothing(void **state)
 	static const char *const rings[] = { "chain.ring=no", "chain.ring=yes" };
 
 	for (size_t i = 0; i < ARRAY_LEN(rings); i++) {
-		struct config shorter = RACK("pack.cells=90", "afe.thermistors=30", rings[i], NULL);
+		struct config shorter = CHAIN("pack.cells=90", "afe.thermistors=30", rings[i], NULL);
 
-		assert_contains(message_of(mistaken(shorter, RACK(rings[i], NULL)), FAULT_DEVICE_SILENT),
+		assert_contains(message_of(mistaken(shorter, CHAIN(rings[i], NULL)), FAULT_DEVICE_SILENT),
 		                "device 16");
-		assert_contains(message_of(mistaken(RACK(rings[i], NULL), shorter), FAULT_AFE_INTERNAL),
+		assert_contains(message_of(mistaken(CHAIN(rings[i], NULL), shorter), FAULT_AFE_INTERNAL),
 		                "more devices");
 	}
-	assert_contains(message_of(mistaken(RACK(NULL), RACK("pack.cells=95", "chain.layout=15x6, 5", NULL)),
-	                           FAULT_AFE_INTERNAL),
-	                "more cells");
+	assert_contains(
+		message_of(mistaken(CHAIN(NULL), CHAIN("pack.cells=95", "chain.layout=15x6, 5", NULL)),
+	                   FAULT_AFE_INTERNAL),
+		"more cells");
 }
 
 /* The cell is being bled, which blinds them for most of the time. */
 static void the_comparators_trip_where_the_readings_do_not(void **state)
 {
-	struct rig *rig = rig_started(RACK(NULL));
+	struct rig *rig = rig_started(CHAIN(NULL));
 
 	rig->cycle.state.core.settings.levels[FAULT_CELL_OVERVOLTAGE].trip = 4500;
 	rig_set(rig, "cell.all.soc_percent", "90");
@@ -164,7 +165,7 @@ static void the_comparators_trip_where_the_readings_do_not(void **state)
 
 static void balancing_ends_by_itself_when_bmsd_hangs(void **state)
 {
-	struct rig *rig = rig_started(RACK(NULL));
+	struct rig *rig = rig_started(CHAIN(NULL));
 
 	rig_set(rig, "cell.all.soc_percent", "85");
 	rig_set(rig, "cell.1.soc_percent", "97");
@@ -186,7 +187,7 @@ static void balancing_ends_by_itself_when_bmsd_hangs(void **state)
 
 static void nfault_brings_the_visit_forward(void **state)
 {
-	struct rig *rig = rig_started(RACK("chain.fault_wire=yes", NULL));
+	struct rig *rig = rig_started(CHAIN("chain.fault_wire=yes", NULL));
 	const struct chain *chain = (struct chain *)rig->cycle.afe;
 
 	while (chain->visit_us < rig->world.now_us + 800 * US_PER_MS)
@@ -199,7 +200,7 @@ static void nfault_brings_the_visit_forward(void **state)
 /* A cell with a bad weld sags by itself as the load comes on, just as the sinks pull. */
 static void one_cells_step_is_not_long_taken_for_an_open_wire(void **state)
 {
-	struct rig *rig = rig_started(RACK(NULL));
+	struct rig *rig = rig_started(CHAIN(NULL));
 
 	rig_run_until(rig, ((struct chain *)rig->cycle.afe)->visit_us - 1);
 	rig_run_until(rig, cycle_due_us(&rig->cycle));
@@ -224,7 +225,7 @@ static int line_get_with_a_spike(struct hal *hal, struct hal_handle *line)
 static void a_spike_on_an_input_drops_no_load(void **state)
 {
 	static struct hal_ops ops;
-	struct rig *rig = rig_started(RACK(NULL));
+	struct rig *rig = rig_started(CHAIN(NULL));
 
 	ops = *rig->hal.hal.ops;
 	plain_line_get = ops.line_get;
@@ -270,7 +271,7 @@ static int read_after_held(struct hal *hal, struct hal_handle *port, uint8_t *by
 static void a_bled_cell_reads_true_though_the_pause_is_late(void **state)
 {
 	static struct hal_ops ops;
-	struct rig *rig = rig_started(RACK(NULL));
+	struct rig *rig = rig_started(CHAIN(NULL));
 
 	ops = prompt = *rig->hal.hal.ops;
 	ops.serial_write = write_pause_late;

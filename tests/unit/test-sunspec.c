@@ -1,5 +1,5 @@
 /* SunSpec's scale factors, states and events. The system tests walk the models. */
-#include "daemon/sunspec/sunspec.h"
+#include "daemon/modbus/sunspec/sunspec.h"
 #include "tests/unit/support.h"
 
 #define BATTERY 40070

@@ -1,6 +1,6 @@
 /* TIDA-00449's frames, by the byte numbers of its guide, and the limits that they may set. */
+#include "daemon/tighten.h"
 #include "daemon/uart/frames.h"
-#include "daemon/uart/tighten.h"
 #include "tests/unit/support.h"
 
 /* Counting from 1. */

@@ -1,4 +1,4 @@
-"""A rack under the shipped unit: the chain on a terminal device, the IVT-S on vcan, the coils on GPIO."""
+"""A high-voltage pack under the shipped unit: the chain on a terminal device, the IVT-S on vcan, the coils on GPIO."""
 
 import pytest
 
@@ -17,7 +17,7 @@ CONFIG = profile_with(
 
 @pytest.fixture(scope="module")
 def board():
-    with booted_board(CONFIG, "rack") as board:
+    with booted_board(CONFIG, "high-voltage") as board:
         board.run("ip link add vcan0 type vcan && ip link set vcan0 up")
         board.override("DeviceAllow=char-pts rw")
         board.plug_in()

@@ -70,7 +70,7 @@ static void limit_poll_rate(struct bq34z100_emu *emu)
 {
 	uint8_t reg = emu->firmware.pointer;
 
-	if (reg < STATE_OF_CHARGE || (reg >= DATA_FLASH_CLASS && reg <= BLOCK_DATA_CONTROL))
+	if (reg < STATE_OF_CHARGE || is_in_window(reg))
 		return;
 
 	struct recent_reads *reads = &emu->firmware.reads[reg];

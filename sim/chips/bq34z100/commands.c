@@ -139,11 +139,6 @@ static unsigned word_at(const struct bq34z100_emu *emu, unsigned reg)
 	}
 }
 
-static bool is_in_window(uint8_t reg)
-{
-	return reg >= DATA_FLASH_CLASS && reg <= BLOCK_DATA_CONTROL;
-}
-
 uint8_t bq34z100_emu_read(const struct bq34z100_emu *emu, uint8_t reg)
 {
 	if (is_in_window(reg))

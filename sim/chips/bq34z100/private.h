@@ -276,3 +276,8 @@ bool bq34z100_emu_rom_write(struct bq34z100_emu *emu, uint8_t reg, uint8_t value
 uint8_t bq34z100_emu_window_read(const struct bq34z100_emu *emu, uint8_t reg);
 bool bq34z100_emu_window_write(struct bq34z100_emu *emu, uint8_t reg, uint8_t value); /* false if refused */
 void bq34z100_emu_finish_commit(struct bq34z100_emu *emu);
+
+static inline bool is_in_window(uint8_t reg)
+{
+	return reg >= DATA_FLASH_CLASS && reg <= BLOCK_DATA_CONTROL;
+}

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "daemon/modbus/orders.h"
+#include "daemon/modbus/sunspec/points.h"
 #include "daemon/publish/nameplate.h"
-#include "daemon/sunspec/points.h"
 #include "lib/status/status.h"
 
 struct sunspec {

@@ -1,4 +1,5 @@
-/* What a rack says in real time: the chain on a pseudo-terminal, and the current sensor's frames. */
+/* What a high-voltage pack says in real time: the chain on a pseudo-terminal, and the current sensor's
+ * frames. */
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -35,7 +36,7 @@ static int on_bytes(sd_event_source *source, int fd, uint32_t events, void *cont
 	return 0;
 }
 
-int rack_lay_serial(struct live *live)
+int live_lay_chain(struct live *live)
 {
 	int result = pty_open(&live->serial);
 
@@ -55,18 +56,18 @@ static void send_frame(struct live *live, const struct can_frame *frame)
 			     MSG_DONTWAIT | MSG_NOSIGNAL);
 }
 
-uint64_t rack_speak(struct live *live)
+uint64_t live_let_chain_speak(struct live *live)
 {
 	struct world *world = &live->world;
 	struct can_frame frame;
 	uint8_t bytes[4096];
 
-	while (ivt_s_emu_take(&world->rack.sensor, &frame))
+	while (ivt_s_emu_take(&world->high_voltage.sensor, &frame))
 		send_frame(live, &frame);
 
 	size_t count = world_serial_read(world, bytes, sizeof(bytes), baud_of(live));
 	if (count)
 		pty_send(&live->serial, bytes, count);
-	return min_u64(bq79606a_emu_readable_us(world->rack.chain, sizeof(bytes)),
+	return min_u64(bq79606a_emu_readable_us(world->high_voltage.chain, sizeof(bytes)),
 	               (world->now_us / IVT_S_EMU_PERIOD_US + 1) * IVT_S_EMU_PERIOD_US);
 }

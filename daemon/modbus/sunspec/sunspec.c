@@ -1,9 +1,9 @@
-#include "daemon/sunspec/sunspec.h"
+#include "daemon/modbus/sunspec/sunspec.h"
 
 #include <string.h>
 
+#include "daemon/modbus/sunspec/sources.h"
 #include "daemon/modbus/window.h"
-#include "daemon/sunspec/sources.h"
 #include "lib/status/values.h"
 
 #define HEADER_REGISTERS 2 /* a model's ID and length */

@@ -1,5 +1,5 @@
 /* The names, types and order are the SunSpec Alliance's. */
-#include "daemon/sunspec/points.h"
+#include "daemon/modbus/sunspec/points.h"
 
 /* clang-format off */
 #define SCALED(name, type, source, scale) { name, POINT_##type, SOURCE_##source, SCALE_##scale, 0 }

@@ -1,4 +1,4 @@
-#include "daemon/in-use.h"
+#include "daemon/store/in-use.h"
 
 #include <string.h>
 

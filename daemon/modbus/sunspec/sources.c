@@ -1,4 +1,4 @@
-#include "daemon/sunspec/sources.h"
+#include "daemon/modbus/sunspec/sources.h"
 
 #define LITHIUM_ION 4
 #define OWN_EVENT_BITS 31 /* all ones would mean "not implemented" */

@@ -1,4 +1,4 @@
-#include "gauge/model/configured.h"
+#include "gauge/configured-model.h"
 
 #include "lib/base/text.h"
 

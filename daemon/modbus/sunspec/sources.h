@@ -1,7 +1,7 @@
 /* What the status comes to in SunSpec's terms. */
 #pragma once
 
-#include "daemon/sunspec/sunspec.h"
+#include "daemon/modbus/sunspec/sunspec.h"
 
 #define SOURCE_UNKNOWN INT64_MIN
 

@@ -1,6 +1,6 @@
-#include "daemon/uart/tighten.h"
+#include "daemon/tighten.h"
 
-#include "daemon/control/cycle.h"
+#include "afe/afe.h"
 #include "lib/base/text.h"
 
 /* Each returns false if it is asked for something looser than the chip has. */
@@ -99,7 +99,7 @@ void tighten_limits(struct config *config, const struct afe_trips *asked, char *
 		struct complaints complaints = { 0 };
 		bool tighter = trips[i].take(&candidate, trips[i].value);
 
-		if (tighter && cycle_check_config(&candidate, &complaints))
+		if (tighter && afe_check_pack_config(&candidate, &complaints))
 			*config = candidate;
 		else
 			text_append(ignored, size, "%s%s %d %s (%s)", ignored[0] ? ", " : "", trips[i].name,

@@ -1,0 +1,58 @@
+#include "lib/base/replace.h"
+
+#include <fcntl.h>
+#include <limits.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "lib/base/system.h"
+#include "lib/base/text.h"
+
+int sync_folder_of(const char *path)
+{
+	char folder[PATH_MAX] = "";
+	const char *slash = strrchr(path, '/');
+
+	text_append(folder, sizeof(folder), "%.*s.", slash ? (int)(slash + 1 - path) : 0, path);
+	CLEANUP(fd_close) int fd = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+	return fd < 0 || fsync(fd) < 0 ? -errno : 0;
+}
+
+static int write_whole(int fd, const char *text)
+{
+	for (size_t left = strlen(text); left > 0;) {
+		ssize_t written = write(fd, text, left);
+
+		if (written < 0)
+			return -errno;
+		text += written;
+		left -= (size_t)written;
+	}
+	return 0;
+}
+
+int file_replace(const char *path, const char *text, mode_t mode)
+{
+	char draft[PATH_MAX + 24] = "";
+	struct stat about;
+
+	/* A pipe, a device or a link is written to, and not replaced. */
+	if (lstat(path, &about) == 0 && !S_ISREG(about.st_mode)) {
+		CLEANUP(fd_close) int fd = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, mode);
+
+		bool widely_read = fd >= 0 && fstat(fd, &about) == 0 && S_ISREG(about.st_mode) &&
+		                   about.st_mode & ~mode & 0066;
+		return fd < 0 || (widely_read && fchmod(fd, mode) < 0) ? -errno : write_whole(fd, text);
+	}
+
+	text_append(draft, sizeof(draft), "%s.%d.new", path, (int)getpid());
+	unlink(draft);
+	CLEANUP(fd_close) int fd = open(draft, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
+	int result = fd < 0 ? -errno : write_whole(fd, text);
+	if (result >= 0 && (fsync(fd) < 0 || rename(draft, path) < 0))
+		result = -errno;
+	if (result < 0)
+		unlink(draft);
+	return result < 0 ? result : sync_folder_of(path);
+}
