@@ -5,7 +5,6 @@
 
 #include "lib/base/numbers.h"
 
-#define POSSIBLE_MA 20000000
 #define POSSIBLE_MV 2000000
 #define OPEN_AGAIN_US US_PER_S
 
@@ -18,8 +17,8 @@
 static const struct polling polling = {
 	.period_us = 50 * US_PER_MS,
 	.stands_us = 300 * US_PER_MS,
-	.possible_min = -POSSIBLE_MA,
-	.possible_max = POSSIBLE_MA,
+	.possible_min = -CURRENT_POSSIBLE_MA,
+	.possible_max = CURRENT_POSSIBLE_MA,
 	.impossible = "the sensor gives an impossible current",
 };
 
@@ -65,7 +64,7 @@ void current_sensor_close(struct current_sensor *sensor)
 static int32_t into_the_pack(const struct current_sensor *sensor, int32_t ma)
 {
 	return (int32_t)clamp_i64(sensor->config->current.positive == POSITIVE_CHARGING ? ma : -(int64_t)ma,
-	                          -POSSIBLE_MA, POSSIBLE_MA);
+	                          -CURRENT_POSSIBLE_MA, CURRENT_POSSIBLE_MA);
 }
 
 static void watch_for_trips(struct current_sensor *sensor, int32_t ma, uint64_t lasting_us,

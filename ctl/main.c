@@ -101,6 +101,8 @@ static enum exit_code run(struct ctl *ctl, int argument_count, const char *const
 
 	while (verb < verbs + ARRAY_LEN(verbs) && strcmp(verb->name, ctl->verb) != 0)
 		verb++;
+	if (strcmp(ctl->verb, "cell") == 0 || strcmp(ctl->verb, "gauge") == 0)
+		return refuse(ctl->verb, "must come before its options");
 	if (verb == verbs + ARRAY_LEN(verbs))
 		return refuse(ctl->verb, "is not a verb");
 	if (argument_count > (verb->takes != TAKES_NOTHING))

@@ -153,8 +153,13 @@ void log_tick(void)
 	if (monotonic_us() - logger.owned_up_us < OWN_UP_EVERY_US)
 		return;
 	logger.owned_up_us = monotonic_us();
-	while (throttle_take_left_out(&logger.throttle, &subject))
-		log_say(LOG_NOTICE,
-		        "%u entries about %s were left out. 'bmsctl status' shows how things stand.",
-		        subject.left_out, subject.subject);
+	while (throttle_take_left_out(&logger.throttle, &subject)) {
+		struct log_entry entry = { .priority = LOG_NOTICE, .kind = EVENT_MESSAGE };
+
+		text_append(entry.message, sizeof(entry.message),
+		            "%u entries about %s were left out. 'bmsctl status' shows how things stand.",
+		            subject.left_out, subject.subject);
+		/* At a rate that admits all, or this loop would have to own up to itself. */
+		emit(&entry, "what was left out", (struct rate){ 1, 0 });
+	}
 }

@@ -83,6 +83,9 @@ static void begin(struct soc *soc, const struct core *core, int64_t counted_nc, 
 	survey_begin(&soc->survey, core, counted_nc, soc->resuming, &report->stored);
 	judge_cells(soc, core, report);
 	soc->fresh_starts = soc->survey.median.fresh_starts;
+	if (!report->estimated)
+		report->source = SOC_UNKNOWN; /* the gauge alone has left nothing to go on from */
+
 	/* If the store was late, what has been shown meanwhile glides to the new estimate. */
 	if (!report->estimated && soc->resuming && !soc->fresh_starts) {
 		soc->shown = clamp((double)(stored->remaining_nc + counted_nc) /

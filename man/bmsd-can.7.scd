@@ -36,7 +36,7 @@ communication-enable input is off. The limits are those of *org.bmsd.Pack1*(5), 
 :  those, 360, 370 to 377, and 379
 :  00
 
-They cannot say that a pack is simulated, or that a value is unknown. 356 and 373 to 377 are left out while a
+They cannot say that a pack is simulated, or that a value is unknown. 355, 356 and 373 to 377 are left out while a
 reading is.
 
 |[ *ID*
@@ -50,7 +50,7 @@ reading is.
 |  356
 :  Pack voltage (0.01 V), current (0.1 A), the cells' mean temperature (0.1 °C)
 |  359
-:  Faults (16 bits), warnings (16 bits), 1 module, "PN"
+:  Faults (16 bits), warnings (16 bits), the number of packs, "PN"
 |  35A
 :  Alarms (32 bits), warnings (32 bits)
 |  35C

@@ -2,7 +2,7 @@ bmsd-modbus(7)
 
 # NAME
 
-bmsd-modbus - the register map of bmsd, version 4
+bmsd-modbus - the register map of bmsd
 
 # DESCRIPTION
 

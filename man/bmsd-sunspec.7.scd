@@ -45,7 +45,8 @@ So is each cell's CellTmp, although the model requires it: no sensor belongs to 
 	while both paths are held, or the pack is shipped. *StateVnd* is register 2 of *bmsd-modbus*(7).
 
 *Evt1*
-	A fault sets its alarm, and a warning its warning. *afe-silent* is COMMUNICATION_ERROR, a failed switch or
+	A fault sets its alarm, and a warning its warning. A chip, device or member that is silent, and a broken chain, are
+	COMMUNICATION_ERROR, a failed switch or
 	pre-charge CONTACTOR_ERROR, and a low battery UNDER_SOC_MIN_WARNING. What has no bit is OTHER.
 
 *EvtVnd1*, *EvtVnd2*

@@ -49,7 +49,7 @@ static void write_orders(void)
 {
 	printf("clear_fault,%d,1,uint16,,1,,RW,,%d=all-latched", MAP_CLEAR, MAP_CLEAR_ALL);
 	for (int fault = 0; fault < FAULT_COUNT; fault++)
-		if (fault_defs[fault].blocks)
+		if (fault_defs[fault].blocks || fault_defs[fault].release == RELEASE_BY_PERSON)
 			printf(" %d=%s", fault + 1, fault_defs[fault].name);
 	putchar('\n');
 	for (int path = 0; path < PATH_COUNT; path++)

@@ -120,8 +120,8 @@ static void append_inputs(char *text, size_t size, const char *words, unsigned i
 
 static void judge_inputs(const struct config *config, uint16_t live, struct findings *findings)
 {
-	uint16_t wanted =
-		bq769x0_inputs(bq769x0_groups((enum afe_chip)config->afe.chip), config->core.cell_count);
+	unsigned groups = bq769x0_groups((enum afe_chip)config->afe.chip);
+	uint16_t wanted = bq769x0_inputs(groups, config->core.cell_count);
 	int count = __builtin_popcount(live);
 	char text[512] = "";
 
@@ -132,6 +132,9 @@ static void judge_inputs(const struct config *config, uint16_t live, struct find
 	}
 	append_inputs(text, sizeof(text), "A cell that bmsd would not watch is on", live & ~(unsigned)wanted);
 	append_inputs(text, sizeof(text), "No cell's voltage is on", wanted & ~(unsigned)live);
+	if (live >> (INPUTS_PER_GROUP * groups))
+		text_append(text, sizeof(text), " A chip that is marked as configured may answer anything above VC%u.",
+		            INPUTS_PER_GROUP * groups);
 	findings_add(
 		findings, FINDING_PROBLEM, "cells",
 		"The chip sees %d cells, and [pack] cells = %d.%s Check that, [afe] chip and the sense wires.",

@@ -68,7 +68,7 @@ static int change_fets(struct bq769x0 *chip, uint8_t wanted, bool may_close)
 	/* Look again first: the copy from this cycle's sample may predate a trip. */
 	int result = bq769x0_look(chip);
 
-	for (int tries = 0; result >= 0 && tries < SWITCH_TRIES; tries++) {
+	for (int tries = 0; result >= 0; tries++) {
 		bool guarding = chip->set_up && bq769x0_settings_intact(chip);
 		uint8_t possible = guarding ? wanted & (uint8_t)~tripped_fets(chip) : 0;
 
@@ -76,6 +76,8 @@ static int change_fets(struct bq769x0 *chip, uint8_t wanted, bool may_close)
 			possible &= fets_on(chip);
 		if (fets_on(chip) == possible)
 			return possible == wanted ? 0 : -EAGAIN;
+		if (tries == SWITCH_TRIES)
+			break;
 		result = write_fets(chip, possible);
 	}
 	return result < 0 ? result : chip->seen[SYS_STAT] & STAT_FAULTS ? -EAGAIN : -EIO;

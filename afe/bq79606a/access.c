@@ -4,9 +4,6 @@
 #define TRIES 3
 #define RECEIVER_ON_US 100
 
-/* Reading the count of conversions restarts it, so a second read must wait for one. */
-#define CONVERSION_US 1000
-
 /* Of single reads after a broadcast has failed. So many in a row mean a break, and each costs a time-out. */
 #define FAILURES_MAX 2
 
@@ -82,6 +79,7 @@ static void read_side(struct chain *chain, enum side side, unsigned reg, size_t 
 	chain->afe.facts.bus_errors++;
 	if (!replies->from)
 		line_clear(&chain->line);
+	/* Reading the count of conversions restarts it, so a second read must wait for one. */
 	line_wait(&chain->line, CONVERSION_US);
 	for (unsigned address = first; address < first + count && failures < FAILURES_MAX; address++) {
 		if (!(replies->from & ONE(address)))

@@ -19,7 +19,7 @@ void burst_pause(struct chain *chain)
 	/* A frame may lie in an adapter's buffer, so the settling is timed from an answer that follows it. */
 	chain_write_all_byte(chain, REG_CB_SW_EN, CB_PAUSE);
 	line_read(&chain->line, TO_BASE, 1, REG_CB_SW_EN, 1, &replies);
-	line_wait(&chain->line, (uint64_t)chain->config->chain.settle_ms * US_PER_MS);
+	line_wait(&chain->line, chain_result_after_us(chain->config->chain.settle_ms));
 }
 
 void burst_resume(struct chain *chain)

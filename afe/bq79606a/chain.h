@@ -10,6 +10,7 @@
 #include "lib/hal/gpio.h"
 
 #define SCAN_PERIOD_US (96 * US_PER_MS)
+#define CONVERSION_US 1000
 
 /* Temperatures, faults and sense wires are looked at in a visit. No device is believed for long after its
  * last. */
@@ -106,6 +107,12 @@ static inline uint64_t chain_reached(const struct chain *chain)
 {
 	return (ONE(chain->reached[SIDE_NEAR]) - 1) |
 	       (chain_all(chain) & ~(ONE(chain->layout.devices - chain->reached[SIDE_FAR]) - 1));
+}
+
+/* From a change at the inputs to a result that was begun this long after it. The ADCs run by themselves. */
+static inline uint64_t chain_result_after_us(int32_t ms)
+{
+	return (uint64_t)ms * US_PER_MS + 2 * (uint64_t)CONVERSION_US;
 }
 
 /* access.c: the devices that have been reached, on whichever side. */

@@ -5,7 +5,7 @@
 #include "afe/bq79606a/chain.h"
 
 #define GAP_US (300 * US_PER_MS)
-#define BLEED_PERCENT 90 /* of a burst; the rest is paused */
+#define BLEED_PERCENT 91 /* of a burst, less one for each millisecond of settling; the rest is paused */
 
 /* Scans in a row that lack a device, before the rate is put right, and before the chain is woken anew. */
 #define SCANS_BEFORE_BAUD 2
@@ -76,7 +76,7 @@ static void measure(struct chain *chain, uint64_t now_us, struct scan *ret)
 
 	if (burst->ends_us && (visit_is_due || burst->stopping)) {
 		burst_stop(chain);
-		line_wait(&chain->line, (uint64_t)chain->config->chain.settle_ms * US_PER_MS);
+		line_wait(&chain->line, chain_result_after_us(chain->config->chain.settle_ms));
 	}
 	bool pauses = burst->ends_us && !burst->stopping;
 	if (pauses)
@@ -160,8 +160,9 @@ static void tell_of_chain(const struct chain *chain, uint64_t now_us, struct sam
 			(struct report){ "the chain is broken, and is read from both ends",
 			                 chain_cable_name(chain->reached[SIDE_NEAR]), 0 };
 	if (chain->too_long)
-		sample->reports[FAULT_AFE_INTERNAL].what =
-			"the chain has more devices than are configured, so some cells are not watched";
+		sample->reports[FAULT_AFE_INTERNAL] = (struct report){
+			.what = "the chain has more devices than are configured, so some cells are not watched"
+		};
 	if (now_us < chain->reset_news_us)
 		sample->reports[FAULT_AFE_RESET].what =
 			"the chain had to be woken and set up again in the last 5 minutes";
@@ -311,7 +312,7 @@ struct afe *bq79606a_new(const struct config *config, struct hal *hal, enum hal_
 		.afe = { .ops = &ops,
 		         .front_end = { .timing = { GAP_US, CURRENT_WINDOW_US, VISIT_PERIOD_US },
 		                        .current_error_ma = config->current.error_ma,
-		                        .bleed_percent = BLEED_PERCENT },
+		                        .bleed_percent = BLEED_PERCENT - config->chain.settle_ms },
 		         .hint_fd = -1 },
 		.config = config,
 		.hal = hal,

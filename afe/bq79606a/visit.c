@@ -52,7 +52,8 @@ struct measurement chain_temperature(const struct chain_config *config, double r
 static void gather(struct chain *chain, const struct scan *scan, struct visit *ret)
 {
 	unsigned thermistors = chain->layout.thermistors;
-	uint64_t sinking_us = (uint64_t)chain->config->chain.open_wire_ms * US_PER_MS;
+	int32_t sinking_ms = chain->config->chain.open_wire_ms;
+	uint64_t sinking_us = sinking_ms ? chain_result_after_us(sinking_ms) : 0;
 	bool any_flag = false;
 
 	if (sinking_us)

@@ -119,6 +119,7 @@ void check_ports(const struct config *config, struct findings *findings)
 {
 	check_serial(config->rtu.device, findings);
 	check_serial(config->uart.device, findings);
+	check_serial(config->rack.line.device, findings);
 	if (config->current.interface[0])
 		check_can(config->current.interface, findings);
 	if (config->can.interface[0])

@@ -230,7 +230,7 @@ static bool parse_truth(struct job *job, const struct quantity_def *def, double 
 }
 
 /* The offset's sign and unit are not confirmed, and no flag tells of a gain that has not taken. */
-static bool show_result(struct job *job, const struct config *config)
+static bool show_result(struct job *job, const struct config *config, double true_decidegrees)
 {
 	struct gauge_readings now;
 
@@ -239,7 +239,8 @@ static bool show_result(struct job *job, const struct config *config)
 	printf("The gauge now reads %.0f mV, %d mA and %.1f °C.\n",
 	       now.mv * (config->core.cell_count / fmax(stored(&job->image, "Number of series cell"), 1)),
 	       now.ma * config->gauge.current_scale, now.decidegrees / 10.0);
-	return true;
+	return isnan(true_decidegrees) || fabs(now.decidegrees - true_decidegrees) <= 10 ||
+	       job_fail(job, "that is still over a degree off. Import the backup to undo it.");
 }
 
 bool gauge_calibrate(struct job *job)
@@ -265,5 +266,5 @@ bool gauge_calibrate(struct job *job)
 	              ? def->calibrate(job, config, &read, truth, &wish) && change_make(job, &wish, NULL)
 	              : calibrate_offsets(job, config, &read)))
 		return false;
-	return job->dry_run || show_result(job, config);
+	return job->dry_run || show_result(job, config, def->calibrate == calibrate_temperature ? truth : NAN);
 }

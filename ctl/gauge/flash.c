@@ -117,6 +117,11 @@ static bool try_the_adapter(struct player *player, bool just_entered)
 	struct job *job = player->job;
 	int result = write_line(job, longest);
 
+	if (result == -ENXIO && chip_find(job) == BQ34Z100_ADDRESS)
+		return job_fail(job, "the gauge has not entered ROM mode, and nothing was erased.");
+
+	/* In ROM mode it cannot be sealed again, and the image decides whether it will be. */
+	job->reseal = false;
 	if (result >= 0 || result == -ECONNRESET || result == -EINTR)
 		return result >= 0 || chip_lost(job, result);
 	job_fail(
@@ -226,13 +231,10 @@ static bool write_image(struct player *player, const char *text, bool resuming)
 		return false;
 	}
 
-	/* From here the image decides whether it is sealed, and the parameters that were being changed are
-	 * gone. */
-	job->reseal = false;
 	chip_wait(job, ENTRY_MS);
 	if (!try_the_adapter(player, !in_rom))
 		return false;
-	keep_drop(UNFINISHED_CHANGE);
+	keep_drop(UNFINISHED_CHANGE); /* the image replaces those parameters */
 	if (!play_range(player, stream->first_in_rom, stream->count))
 		return false;
 	keep_drop(UNFINISHED_IMAGE);

@@ -48,18 +48,19 @@ static bool needs_charge(const struct speaker *speaker)
 	return speaker->status->soc_permille == 0 && allows(speaker, PATH_CHARGE);
 }
 
-/* Each is rounded towards the safe side. */
+/* Each is rounded towards the safe side. An SMA would drop a value outside its range, and keep its old one. */
 static bool limits(const struct speaker *speaker, struct can_frame *frame)
 {
 	const struct status_path *charge = &speaker->status->paths[PATH_CHARGE];
 	const struct status_path *discharge = &speaker->status->paths[PATH_DISCHARGE];
 	int64_t least_mv = is_sma(speaker) ? SMA_VOLTAGE_MIN_MV : 100;
+	int64_t cut_off_most_mv = is_sma(speaker) ? SMA_DISCHARGE_MAX_MV : INT32_MAX;
 	int64_t most_ma = is_sma(speaker) ? SMA_CURRENT_MAX_MA : INT32_MAX;
 
 	add_word(frame, divide_down(max_i64(charge->limit_mv, least_mv), 100));
 	add_word(frame, divide_down(min_i64(charge->limit_ma, most_ma), 100));
 	add_word(frame, divide_down(min_i64(discharge->limit_ma, most_ma), 100));
-	add_word(frame, divide_up(max_i64(discharge->limit_mv, least_mv), 100));
+	add_word(frame, divide_up(clamp_i64(discharge->limit_mv, least_mv, cut_off_most_mv), 100));
 	return true;
 }
 

@@ -92,7 +92,6 @@ int method_return_gauge(sd_bus_message *call, void *context, sd_bus_error *error
 int method_gauge_transfer(sd_bus_message *call, void *context, sd_bus_error *error)
 {
 	struct bus_server *server = context;
-	struct gauge_transfer *transfer = &server->hub->control->loan.transfer;
 	uint8_t address, in_len;
 	const void *out;
 	size_t out_len;
@@ -109,6 +108,7 @@ int method_gauge_transfer(sd_bus_message *call, void *context, sd_bus_error *err
 			error, SD_BUS_ERROR_INVALID_ARGS,
 			"The address is 0x55 or 0x0B. Send a register and read, or a register and data; 128 bytes at most.");
 
+	struct gauge_transfer *transfer = &server->hub->control->loan.transfer;
 	*transfer = (struct gauge_transfer){ address, .out_len = out_len, .in_len = in_len };
 	memcpy(transfer->out, out, out_len);
 	if (!server->borrower.logged && !gauge_transfer_only_asks(transfer)) {

@@ -20,14 +20,18 @@ static void remark_if(bool holds, struct remarks *remarks, const char *what)
 		text_append(remarks->text, sizeof(remarks->text), "%s%s", remarks->text[0] ? ", " : "", what);
 }
 
-static void submit(struct manual *manual, struct request request, struct remarks *remarks)
+static bool submit(struct manual *manual, struct request request, struct remarks *remarks)
 {
-	remark_if(control_request(manual->hub->control, request, NULL) < 0, remarks,
-	          "a command, since too many are waiting");
+	bool refused = control_request(manual->hub->control, request, NULL) < 0;
+
+	remark_if(refused, remarks, "a command, since too many are waiting");
+	return !refused;
 }
 
 static void give_orders(struct manual *manual, struct manual_orders orders, struct remarks *remarks)
 {
+	if (!submit(manual, (struct request){ .kind = REQUEST_MANUAL, .manual = orders }, remarks))
+		return;
 	if (orders.on != manual->orders.on)
 		log_command(WHO, "Mode", orders.on ? "manual" : "auto");
 	for (enum path path = 0; path < PATH_COUNT; path++)
@@ -36,7 +40,6 @@ static void give_orders(struct manual *manual, struct manual_orders orders, stru
 	if (!cell_set_equals(&orders.bleed, &manual->orders.bleed))
 		manual->review_us = manual->hub->snapshot->taken_us + REVIEW_US;
 	manual->orders = orders;
-	submit(manual, (struct request){ .kind = REQUEST_MANUAL, .manual = orders }, remarks);
 }
 
 static void apply_registers(struct manual *manual, struct remarks *remarks)
@@ -85,8 +88,8 @@ static void clear_faults(struct manual *manual, struct remarks *remarks)
 		if (!trip->active || !fault_defs[fault].blocks)
 			continue;
 		if (trip_may_be_cleared(trip)) {
-			log_command(WHO, "Clear", fault_defs[fault].name);
-			submit(manual, (struct request){ .kind = REQUEST_CLEAR, .fault = fault }, remarks);
+			if (submit(manual, (struct request){ .kind = REQUEST_CLEAR, .fault = fault }, remarks))
+				log_command(WHO, "Clear", fault_defs[fault].name);
 			continue;
 		}
 		text_append(what, sizeof(what), "clearing %s, whose cause remains", fault_defs[fault].name);

@@ -18,6 +18,7 @@ struct reader {
 	struct text_file file;
 	struct config *config;
 	struct complaints *complaints;
+	const char *line; /* the last that inih was given */
 };
 
 static struct origin here(const struct reader *reader)
@@ -84,14 +85,17 @@ static char *unquote(char *text)
 }
 
 /* Always tells inih to go on, so that one run names every mistake. */
-static int take_setting(void *context, const char *raw_section, const char *key, const char *raw_value)
+static int take_setting(void *context, const char *raw_section, const char *key, const char *cut_value)
 {
 	struct reader *reader = context;
 	char section_buffer[INI_MAX_LINE], value_buffer[INI_MAX_LINE];
 
 	snprintf(section_buffer, sizeof(section_buffer), "%s", raw_section);
-	snprintf(value_buffer, sizeof(value_buffer), "%s", raw_value);
-	const char *section = text_trim(section_buffer), *value = unquote(value_buffer);
+
+	/* inih looks for a comment a second time, and knows no quotes. */
+	(void)cut_value;
+	snprintf(value_buffer, sizeof(value_buffer), "%s", strpbrk(reader->line, "=:") + 1);
+	const char *section = text_trim(section_buffer), *value = unquote(text_trim(value_buffer));
 
 	const struct option_def *def = option_find(section, key);
 	struct origin earlier = def ? reader->config->origins[def - option_defs] : (struct origin){ 0 };
@@ -115,7 +119,7 @@ static bool is_section_or_setting(const char *line)
 static char *feed_line(char *buffer, int size, void *context)
 {
 	struct reader *reader = context;
-	const char *line = text_file_next_line(&reader->file);
+	const char *line = reader->line = text_file_next_line(&reader->file);
 
 	if (!line)
 		return NULL;
@@ -176,7 +180,7 @@ static void fill_in_defaults(struct config *config, struct complaints *complaint
 static void parse(const char *name, struct text_file file, struct config *config,
                   struct complaints *complaints)
 {
-	struct reader reader = { name, file, config, complaints };
+	struct reader reader = { name, file, config, complaints, NULL };
 	int bad_line = ini_parse_stream(feed_line, &reader, take_setting, &reader);
 
 	text_file_free(&reader.file);

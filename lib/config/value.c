@@ -1,4 +1,5 @@
 /* One option's value, from text and back. */
+#include <errno.h>
 #include <ctype.h>
 #include <string.h>
 
@@ -15,8 +16,13 @@ static bool parse_number(const struct option_def *def, const char *text, int32_t
 {
 	int64_t unit = power_of_ten(def->decimals);
 	int64_t value;
+	int result = text_to_fixed(text, def->decimals, &value);
 
-	if (text_to_fixed(text, def->decimals, &value) < 0) {
+	if (result == -EDOM && def->decimals) {
+		text_append(why, size, "has too many decimals. Use at most %u.", def->decimals);
+		return false;
+	}
+	if (result < 0) {
 		text_append(why, size,
 		            "is not a %s. Write one from %d to %d, in digits, with no unit or comma.",
 		            def->decimals ? "number" : "whole number", def->min, def->max);

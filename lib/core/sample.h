@@ -4,6 +4,8 @@
 #include "lib/core/cell-set.h"
 #include "lib/core/faults.h"
 
+#define CURRENT_POSSIBLE_MA 20000000
+
 enum quality {
 	QUALITY_MISSING,
 	QUALITY_IMPOSSIBLE, /* the sensor answered, with a value that cannot be true */

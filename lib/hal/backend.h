@@ -41,3 +41,6 @@ void kernel_line_close(struct hal *hal, struct hal_handle *line);
 
 #define LINE_CONSUMER "bmsd"
 #define EDGES_PER_READ 16
+
+/* One step of the search on a chip, which begins with -ENOENT. name may be NULL. */
+int kernel_line_match(int found, const char *wanted, unsigned offset, const char *name);

@@ -10,8 +10,12 @@ int kernel_line_find(const char *chip_path, const char *name)
 	if (!chip)
 		return -errno;
 
-	struct gpiod_line *line = gpiod_chip_find_line(chip, name);
-	int offset = line ? (int)gpiod_line_offset(line) : -ENOENT;
+	int offset = -ENOENT;
+	for (unsigned i = 0; i < gpiod_chip_num_lines(chip); i++) {
+		struct gpiod_line *line = gpiod_chip_get_line(chip, i);
+
+		offset = kernel_line_match(offset, name, i, line ? gpiod_line_name(line) : NULL);
+	}
 	gpiod_chip_close(chip);
 	return offset;
 }

@@ -12,9 +12,14 @@ int kernel_line_find(const char *chip_path, const char *name)
 	if (!chip)
 		return -errno;
 
-	int offset = gpiod_chip_get_line_offset_from_name(chip, name);
+	int offset = -ENOENT;
+	struct gpiod_line_info *line;
+	for (unsigned i = 0; (line = gpiod_chip_get_line_info(chip, i)); i++) {
+		offset = kernel_line_match(offset, name, i, gpiod_line_info_get_name(line));
+		gpiod_line_info_free(line);
+	}
 	gpiod_chip_close(chip);
-	return offset < 0 ? -ENOENT : offset;
+	return offset;
 }
 
 static bool describe(struct gpiod_line_settings *settings, enum line_role role)

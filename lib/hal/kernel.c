@@ -4,6 +4,7 @@
 #include <glob.h>
 #include <poll.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "lib/base/system.h"
 #include "lib/hal/backend.h"
@@ -26,7 +27,14 @@ void real_close_fd(struct hal *hal, struct hal_handle *handle)
 	fd_close(&handle->fd);
 }
 
-/* Names need not be unique, and a guess between two could drive the wrong FET. */
+int kernel_line_match(int found, const char *wanted, unsigned offset, const char *name)
+{
+	if (!name || strcmp(name, wanted) != 0)
+		return found;
+	return found == -ENOENT ? (int)offset : -ENOTUNIQ;
+}
+
+/* Names need not be unique, even on one chip, and a guess between two could drive the wrong FET. */
 static int find_by_name(const glob_t *chips, const char *name, struct line_name *ret)
 {
 	const char *chip_path = NULL;
@@ -35,7 +43,7 @@ static int find_by_name(const glob_t *chips, const char *name, struct line_name 
 	for (size_t i = 0; i < chips->gl_pathc; i++) {
 		int found = kernel_line_find(chips->gl_pathv[i], name);
 
-		if (found >= 0 && chip_path)
+		if (found == -ENOTUNIQ || (found >= 0 && chip_path))
 			return -ENOTUNIQ;
 		if (found >= 0)
 			chip_path = chips->gl_pathv[i];

@@ -1,4 +1,4 @@
-/* The Semitec 103AT, a 10 kOhm NTC thermistor. */
+/* NTC thermistors: the Semitec 103AT, and any by its beta. */
 #pragma once
 
 /* Follows the maker's table from -50 to 110 degrees, and carries its end slopes on beyond. */

@@ -40,6 +40,8 @@ int live_lay_chain(struct live *live)
 {
 	int result = pty_open(&live->serial);
 
+	/* Neither the socket nor the bridge keeps a pulse's width. */
+	bq79606a_emu_habits(live->world.high_voltage.chain)->any_pulse_wakes = true;
 	return result < 0
 	               ? result
 	               : sd_event_add_io(live->event, NULL, live->serial.master_fd, EPOLLIN, on_bytes, live);

@@ -23,9 +23,6 @@ static bool plug_in_rack(struct live *live)
 	const struct group *dialout = getgrnam("dialout");
 	char target[PATH_MAX] = "";
 
-	/* The bridge's pins take longer to move than a wake pulse may last. */
-	bq79606a_emu_habits(live->world.high_voltage.chain)->any_pulse_wakes = true;
-
 	if (config->current.interface[0]) {
 		live->can_fd = can_open(&(struct can_port){ .interface = config->current.interface,
 		                                            .own.can_mask = CAN_SFF_MASK });

@@ -35,6 +35,12 @@ void busbar_solve(struct world *const *worlds, unsigned count)
 		charger_mv = fmin(charger_mv, worlds[i]->pack.terminals.charger_mv);
 	}
 
+	/* The first pack's inverter hears the rack. */
+	const struct bounds *bounds = &worlds[0]->pack.terminals.bounds;
+	push_ma = fmax(-bounds->discharge_ma, fmin(push_ma, bounds->charge_ma));
+	if (isfinite(bounds->highest_mv))
+		charger_mv = fmin(charger_mv, bounds->highest_mv);
+
 	double mv = voltage_for(worlds, count, push_ma), resting_mv = voltage_for(worlds, count, 0);
 	if (push_ma > 0 && mv > charger_mv)
 		mv = fmax(charger_mv, resting_mv);

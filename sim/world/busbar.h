@@ -1,4 +1,4 @@
-/* Several packs' terminals, joined. Whatever load or charger any of them is given is on them all. */
+/* Several packs' terminals, joined. A current or a charger that any is given is on them all; load.ohm is not. */
 #pragma once
 
 #include "sim/world/world.h"

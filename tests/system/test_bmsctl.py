@@ -31,6 +31,11 @@ def test_wrong_usage_is_2_and_changes_nothing(resting_demo, arguments):
     assert resting_demo.run("bmsctl", "--check").returncode == 0
 
 
+def test_an_option_before_gauge_gets_the_reason():
+    done = run(program("bmsctl"), "--json", "gauge", "info")
+    assert done.returncode == 2 and "must come before its options" in done.stderr
+
+
 def test_no_bus_is_3(tmp_path):
     done = run(program("bmsctl"), "status", env={"DBUS_SYSTEM_BUS_ADDRESS": f"unix:path={tmp_path}/none"})
     assert done.returncode == 3

@@ -28,6 +28,7 @@ def test_each_profile_is_valid_and_so_is_what_is_printed_of_it(check, path):
     ("cell_overvoltage__trip_mv", "4,200", "no unit or comma"),
     ("cell_overvoltage__trip_mv", "4200 mV", "no unit or comma"),
     ("cell_overvoltage__trip_mv", "99999999999999999999999", "1500 to 4500"),
+    ("charge_overtemperature__trip_c", "50.1234", "has too many decimals"),
     ("cell_overvoltage__trip_mv", 4400, "Use 4350 or less"),
     ("cell_undervoltage__trip_mv", 2299, "Use 2300 or more"),
     ("charge_undertemperature__trip_c", -20.5, "Use -20 or more"),
@@ -207,3 +208,15 @@ def test_there_is_a_limit_to_drop_ins(check, tmp_path):
 def test_buses_that_cannot_go_together_are_refused(check, name, changes, reason):
     done = check(profile_with(name, **changes))
     assert done.returncode == 2 and reason in done.stderr and len(done.stderr.splitlines()) <= 2
+
+
+def test_quotes_keep_a_semicolon(check):
+    done = check(profile_with("tida-010030", pack__name='"a ;b" ; a comment'))
+    assert done.returncode == 0 and 'name = "a ;b"\n' in done.stdout
+
+
+@pytest.mark.parametrize("thermistors, code", [(96, 0), (128, 2)])
+def test_thermistors_and_thermometers_share_one_limit(check, thermistors, code):
+    done = check(profile_with("tida-01537", pack__cells=192, afe__thermistors=thermistors,
+                              temperature_1__file="/sys/x"))
+    assert (done.returncode, "at most 128 sensors" in done.stderr) == (code, bool(code)), done.stderr

@@ -43,3 +43,10 @@ def test_a_wrong_configuration_is_the_only_finding(tmp_path):
     (tmp_path / "pack.conf").write_bytes(profile_with("lfp-15s", pack__cells="fünf").encode("latin-1"))
     done = run(program("bmsctl"), "doctor", "--config", tmp_path / "pack.conf", "--json")
     assert [row["check"] for row in json.loads(done.stdout)] == ["config"] and "f?nf" in done.stdout
+
+
+def test_a_racks_own_line_is_checked(tmp_path):
+    (tmp_path / "rack.conf").write_text(profile_with("rack", rack__device=tmp_path / "absent-tty"))
+    done = run(program("bmsctl"), "doctor", "--config", tmp_path / "rack.conf", "--json",
+               env={"DBUS_SYSTEM_BUS_ADDRESS": f"unix:path={tmp_path}/absent-bus"})
+    assert any(check == "serial" and "absent-tty" in message for check, message in problems(done))

@@ -131,6 +131,7 @@ def test_our_own_csv_leads_to_every_value(busy_demo):
     rows = installed_map("bmsd-modbus.csv")
     layouts = {"uint16": ">H", "int16": ">h", "int32": ">i", "bit": ">H"}
     assert len({row["name"] for row in rows}) == len(rows)
+    assert any(row["name"] == "clear_fault" and "53=terminal-dead" in str(row) for row in rows)
 
     with busy_demo.master("tcp") as master:
         def read(row):

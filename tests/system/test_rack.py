@@ -52,6 +52,13 @@ def test_four_packs_are_one_battery_on_every_interface(rack):
     wait_for(lambda: rack.json("bmsctl", "history", "--json"), "the rack's history")
 
 
+def test_an_inverter_that_obeys_keeps_to_the_racks_limit(rack):
+    rack.set("inverter.obeys", "both")
+    rack.set("current_ma", -2000000)
+    status = rack.status_once(lambda status: status["current_ma"] < -100000 and status["uptime_s"] > 15)
+    assert status["members_out"] == [] and -status["current_ma"] < 1.1 * status["discharge_limit_ma"]
+
+
 def test_each_pack_is_listed_and_commanded_by_its_name(rack):
     assert [each["pack"] for each in rack.json("bmsctl", "list", "--json")] == [
         "default", "shelf-1", "shelf-2", "shelf-3", "shelf-4"]

@@ -124,6 +124,7 @@ static struct rig *mistaken(struct config real, struct config told)
 {
 	struct rig *rig = rig_fresh(real);
 
+	bq79606a_emu_habits(rig->world.high_voltage.chain)->slow = true;
 	rig->config = told;
 	rig->world.observer = NULL;
 	assert_int_equal(rig_restart(rig), 0);
@@ -144,6 +145,11 @@ static void a_chain_that_is_not_as_configured_closes_nothing(void **state)
 		assert_contains(message_of(mistaken(CHAIN(rings[i], NULL), shorter), FAULT_AFE_INTERNAL),
 		                "more devices");
 	}
+	/* The device too many takes its own time to wake. */
+	assert_contains(message_of(mistaken(CHAIN("pack.cells=12", "afe.thermistors=4", NULL),
+	                                    CHAIN("pack.cells=6", "afe.thermistors=2", NULL)),
+	                           FAULT_AFE_INTERNAL),
+	                "more devices");
 	assert_contains(
 		message_of(mistaken(CHAIN(NULL), CHAIN("pack.cells=95", "chain.layout=15x6, 5", NULL)),
 	                   FAULT_AFE_INTERNAL),
@@ -286,6 +292,21 @@ static void a_bled_cell_reads_true_though_the_pause_is_late(void **state)
 	assert_true(rig->world.pack.bled_mah[95] > 0);
 }
 
+static void the_bled_charge_is_counted_whatever_the_pause(void **state)
+{
+	static const char *const pauses[] = { "chain.settle_ms=1", "chain.settle_ms=3", "chain.settle_ms=30" };
+
+	for (size_t i = 0; i < ARRAY_LEN(pauses); i++) {
+		struct rig *rig = rig_started(CHAIN(pauses[i], NULL));
+
+		rig_set(rig, "cell.96.mv", "4150");
+		rig_run_ms(rig, 60000);
+		assert_near(100.0 * rig->cycle.state.core.balance.bled_nc[95] / NC_PER_MAH /
+		                    rig->world.pack.bled_mah[95],
+		            100, 8);
+	}
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -299,6 +320,7 @@ int main(void)
 		cmocka_unit_test(nfault_brings_the_visit_forward),
 		cmocka_unit_test(one_cells_step_is_not_long_taken_for_an_open_wire),
 		cmocka_unit_test(a_spike_on_an_input_drops_no_load),
+		cmocka_unit_test(the_bled_charge_is_counted_whatever_the_pause),
 		cmocka_unit_test(a_bled_cell_reads_true_though_the_pause_is_late),
 	};
 

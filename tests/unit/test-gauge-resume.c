@@ -162,6 +162,19 @@ static void an_adapter_that_cannot_carry_a_row_erases_nothing(void **state)
 	assert_memory_equal(bench_gauge().flash, before.flash, sizeof(before.flash));
 }
 
+static void restart_the_firmware(void)
+{
+	if (bench_gauge().rom_mode)
+		rig_set(bench.rig, "gauge.fit", "commissioned");
+}
+
+static void a_gauge_that_is_not_in_rom_mode_is_not_blamed_on_the_adapter(void **state)
+{
+	fresh_with_an_image();
+	bench.meanwhile = restart_the_firmware;
+	EXPECT(1, "has not entered ROM mode", "flash", bench_file("in", NULL), "--yes");
+}
+
 static void spoil_the_rows(void)
 {
 	rig_set(bench.rig, "gauge.link", bench_gauge().rom_mode ? "corrupt:10" : "ok");
@@ -226,6 +239,7 @@ int main(void)
 		cmocka_unit_test(a_gauge_in_rom_mode_is_recovered_only_by_what_fits),
 		cmocka_unit_test(a_resume_asks_before_it_erases_a_gauge_that_runs),
 		cmocka_unit_test(an_adapter_that_cannot_carry_a_row_erases_nothing),
+		cmocka_unit_test(a_gauge_that_is_not_in_rom_mode_is_not_blamed_on_the_adapter),
 		cmocka_unit_test(noise_never_ends_in_a_wrong_image),
 		cmocka_unit_test(an_overvoltage_during_a_flash_trips_on_time),
 	};

@@ -158,6 +158,21 @@ static void calibration_takes_the_errors_out(void **state)
 	}
 }
 
+static void cool_down_once_written(void)
+{
+	if (number_of("Ext Temp Offset") > 1)
+		bench.rig->world.pack.cells[0].celsius = 20;
+}
+
+/* As it would be, were the offset's sign the other way. */
+static void a_temperature_that_is_still_off_is_a_failure(void **state)
+{
+	bench_new(TIDA(NULL), true);
+	EXPECT(0, "written", "setup");
+	bench.meanwhile = cool_down_once_written;
+	EXPECT(1, "still over a degree off", "calibrate", "temperature", "27");
+}
+
 static void what_is_implausible_or_would_lock_the_flash_is_refused(void **state)
 {
 	bench_new(TIDA(NULL), true);
@@ -406,6 +421,7 @@ int main(void)
 		cmocka_unit_test(big_packs_are_scaled),
 		cmocka_unit_test(a_gauge_that_starts_locked_is_freed_or_left_alone),
 		cmocka_unit_test(calibration_takes_the_errors_out),
+		cmocka_unit_test(a_temperature_that_is_still_off_is_a_failure),
 		cmocka_unit_test(what_is_implausible_or_would_lock_the_flash_is_refused),
 		cmocka_unit_test(a_backup_undoes_a_change_to_the_bit),
 		cmocka_unit_test(keys_stay_secret_and_the_seal_stays_on),

@@ -104,6 +104,8 @@ static void sma_hears_only_its_own_frames_and_values_in_its_range(void **state)
 	status.paths[PATH_CHARGE].limit_mv = 38000;
 	status.paths[PATH_DISCHARGE] = (struct status_path){ .limit_mv = 40300, .limit_ma = 2000000 };
 	assert_contains(encoded(DIALECT_SMA, &status), "351#9A01B004E02E9A01");
+	status.paths[PATH_DISCHARGE].limit_mv = 48800; /* as a rack's member may ask */
+	assert_contains(encoded(DIALECT_SMA, &status), "351#9A01B004E02EE001");
 }
 
 static void sol_ark_gets_whole_frames_and_the_capacity(void **state)

@@ -62,7 +62,22 @@ static void a_doubtful_name_drives_nothing(void **state)
 	assert_int_equal(open_line("BMS_CHARGE", -ENOENT, -ENOENT), -ENOENT);
 	assert_int_equal(open_line("BMS_CHARGE", -EACCES, -ENOENT), -EACCES);
 	assert_int_equal(open_line("BMS_CHARGE", 3, 5), -ENOTUNIQ);
+	assert_int_equal(open_line("BMS_CHARGE", -ENOTUNIQ, 5), -ENOTUNIQ);
+	assert_int_equal(open_line("BMS_CHARGE", 3, -ENOTUNIQ), -ENOTUNIQ);
 	assert_string_equal(requested, "");
+}
+
+static void a_name_twice_on_one_chip_is_doubtful(void **state)
+{
+	static const char *const names[] = { NULL, "A", "B", "A", "A" };
+	int a = -ENOENT, b = -ENOENT;
+
+	for (unsigned i = 0; i < ARRAY_LEN(names); i++) {
+		a = kernel_line_match(a, "A", i, names[i]);
+		b = kernel_line_match(b, "B", i, names[i]);
+	}
+	assert_int_equal(a, -ENOTUNIQ);
+	assert_int_equal(b, 2);
 }
 
 static void chip_and_offset_need_no_search(void **state)
@@ -78,6 +93,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_name_is_found_on_whichever_chip_has_it),
 		cmocka_unit_test(a_doubtful_name_drives_nothing),
+		cmocka_unit_test(a_name_twice_on_one_chip_is_doubtful),
 		cmocka_unit_test(chip_and_offset_need_no_search),
 	};
 

@@ -1,4 +1,7 @@
 /* The log's rate limit. */
+#include <stdlib.h>
+
+#include "daemon/log.h"
 #include "daemon/throttle.h"
 #include "tests/unit/support.h"
 
@@ -43,10 +46,31 @@ static void many_subjects_do_not_free_the_noisy_one(void **state)
 	assert_int_equal(admitted(&throttle, "noisy", 1, 100), 0);
 }
 
+static void keep_message(void *text, const struct log_entry *entry)
+{
+	if (strstr(entry->message, "left out"))
+		strcat(text, entry->message);
+}
+
+static void the_remark_on_what_was_left_out_is_not_left_out(void **state)
+{
+	static char said[4096];
+
+	log_set_up("pack", keep_message, said);
+	for (int i = 0; i < 300; i++) {
+		log_say(LOG_DEBUG, "Noise.");
+		log_command("someone", "Reload", "");
+	}
+	log_tick();
+	assert_contains(said, " entries about commands");
+	assert_true(strtol(said, NULL, 10) > 100);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_burst_passes_and_then_a_trickle),
+		cmocka_unit_test(the_remark_on_what_was_left_out_is_not_left_out),
 		cmocka_unit_test(many_subjects_do_not_free_the_noisy_one),
 	};
 
