@@ -17,6 +17,9 @@ add_project_arguments(
   language: 'c',
 )
 
+# A symbol that is bound late would be looked up in the midst of a cycle.
+add_project_link_arguments(cc.get_supported_link_arguments('-Wl,-z,now'), language: 'c')
+
 # For the product's sources. './run' makes every warning an error.
 strict = cc.get_supported_arguments(
   '-Wconversion',

@@ -78,6 +78,11 @@ struct afe {
 	const struct afe_ops *ops;
 	struct front_end front_end;
 	struct afe_facts facts;
+
+	/* May be set. Is told in the midst of sample() of paths that the chip has just opened by itself. */
+	void (*follow_trip)(void *context, unsigned paths);
+	void *follow_context;
+
 	uint64_t due_us; /* sample again by then, */
 	int hint_fd;     /* or sooner if this is readable; -1 if there is none */
 };

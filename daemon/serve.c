@@ -1,7 +1,6 @@
 #include "daemon/serve.h"
 
-#include <sys/mman.h>
-
+#include "daemon/control/resident.h"
 #include "daemon/interfaces.h"
 #include "daemon/publish/compose.h"
 #include "lib/base/system.h"
@@ -88,7 +87,7 @@ int serve(struct config *config, struct hal *hal, struct safe_state *ret)
 		result = tape_init(&daemon.tape, config);
 
 	/* Before any thread allocates, which reserves far more than may be locked. */
-	bool memory_locked = mlockall(MCL_CURRENT) == 0;
+	bool memory_locked = result >= 0 && resident_lock(&daemon.tape);
 	if (result >= 0)
 		result = control_start(&daemon.control, config, hal, &found.latches.kept, &daemon.tape);
 	if (result < 0)

@@ -133,7 +133,8 @@ static void judge_inputs(const struct config *config, uint16_t live, struct find
 	append_inputs(text, sizeof(text), "A cell that bmsd would not watch is on", live & ~(unsigned)wanted);
 	append_inputs(text, sizeof(text), "No cell's voltage is on", wanted & ~(unsigned)live);
 	if (live >> (INPUTS_PER_GROUP * groups))
-		text_append(text, sizeof(text), " A chip that is marked as configured may answer anything above VC%u.",
+		text_append(text, sizeof(text),
+		            " A chip that is marked as configured may answer anything above VC%u.",
 		            INPUTS_PER_GROUP * groups);
 	findings_add(
 		findings, FINDING_PROBLEM, "cells",

@@ -24,14 +24,37 @@ static const struct {
 	{ STAT_DEVICE_XREADY, CTRL2_FETS, FAULT_AFE_INTERNAL, XREADY_WORDS },
 };
 
-static uint8_t tripped_fets(const struct bq769x0 *chip)
+static uint8_t fets_opened_by(uint8_t status)
 {
 	uint8_t fets = 0;
 
 	for (size_t i = 0; i < ARRAY_LEN(trips); i++)
-		if (chip->seen[SYS_STAT] & trips[i].bit)
+		if (status & trips[i].bit)
 			fets |= trips[i].opens;
 	return fets;
+}
+
+static uint8_t tripped_fets(const struct bq769x0 *chip)
+{
+	return fets_opened_by(chip->seen[SYS_STAT]);
+}
+
+static unsigned paths_of(uint8_t fets)
+{
+	return (fets & CTRL2_CHG_ON ? PATHS_CHARGE : 0) | (fets & CTRL2_DSG_ON ? PATHS_DISCHARGE : 0);
+}
+
+/* The status alone takes half a millisecond on the wire, and a whole sample ten. */
+int bq769x0_pass_on_trips(struct bq769x0 *chip)
+{
+	uint8_t status;
+
+	if (!chip->afe.follow_trip || !chip->set_up)
+		return 0;
+	int result = bq769x0_read(&chip->bus, SYS_STAT, &status, 1);
+	if (result >= 0 && status & STAT_FAULTS)
+		chip->afe.follow_trip(chip->afe.follow_context, paths_of(fets_opened_by(status)));
+	return result;
 }
 
 static uint8_t fets_on(const struct bq769x0 *chip)
@@ -97,7 +120,6 @@ int bq769x0_set_switches(struct afe *afe, unsigned paths, bool may_close, unsign
 	chip->answered &= afe_saw_switches(result);
 	afe->facts.insides.control2 = chip->answered ? chip->seen[SYS_CTRL2] : afe->facts.insides.control2;
 	if (afe_saw_switches(result))
-		*closed = (fets_on(chip) & CTRL2_CHG_ON ? PATHS_CHARGE : 0) |
-		          (fets_on(chip) & CTRL2_DSG_ON ? PATHS_DISCHARGE : 0);
+		*closed = paths_of(fets_on(chip));
 	return result;
 }

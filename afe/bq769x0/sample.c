@@ -4,6 +4,7 @@
 
 #include "afe/bq769x0/bq769x0.h"
 #include "afe/bq769x0/chip.h"
+#include "lib/base/numbers.h"
 
 #define TEMP_PERIOD_US (8 * CONVERSION_US)
 #define AFTER_EDGE_US (275 * US_PER_MS) /* the next edge should come first */
@@ -227,7 +228,9 @@ static void take_sample(struct afe *afe, uint64_t now_us, struct sample *sample)
 	report_line(&chip->alert, edges, sample);
 	report_line(&chip->wake, chip->wake.name[0] ? gpio_open(&chip->wake) : 0, sample);
 
-	int result = visit(chip, now_us, sample);
+	int result = edges > 0 ? bq769x0_pass_on_trips(chip) : 0;
+	if (result >= 0)
+		result = visit(chip, now_us, sample);
 	bool woken = result == -ENXIO && wake_if_due(chip, now_us, sample);
 	bool by_edge = edges > 0 && sample->current_ma.quality == QUALITY_VALID;
 
@@ -245,6 +248,8 @@ static void take_sample(struct afe *afe, uint64_t now_us, struct sample *sample)
 	note_facts(chip);
 	afe->hint_fd = gpio_fd(&chip->alert);
 	afe->due_us = woken ? now_us : now_us + (by_edge ? AFTER_EDGE_US : POLL_US);
+	if (chip->set_up && now_us < chip->measuring_us + TEMPS_SETTLE_US)
+		afe->due_us = min_u64(afe->due_us, chip->measuring_us + TEMPS_SETTLE_US);
 }
 
 static void free_chip(struct afe *afe)

@@ -49,7 +49,7 @@ static void send_pulse(struct chain *chain)
 		return;
 	}
 	chain->stretched = hal_now_us(chain->hal) - began_us >= SHUTDOWN_US;
-	
+
 	/* A device too many must be awake too, to show itself. */
 	enter(chain, CHAIN_WAKING, (chain->layout.devices + 1) * WAKE_US_PER_DEVICE);
 }

@@ -37,8 +37,7 @@ static bool check_line(const char *option, const char *name, struct line_name *c
 		findings_add(findings, FINDING_NOTE, "gpio", "%s is not checked: run this as root.", option);
 	else if (result < 0)
 		findings_add(findings, FINDING_PROBLEM, "gpio", "%s: %s. 'gpioinfo' lists the lines.", option,
-		             result == -ENOTUNIQ ? "two lines have that name"
-		                                 : "there is no such line");
+		             result == -ENOTUNIQ ? "two lines have that name" : "there is no such line");
 	else if (info.flags & GPIO_V2_LINE_FLAG_USED && strcmp(info.consumer, LINE_CONSUMER) != 0)
 		findings_add(findings, FINDING_PROBLEM, "gpio",
 		             "%s is held by '%s'. Free it, or use another line.", option,

@@ -266,5 +266,6 @@ bool gauge_calibrate(struct job *job)
 	              ? def->calibrate(job, config, &read, truth, &wish) && change_make(job, &wish, NULL)
 	              : calibrate_offsets(job, config, &read)))
 		return false;
-	return job->dry_run || show_result(job, config, def->calibrate == calibrate_temperature ? truth : NAN);
+	return job->dry_run ||
+	       show_result(job, config, def->calibrate == calibrate_temperature ? truth : NAN);
 }

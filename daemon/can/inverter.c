@@ -48,7 +48,8 @@ static bool needs_charge(const struct speaker *speaker)
 	return speaker->status->soc_permille == 0 && allows(speaker, PATH_CHARGE);
 }
 
-/* Each is rounded towards the safe side. An SMA would drop a value outside its range, and keep its old one. */
+/* Each is rounded towards the safe side. An SMA would drop a value outside its range, and keep its old one.
+ */
 static bool limits(const struct speaker *speaker, struct can_frame *frame)
 {
 	const struct status_path *charge = &speaker->status->paths[PATH_CHARGE];

@@ -202,6 +202,7 @@ static void protect(struct cycle *cycle, uint64_t now_us)
 	feedback_sample(&cycle->feedback, sample);
 	bq34z100_report(&cycle->gauge, sample);
 	cycle->afe->ops->sample(cycle->afe, now_us, sample);
+	sample->closed &= switches_closed(&cycle->switches); /* a line may have followed a trip meanwhile */
 	sample_terminal(cycle, now_us);
 
 	/* A stuck bus takes its time to fail, and the readings age meanwhile. */

@@ -6,21 +6,6 @@
 
 #define ALL_LINES (BIT(SWITCH_LINES) - 1)
 
-void switches_init(struct switches *switches, const struct config *config, struct afe *afe, struct hal *hal)
-{
-	const struct switches_config *own = &config->switches;
-	const char(*mains)[CONFIG_TEXT_MAX] =
-		own->wiring == WIRING_CONTACTORS ? config->contactors.coil_lines : own->lines;
-	const char *names[SWITCH_LINES] = { mains[0], mains[1], config->precharge.line, own->pump_line };
-
-	*switches = (struct switches){ .afe = afe,
-		                       .wiring = (enum wiring)own->wiring,
-		                       .pump_start_us = (uint64_t)own->pump_ms * US_PER_MS,
-		                       .pump_up_us = NEVER };
-	for (unsigned i = 0; i < SWITCH_LINES; i++)
-		switches->lines[i] = (struct gpio_line){ .hal = hal, .name = names[i], .role = LINE_OUTPUT };
-}
-
 void switches_report(const struct switches *switches, uint64_t now_us, struct sample *sample)
 {
 	sample->closed = switches_closed(switches);
@@ -52,6 +37,31 @@ static bool drive_lines(struct switches *switches, unsigned which, bool on)
 		followed &= result >= 0;
 	}
 	return followed;
+}
+
+/* The chip's own FET is off already. Where only the line can open the path, every millisecond counts. */
+static void follow_trip(void *switches, unsigned paths)
+{
+	drive_lines(switches, paths, false);
+}
+
+void switches_init(struct switches *switches, const struct config *config, struct afe *afe, struct hal *hal)
+{
+	const struct switches_config *own = &config->switches;
+	const char(*mains)[CONFIG_TEXT_MAX] =
+		own->wiring == WIRING_CONTACTORS ? config->contactors.coil_lines : own->lines;
+	const char *names[SWITCH_LINES] = { mains[0], mains[1], config->precharge.line, own->pump_line };
+
+	*switches = (struct switches){ .afe = afe,
+		                       .wiring = (enum wiring)own->wiring,
+		                       .pump_start_us = (uint64_t)own->pump_ms * US_PER_MS,
+		                       .pump_up_us = NEVER };
+	for (unsigned i = 0; i < SWITCH_LINES; i++)
+		switches->lines[i] = (struct gpio_line){ .hal = hal, .name = names[i], .role = LINE_OUTPUT };
+	if (own->wiring != WIRING_AFE) {
+		afe->follow_trip = follow_trip;
+		afe->follow_context = switches;
+	}
 }
 
 /* It runs in standby too: whether pre-charge needs it is not confirmed, and beside Linux it draws nothing. */

@@ -88,7 +88,8 @@ static void clear_faults(struct manual *manual, struct remarks *remarks)
 		if (!trip->active || !fault_defs[fault].blocks)
 			continue;
 		if (trip_may_be_cleared(trip)) {
-			if (submit(manual, (struct request){ .kind = REQUEST_CLEAR, .fault = fault }, remarks))
+			if (submit(manual, (struct request){ .kind = REQUEST_CLEAR, .fault = fault },
+			           remarks))
 				log_command(WHO, "Clear", fault_defs[fault].name);
 			continue;
 		}

@@ -118,7 +118,8 @@ static void check_devices(struct checker checker)
 		                config_mention(config, config->ups.mains_line).text);
 	if ((unsigned)config->afe.thermistors + config_thermometer_count(config) > TEMPS_MAX)
 		config_complain(config, &config->afe.thermistors, checker.complaints,
-		                "leaves no room for each [temperature-N]. Use at most %d sensors in all.", TEMPS_MAX);
+		                "leaves no room for each [temperature-N]. Use at most %d sensors in all.",
+		                TEMPS_MAX);
 	for (unsigned i = 0; i < CONFIG_THERMOMETERS_MAX; i++)
 		need_text(checker, config->thermometers[i].role != ROLE_CELL, &config->thermometers[i].role,
 		          config->thermometers[i].file);

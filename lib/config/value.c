@@ -1,6 +1,6 @@
 /* One option's value, from text and back. */
-#include <errno.h>
 #include <ctype.h>
+#include <errno.h>
 #include <string.h>
 
 #include "lib/base/numbers.h"

@@ -1,4 +1,5 @@
-/* Several packs' terminals, joined. A current or a charger that any is given is on them all; load.ohm is not. */
+/* Several packs' terminals, joined. A current or a charger that any is given is on them all; load.ohm is not.
+ */
 #pragma once
 
 #include "sim/world/world.h"

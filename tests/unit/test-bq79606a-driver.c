@@ -294,7 +294,8 @@ static void a_bled_cell_reads_true_though_the_pause_is_late(void **state)
 
 static void the_bled_charge_is_counted_whatever_the_pause(void **state)
 {
-	static const char *const pauses[] = { "chain.settle_ms=1", "chain.settle_ms=3", "chain.settle_ms=30" };
+	static const char *const pauses[] = { "chain.settle_ms=1", "chain.settle_ms=3",
+		                              "chain.settle_ms=30" };
 
 	for (size_t i = 0; i < ARRAY_LEN(pauses); i++) {
 		struct rig *rig = rig_started(CHAIN(pauses[i], NULL));

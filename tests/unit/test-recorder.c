@@ -110,10 +110,25 @@ static void a_reader_that_hangs_loses_samples_but_not_the_next_trip(void **state
 	expect_whole(0, 0);
 }
 
+static void any_current_that_a_sensor_may_give_is_read_back(void **state)
+{
+	static struct sample_step step = { .sample.current_ma = { -CURRENT_POSSIBLE_MA, QUALITY_VALID } };
+	static struct core core = { .readings.current_ma.value = -CURRENT_POSSIBLE_MA };
+	struct layout of_step = { sample_fields, 1, 1 }, of_core = { state_fields, 1, 1 };
+	json_auto_t *step_json = json_object();
+	json_auto_t *core_json = json_object();
+
+	fields_to_json(of_step, &step, step_json);
+	fields_to_json(of_core, &core, core_json);
+	assert_null(fields_from_json(of_step, step_json, &step));
+	assert_null(fields_from_json(of_core, core_json, &core));
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(every_sample_from_60_s_before_to_10_s_after),
+		cmocka_unit_test(any_current_that_a_sensor_may_give_is_read_back),
 		cmocka_unit_test(a_second_trip_has_its_own_times),
 		cmocka_unit_test(a_reader_that_hangs_loses_samples_but_not_the_next_trip),
 	};
