@@ -49,12 +49,13 @@ def under_load(stall):
         with contextlib.ExitStack() as stack:
             commands = [(["sh", "-c", "while :; do :; done"], None)] * os.cpu_count()
             for stand in packs:
-                commands += [([PROGRAMS / "ask-modbus", FLOOD_S, *[stand.env["BMS_MODBUS_PORT"]] * 64], None),
+                commands += [([PROGRAMS / "flood-modbus", FLOOD_S, stand.env["BMS_MODBUS_PORT"]], None),
                              ([PROGRAMS / "flood-bus", FLOOD_S], stand.env)]
             stall.touch()
             loads = [stack.enter_context(background(*command, env=env)) for command, env in commands]
             times, = trip_in_turn(packs)
-            assert all(load.poll() is None for load in loads), "a load ended early"
+            ended = [load.args for load in loads if load.poll() is not None]
+            assert not ended, ended
         statuses = [stand.bmsctl("status") for stand in packs]
         stall.unlink()
     assert all("has not answered" in str(status["warnings"]) for status in statuses), "the disk did not stall"

@@ -8,7 +8,7 @@
 
 #include "lib/base/system.h"
 
-#define CLIENTS_MAX 64
+#define CLIENTS_MAX 8
 #define REGISTERS 100
 
 static int64_t now_ns(void)

@@ -24,7 +24,7 @@ int main(int argc, char **argv)
 	while (result >= 0 && monotonic_us() < end_us) {
 		if (waiting < WAITING) {
 			waiting++;
-			result = sd_bus_call_method_async(bus, NULL, bus_name_of("").text, BUS_PATH,
+			result = sd_bus_call_method_async(bus, NULL, BUS_NAME, BUS_PATH,
 			                                  "org.freedesktop.DBus.Properties", "GetAll",
 			                                  on_answer, &waiting, "s", BUS_INTERFACE);
 		} else if ((result = sd_bus_process(bus, NULL)) == 0) {

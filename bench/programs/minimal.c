@@ -1,8 +1,8 @@
 /*
- * Usage: minimal SOCKET [settings]
+ * Usage: minimal SOCKET [same]
  * The least that a program can do with the demo's bq76940, over bmsd's own link: at each ALERT it reads the
- * status, drops the discharge line if the chip has tripped, and reads the measurements. With "settings" it
- * also reads back what bmsd does. It checks no CRC, and decides nothing.
+ * status, drops the discharge line if the chip has tripped, and reads the measurements. With "same" it
+ * also reads the settings and the lines that bmsd does. It checks no CRC, and decides nothing.
  */
 #include <poll.h>
 #include <sched.h>
@@ -76,7 +76,8 @@ static void close_paths(void)
 
 int main(int argc, char **argv)
 {
-	uint8_t first = argc > 2 ? CELLBAL1 : VC1_HI;
+	bool same = argc > 2;
+	uint8_t first = same ? CELLBAL1 : VC1_HI;
 
 	if (argc < 2)
 		return 2;
@@ -86,8 +87,10 @@ int main(int argc, char **argv)
 	must(hal.ops->i2c_open(&hal, "", ADDRESS, HAL_EXCLUSIVE, &chip));
 	alert = claim("BMS_ALERT", LINE_RISING_EDGES);
 	discharge = claim("BMS_DISCHARGE", LINE_OUTPUT);
-	claim("BMS_CHARGE", LINE_OUTPUT_HIGH);
-	claim("BMS_PUMP", LINE_OUTPUT_HIGH);
+	struct hal_handle lines[] = {
+		discharge, claim("BMS_CHARGE", LINE_OUTPUT_HIGH), claim("BMS_PUMP", LINE_OUTPUT_HIGH),
+		claim("BMS_PRECHARGE", LINE_OUTPUT), claim("BMS_PRESENT", LINE_INPUT), claim("BMS_COMMS", LINE_INPUT),
+	};
 	start_chip();
 	close_paths();
 
@@ -102,6 +105,8 @@ int main(int argc, char **argv)
 		read_registers(first, (size_t)(VC1_HI + 2 * INPUTS_MAX - first));
 		read_registers(TS1_HI, CC_HI + 2 - TS1_HI);
 		write_register(SYS_STAT, STAT_CC_READY);
+		for (size_t i = 0; same && i < ARRAY_LEN(lines); i++)
+			must(hal.ops->line_get(&hal, &lines[i]));
 	}
 	return EXIT_FAILURE;
 }

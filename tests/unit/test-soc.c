@@ -6,13 +6,23 @@
 
 #define assert_close(value, expected) assert_true(fabs((value) - (expected)) < 1e-9)
 
-/* The sanitizer's runtime calls this for each allocation, in any library. */
-static unsigned allocations;
+/* In any library. */
+static volatile unsigned allocations;
 
+#ifdef __SANITIZE_ADDRESS__
 void __sanitizer_malloc_hook(const volatile void *pointer, size_t size)
 {
 	allocations++;
 }
+#else
+void *__libc_malloc(size_t size);
+
+void *malloc(size_t size)
+{
+	allocations++;
+	return __libc_malloc(size);
+}
+#endif
 
 static void a_correction_is_the_textbooks(void **state)
 {
