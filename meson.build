@@ -67,6 +67,9 @@ if not get_option('fuzz')
   subdir('maps')
 endif
 subdir('man')
+if get_option('tests') or get_option('fuzz')
+  assert(get_option('simulator'), 'The tests need the simulator.')
+endif
 if get_option('tests')
   subdir('tests')
 endif

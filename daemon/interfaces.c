@@ -1,5 +1,6 @@
 #include "daemon/interfaces.h"
 
+#include <limits.h>
 #include <signal.h>
 #include <sys/eventfd.h>
 #include <systemd/sd-daemon.h>
@@ -7,6 +8,7 @@
 #include "daemon/changes.h"
 #include "daemon/store/in-use.h"
 #include "lib/base/system.h"
+#include "lib/base/text.h"
 #include "lib/status/units.h"
 
 #define TICK_ACCURACY_US (10 * US_PER_MS)
@@ -35,6 +37,7 @@ void interfaces_publish(struct interfaces *interfaces, uint64_t worked_us)
 {
 	const struct status *before = interfaces->hub.status;
 
+	interfaces_draft(interfaces)->restart_pending = interfaces->replaced;
 	interfaces->hub.status = interfaces_draft(interfaces);
 	tell_systemd(interfaces, worked_us);
 	log_changes(before, interfaces->hub.status);
@@ -59,10 +62,20 @@ int interfaces_follow(struct interfaces *interfaces, int news_fd)
 	return sd_event_add_io(interfaces->hub.event, NULL, news_fd, EPOLLIN, on_news, interfaces);
 }
 
+/* The kernel knows this without asking the disk. */
+static bool program_is_replaced(void)
+{
+	char path[PATH_MAX + 16] = "";
+
+	return readlink("/proc/self/exe", path, sizeof(path) - 1) > 0 && text_ends_with(path, " (deleted)");
+}
+
 static int on_tick(sd_event_source *source, uint64_t due_us, void *context)
 {
 	struct interfaces *interfaces = context;
 	uint64_t now_us = monotonic_us();
+
+	interfaces->replaced = program_is_replaced();
 
 	/* With no news at all, this is what turns old readings unknown. */
 	interfaces->refresh(interfaces);

@@ -24,6 +24,7 @@ struct interfaces {
 	struct uart_port uart;
 	struct status statuses[2]; /* the hub's, and the one before */
 	uint64_t fed_us;           /* when the work that last fed the watchdog was done */
+	bool replaced;             /* on the disk, by an upgrade */
 };
 
 /* First of all, and before any thread exists. It waits while another bmsd has the store. */

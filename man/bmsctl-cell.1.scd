@@ -2,7 +2,7 @@ bmsctl-cell(1)
 
 # NAME
 
-bmsctl cell - fit a cell model to logs, or run bmsd's estimator on a log
+bmsctl-cell - fit a cell model to logs, or run bmsd's estimator on a log
 
 # SYNOPSIS
 

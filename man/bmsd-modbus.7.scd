@@ -322,6 +322,9 @@ The names are the JSON keys that *org.bmsd.Pack1*(5) explains. The unit is in th
 |  117
 :  s16
 :  lifetime_temp_max_c (0.1 °C)
+|  118
+:  u16
+:  restart_pending (0 or 1)
 |  1000
 :  u16
 :  number of cells

@@ -1,8 +1,6 @@
 scdoc = find_program('scdoc', native: true)
 
-foreach page : [
-  'bms-gateway.8',
-  'bms-sim.1',
+pages = [
   'bmsctl-cell.1',
   'bmsctl-gauge.1',
   'bmsctl.1',
@@ -16,6 +14,10 @@ foreach page : [
   'bmsd.conf.5',
   'org.bmsd.Pack1.5',
 ]
+pages += get_option('gateway') ? 'bms-gateway.8' : []
+pages += get_option('simulator') ? 'bms-sim.1' : []
+
+foreach page : pages
   custom_target(
     input: page + '.scd',
     output: page,

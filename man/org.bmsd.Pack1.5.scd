@@ -104,6 +104,9 @@ where D-Bus has thousandths of a degree and tenths of a percent. Current is posi
 *Saved* (b, saved)
 	The latches and holds, as this cycle has them, are on the disk.
 
+*RestartPending* (b, restart_pending)
+	The program has been replaced on the disk, as by an upgrade, and the old one is still running.
+
 *Present* (b, present), *CommsEnabled* (b, comms_enabled)
 	The board's two inputs; true where it has none.
 

@@ -1,6 +1,7 @@
 """Where the builds are, and how to wait."""
 
 import csv
+import os
 import re
 import shlex
 import subprocess
@@ -13,13 +14,16 @@ PACK_PROFILES = sorted(path.stem for path in PROFILES.glob("*.conf") if path.ste
 BUS_OBJECT = ["org.bmsd.Pack1", "/org/bmsd/Pack1", "org.bmsd.Pack1"]
 UNKNOWN = -2**31
 
+# The build for another platform, which then stands for all the others.
+PORT = os.environ.get("BMSD_PORT")
+
 
 def installed(build):
-    return ROOT / "build" / build / "root"
+    return ROOT / "build" / (PORT or build) / "root"
 
 
 def program(name, build="asan"):
-    return installed(build) / "usr/bin" / name
+    return (ROOT / "build/arm/emulated" if PORT == "arm" else installed(build) / "usr/bin") / name
 
 
 def run(*command, timeout=120, **options):

@@ -84,7 +84,7 @@ void line_write(struct line *line, unsigned to, unsigned reg, const uint8_t *dat
 		uint8_t *frame = room_for_a_frame(line);
 
 		line->queued += frame_write(to, reg + done, data + done,
-		                            min_u64(length - done, FRAME_WRITE_MAX), frame);
+		                            (size_t)min_u64(length - done, FRAME_WRITE_MAX), frame);
 	}
 }
 

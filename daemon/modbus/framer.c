@@ -42,7 +42,7 @@ void rtu_framer_add(struct rtu_framer *framer, const uint8_t *bytes, size_t leng
 			memmove(framer->bytes, framer->bytes + 1, --framer->length);
 		framer->bytes[framer->length++] = bytes[i];
 	}
-	framer->run = min_u64(framer->run + length, framer->length);
+	framer->run = (size_t)min_u64(framer->run + length, framer->length);
 	framer->echo.heard += length;
 	framer->heard_us = now_us;
 	framer->due_us = now_us + framer->silence_us;

@@ -94,7 +94,7 @@ struct status {
 	int32_t charge_phase, precharge, contactors;
 	int32_t present, comms_enabled, manual;
 	struct status_faults faults, warnings;
-	int32_t needs_clear, saved;
+	int32_t needs_clear, saved, restart_pending;
 
 	int32_t on_battery, mains_source, battery_low;
 

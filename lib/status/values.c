@@ -33,6 +33,7 @@ const struct value_def value_defs[] = {
 	{ "state", "State", AT(state, WORD), .words = state_names, REGISTER(2, U16) },
 	{ "needs_clear", "NeedsClear", AT(needs_clear, BOOL), REGISTER(3, U16) },
 	{ "saved", "Saved", AT(saved, BOOL), REGISTER(87, U16) },
+	{ "restart_pending", "RestartPending", AT(restart_pending, BOOL), REGISTER(118, U16) },
 	{ "charge_on", "ChargeOn", AT(paths[PATH_CHARGE].on, BOOL), REGISTER(4, U16) },
 	{ "discharge_on", "DischargeOn", AT(paths[PATH_DISCHARGE].on, BOOL), REGISTER(5, U16) },
 	{ "charge_held", "ChargeHeld", AT(paths[PATH_CHARGE].held, BOOL), REGISTER(6, U16) },

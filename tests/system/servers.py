@@ -1,12 +1,11 @@
 """Prometheus, mosquitto and NUT. Their packages start services, so they are unpacked under build/servers."""
 
 import contextlib
-import fcntl
 import os
 import socket
-import subprocess
 
-from common import ROOT, run, wait_for
+from common import ROOT, wait_for
+from debs import Archive, fill_once
 
 PACKAGES = ["libcjson1", "libdlt2", "libnspr4", "libnss3", "libupsclient6", "libwrap0", "mosquitto",
             "nut-server", "prometheus"]
@@ -15,17 +14,7 @@ FOLDER = ROOT / "build/servers"
 
 def unpacked(program):
     """The words that run it."""
-    FOLDER.mkdir(parents=True, exist_ok=True)
-    with open(FOLDER / "lock", "w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        stamp = FOLDER / "contents"
-        if not stamp.exists() or stamp.read_text() != str(PACKAGES):
-            done = run("apt-get", "download", *PACKAGES, cwd=FOLDER, timeout=600)
-            assert done.returncode == 0, done.stderr
-            for package in FOLDER.glob("*.deb"):
-                subprocess.run(["dpkg-deb", "--extract", package, FOLDER], check=True)
-                package.unlink()
-            stamp.write_text(str(PACKAGES))
+    fill_once(FOLDER, PACKAGES, lambda folder: Archive().unpack(PACKAGES, folder))
     libraries = os.pathsep.join(map(str, FOLDER.glob("**/lib/*-linux-*")))
     path, = [*FOLDER.glob(f"usr/*bin/{program}"), *FOLDER.glob(f"lib/nut/{program}")]
     return ["env", f"LD_LIBRARY_PATH={libraries}", path]

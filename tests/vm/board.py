@@ -2,11 +2,13 @@
 
 import contextlib
 import json
+import shutil
 import tempfile
 from pathlib import Path
 
 import guest
-from common import ROOT, installed, profile_with, wait_for
+from common import PORT, ROOT, installed, profile_with, wait_for
+from debs import output_of
 from machine import Machine
 
 SIM_SOCKET = "BMS_SIM_SOCKET=/run/bms-sim"
@@ -49,12 +51,12 @@ class Board:
                  f"printf '[Service]\\n{setting}\\n' >/run/systemd/system/bmsd.service.d/test.conf && "
                  "systemctl daemon-reload")
 
-    def plug_in(self):
+    def plug_in(self, config="/etc/bmsd/bmsd.conf"):
         # A name that begins with @ lets the board outlive a power-off's last signals.
         self.run("ln -s /usr/bin/bms-sim /run/@bms-sim && "
                  f"systemd-run -u bms-sim -E {SIM_SOCKET} -p CPUSchedulingPolicy=fifo "
                  "-p CPUSchedulingPriority=90 -p DefaultDependencies=no "
-                 "env PATH=/run @bms-sim kernel --config /etc/bmsd/bmsd.conf")
+                 f"env PATH=/run @bms-sim kernel --config {config}")
         self.run("until [ -e /dev/gpiochip0 ]; do sleep 0.1; done; udevadm settle")
 
     def events(self):
@@ -74,6 +76,18 @@ def healthy(status):
     return status["charge_on"] and status["discharge_on"] and not status["faults"] + status["warnings"]
 
 
+def with_the_ports_libraries(overlay):
+    """The programs look for them by a path of the host's, which the unit may hide."""
+    libraries = overlay / "opt/port"
+    shutil.copytree(installed(PORT), overlay, dirs_exist_ok=True)
+    libraries.mkdir(parents=True)
+    for library in (ROOT / "build/ports" / PORT / "root/usr/lib/x86_64-linux-gnu").glob("*.so.*"):
+        shutil.copy(library, libraries, follow_symlinks=False)
+    for program in (overlay / "usr/bin").iterdir():
+        output_of("patchelf", "--force-rpath", "--set-rpath", "/opt/port", program)
+        output_of("patchelf", "--set-interpreter", "/opt/port/ld-linux-x86-64.so.2", program)
+
+
 @contextlib.contextmanager
 def booted_board(config, name, with_clients=False, **options):
     """Only the early unit is enabled. The console's log goes to a folder of that name."""
@@ -84,7 +98,9 @@ def booted_board(config, name, with_clients=False, **options):
         (etc / "bmsd/bmsd.conf").write_text(config)
         (etc / "systemd/system/sysinit.target.wants/bmsd-safe-state.service").symlink_to(
             "/usr/lib/systemd/system/bmsd-safe-state.service")
+        if PORT:
+            with_the_ports_libraries(Path(overlay))
         guest_dir = guest.prepare(ROOT / "build/vm")
         overlays = [installed("release"), overlay] + ([guest_dir / "clients"] if with_clients else [])
-        with Machine(guest_dir, overlays, log_dir=LOGS / name, **options) as machine:
+        with Machine(guest_dir, overlays, log_dir=LOGS / (PORT or "") / name, **options) as machine:
             yield Board(machine)

@@ -1,25 +1,20 @@
 """Prepares the Debian system that machine.py boots. Packages are unpacked, never installed.
 
-Usage: python3 tests/vm/guest.py DIR
-
     DIR/vmlinux      the kernel
     DIR/root/        the unpacked packages
     DIR/root.cpio    the same, ready to boot
     DIR/clients/     more packages, too large for every boot, as an overlay
+    DIR/dpkg/        likewise, what it takes to install a package
     DIR/bin/busctl   runs the unpacked busctl on the host
 """
 
-import fcntl
-import json
 import lzma
-import os
 import re
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import initramfs
+from debs import Archive, fill_once, output_of
 
 PACKAGES = [
     # The system
@@ -33,6 +28,7 @@ PACKAGES = [
     "libmicrohttpd12", "libmosquitto1", "libncursesw6",
 ]
 CLIENTS = ["nut-client", "nut-server", "python3-can", "python3-canmatrix"]
+DPKG = ["diffutils", "dpkg", "init-system-helpers", "libc-bin", "perl-base"]
 KERNEL_METAPACKAGE = "linux-image-amd64"
 MODULES = [
     "autofs4", "can-raw", "crc32c_generic", "ext4", "hid-cp2112", "i2c-dev", "sch_plug", "uhid",
@@ -54,9 +50,6 @@ MASKED_UNITS = [
     "systemd-update-utmp.service", "systemd-update-utmp-runlevel.service", "systemd-user-sessions.service",
 ]
 
-# Makes apt plan for a machine that has nothing installed, and keep that view out of the host's cache.
-APT_OPTIONS = ["-o", "Dir::State::status=/dev/null", "-o", "Dir::Cache::pkgcache="]
-
 LOADER = "lib/x86_64-linux-gnu/ld-linux-x86-64.so.2"
 LIBRARY_FOLDERS = ["lib/x86_64-linux-gnu", "usr/lib/x86_64-linux-gnu", "usr/lib/x86_64-linux-gnu/systemd"]
 XZ_MAGIC = b"\xfd7zXZ\0"
@@ -64,43 +57,36 @@ XZ_MAGIC = b"\xfd7zXZ\0"
 
 def prepare(guest_dir):
     """Makes guest_dir ready for Machine, unless it already is, and returns its absolute path."""
-    guest_dir = Path(guest_dir).resolve()
-    guest_dir.mkdir(parents=True, exist_ok=True)
-    stamp = guest_dir / "contents.json"
-    contents = json.dumps([KERNEL_METAPACKAGE, PACKAGES, CLIENTS, MODULES, UNUSED_FILES, MASKED_UNITS])
-
-    with open(guest_dir / "lock", "w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        if not stamp.exists() or stamp.read_text() != contents:
-            print(f"Unpacking a Debian guest into {guest_dir}", file=sys.stderr)
-            # The stamp goes first and comes back last, so interrupted work never passes for complete.
-            stamp.unlink(missing_ok=True)
-            _build(guest_dir)
-            stamp.write_text(contents)
-    return guest_dir
+    contents = [KERNEL_METAPACKAGE, PACKAGES, CLIENTS, DPKG, MODULES, UNUSED_FILES, MASKED_UNITS]
+    return fill_once(Path(guest_dir).resolve(), contents, _build)
 
 
 def _build(guest_dir):
+    archive = Archive()
     root = _emptied(guest_dir / "root")
     scratch = _emptied(guest_dir / "scratch")
+    system = archive.with_dependencies(PACKAGES)
 
-    _unpack(_with_dependencies(PACKAGES), root, scratch)
+    archive.unpack(system, root)
     _remove_unused_files(root)
     _link_missing_tools_to_busybox(root)
     for unit in MASKED_UNITS:
         (root / "etc/systemd/system" / unit).symlink_to("/dev/null")
 
     clients = _emptied(guest_dir / "clients")
-    _unpack(set(_with_dependencies(PACKAGES + CLIENTS)) - set(_with_dependencies(PACKAGES)), clients, scratch)
+    archive.unpack(set(archive.with_dependencies(PACKAGES + CLIENTS)) - set(system), clients)
     _remove_unused_files(clients)
+    more = set(archive.with_dependencies(PACKAGES + DPKG)) - set(system)
+    archive.unpack(more | set(DPKG), _emptied(guest_dir / "dpkg"))
 
     kernel = scratch / "kernel"
-    _unpack([_kernel_package()], kernel, scratch)
+    dependencies = archive.ask("apt-cache", "depends", KERNEL_METAPACKAGE)
+    archive.unpack(re.findall(r"Depends: (linux-image-\S+)", dependencies), kernel)
     _decompress_kernel(next(kernel.glob("boot/vmlinuz-*")), guest_dir / "vmlinux")
     _copy_modules(kernel, root)
 
-    with open(guest_dir / "root.cpio", "wb") as archive:
-        initramfs.pack(root, archive)
+    with open(guest_dir / "root.cpio", "wb") as image:
+        initramfs.pack(root, image)
     _write_host_wrapper(_emptied(guest_dir / "bin") / "busctl", "usr/bin/busctl")
     shutil.rmtree(scratch)
 
@@ -110,28 +96,6 @@ def _emptied(folder):
         shutil.rmtree(folder)
     folder.mkdir()
     return folder
-
-
-def _output_of(*command, cwd=None):
-    return subprocess.run(command, cwd=cwd, env=dict(os.environ, LC_ALL="C"), check=True, text=True,
-                          capture_output=True).stdout
-
-
-def _with_dependencies(packages):
-    plan = _output_of("apt-get", "install", "--simulate", "--no-install-recommends", *APT_OPTIONS, *packages)
-    return re.findall(r"^Inst (\S+)", plan, re.MULTILINE)
-
-
-def _kernel_package():
-    dependencies = _output_of("apt-cache", "depends", *APT_OPTIONS, KERNEL_METAPACKAGE)
-    return re.search(r"Depends: (linux-image-\S+)", dependencies)[1]
-
-
-def _unpack(packages, destination, scratch):
-    _output_of("apt-get", "download", *APT_OPTIONS, *packages, cwd=scratch)
-    for package in sorted(scratch.glob("*.deb")):
-        _output_of("dpkg-deb", "--extract", package, destination)
-        package.unlink()
 
 
 def _remove_unused_files(root):
@@ -145,7 +109,7 @@ def _remove_unused_files(root):
 def _run_unpacked(root, program, *arguments):
     """Runs one of the guest's programs on the host, with the guest's own libraries."""
     libraries = ":".join(str(root / folder) for folder in LIBRARY_FOLDERS)
-    return _output_of(root / LOADER, "--library-path", libraries, root / program, *arguments)
+    return output_of(root / LOADER, "--library-path", libraries, root / program, *arguments)
 
 
 def _link_missing_tools_to_busybox(root):
@@ -188,13 +152,3 @@ def _write_host_wrapper(wrapper, program):
         'root=$(dirname "$(readlink -f "$0")")/../root\n'
         f'exec "$root/{LOADER}" --library-path "{libraries}" "$root/{program}" "$@"\n')
     wrapper.chmod(0o755)
-
-
-if __name__ == "__main__":
-    if len(sys.argv) != 2 or sys.argv[1].startswith("-"):
-        sys.exit(__doc__)
-    try:
-        prepare(sys.argv[1])
-    except subprocess.CalledProcessError as error:
-        sys.exit(f"{error.stderr}Cannot prepare the guest: {error.cmd[0]} failed. "
-                 "If a package was not found, run 'apt-get update' and try again.")
