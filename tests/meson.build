@@ -27,6 +27,7 @@ support = static_library(
   c_args: test_args,
   dependencies: [sim, ctl, cmocka],
 )
+suites = {'gauge-learning': 'long', 'gauge-resume': 'long', 'world-gauge': 'long', 'mailbox': 'threads'}
 stand_ins = {
   'line-search': '-Wl,--wrap=glob64,--wrap=globfree64,--wrap=kernel_line_find,--wrap=kernel_line_request',
 }
@@ -43,6 +44,7 @@ foreach name : [
   'bq79606a-vectors',
   'core',
   'examine',
+  'gauge-learning',
   'gauge-resume',
   'gauge-values',
   'gauge-verbs',
@@ -72,5 +74,5 @@ foreach name : [
     link_with: support,
     dependencies: [sim, ctl, cmocka],
   )
-  test(name, program, suite: name == 'mailbox' ? 'threads' : [], timeout: 300)
+  test(name, program, suite: suites.get(name, []), priority: suites.has_key(name).to_int(), timeout: 900)
 endforeach

@@ -16,7 +16,8 @@ int main(int argc, char **argv)
 	for (int i = 0; i < CLIENTS; i++) {
 		clients[i] = modbus_new_tcp("127.0.0.1", (int)strtol(argv[2], NULL, 10));
 		if (!clients[i] || modbus_set_response_timeout(clients[i], 30, 0) < 0 ||
-		    modbus_connect(clients[i]) < 0 || modbus_send_raw_request(clients[i], read_100, sizeof(read_100)) < 0)
+		    modbus_connect(clients[i]) < 0 ||
+		    modbus_send_raw_request(clients[i], read_100, sizeof(read_100)) < 0)
 			return 1;
 	}
 

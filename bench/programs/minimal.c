@@ -88,8 +88,12 @@ int main(int argc, char **argv)
 	alert = claim("BMS_ALERT", LINE_RISING_EDGES);
 	discharge = claim("BMS_DISCHARGE", LINE_OUTPUT);
 	struct hal_handle lines[] = {
-		discharge, claim("BMS_CHARGE", LINE_OUTPUT_HIGH), claim("BMS_PUMP", LINE_OUTPUT_HIGH),
-		claim("BMS_PRECHARGE", LINE_OUTPUT), claim("BMS_PRESENT", LINE_INPUT), claim("BMS_COMMS", LINE_INPUT),
+		discharge,
+		claim("BMS_CHARGE", LINE_OUTPUT_HIGH),
+		claim("BMS_PUMP", LINE_OUTPUT_HIGH),
+		claim("BMS_PRECHARGE", LINE_OUTPUT),
+		claim("BMS_PRESENT", LINE_INPUT),
+		claim("BMS_COMMS", LINE_INPUT),
 	};
 	start_chip();
 	close_paths();

@@ -25,25 +25,24 @@ void core_init(struct core *core, const struct core_settings *settings, const st
 	limits_init(&core->limits, settings);
 }
 
-static struct evidence evidence_for(const struct core *core, enum fault fault, const struct report *report,
-                                    const struct moment *now)
+/* What the core knows besides, of its own past and of the other faults. */
+static void put_in_context(const struct core *core, enum fault fault, struct evidence *evidence,
+                           const struct moment *now)
 {
 	const struct fault_def *def = &fault_defs[fault];
-	struct evidence evidence = evidence_gather(fault, report, now);
 	bool active = core->trips[fault].active;
 
 	if (active)
-		evidence.wait = recovery_wait(&core->recovery, now, fault);
+		evidence->wait = recovery_wait(&core->recovery, now, fault);
 	/* Nobody knows how much of its delay had run before this bmsd. */
 	if (core->on_trial & def->blocks && fault_has_level(fault) && def->release != RELEASE_BY_PERSON)
-		evidence.delay_us = 0;
-	evidence.still_trying = fault == FAULT_PRECHARGE_FAILED && core->precharge.drained;
+		evidence->delay_us = 0;
+	evidence->still_trying = fault == FAULT_PRECHARGE_FAILED && core->precharge.drained;
 
 	/* That fault says why a device's readings are missing, and these would blame its wires. */
 	if (def->trigger == TRIGGER_STALE && def->quantity != QUANTITY_CURRENT_MA && !active &&
 	    core->trips[FAULT_DEVICE_SILENT].active && now->sample->reports[FAULT_DEVICE_SILENT].what)
-		evidence.verdict = VERDICT_UNKNOWN;
-	return evidence;
+		evidence->verdict = VERDICT_UNKNOWN;
 }
 
 static struct retry_rule retry_with_contactors(struct core *core, enum fault fault)
@@ -66,10 +65,12 @@ static void step_fault(struct core *core, enum fault fault, const struct report 
                        const struct moment *now)
 {
 	const struct fault_def *def = &fault_defs[fault];
-	struct evidence evidence = evidence_for(core, fault, report, now);
+	struct evidence evidence;
 	struct retry_rule retry =
 		core->settings.contactors.fitted ? retry_with_contactors(core, fault) : core->settings.retry;
 
+	evidence_gather(fault, report, now, &evidence);
+	put_in_context(core, fault, &evidence, now);
 	trip_step(&core->trips[fault], def, &retry, &evidence, now->us);
 	for (enum path path = 0; path < PATH_COUNT && report->what && def->release == RELEASE_RETRY; path++)
 		if (def->blocks & BIT(path))

@@ -71,41 +71,40 @@ static struct evidence from_silence(const struct readings *readings, const struc
 	return evidence;
 }
 
-static struct evidence from_no_report(const struct fault_def *def, enum afe_state afe)
+/* A front end that is not armed could not have reported the fault. */
+static enum verdict without_report(const struct fault_def *def, enum afe_state afe)
 {
-	/* A front end that is not armed could not have reported the fault. */
-	if (def->blocks && afe == AFE_SILENT)
-		return (struct evidence){ .verdict = VERDICT_UNKNOWN };
-	if (def->blocks && afe == AFE_UNARMED)
-		return (struct evidence){ .verdict = VERDICT_BETWEEN };
-	return (struct evidence){ .verdict = VERDICT_SAFE };
+	if (!def->blocks || afe == AFE_ARMED)
+		return VERDICT_SAFE;
+	return afe == AFE_SILENT ? VERDICT_UNKNOWN : VERDICT_BETWEEN;
 }
 
-struct evidence evidence_gather(enum fault fault, const struct report *report, const struct moment *now)
+void evidence_gather(enum fault fault, const struct report *report, const struct moment *now,
+                     struct evidence *ret)
 {
 	const struct fault_def *def = &fault_defs[fault];
 	const struct readings *readings = now->readings;
-	struct evidence evidence;
 
-	if (def->trigger == TRIGGER_SILENCE)
-		return from_silence(readings, now->sample, now->us);
+	if (def->trigger == TRIGGER_SILENCE) {
+		*ret = from_silence(readings, now->sample, now->us);
+		return;
+	}
 
 	if (fault_has_level(fault))
-		evidence = from_level(fault, &now->settings->levels[fault], readings, now->us);
+		*ret = from_level(fault, &now->settings->levels[fault], readings, now->us);
 	else if (def->trigger == TRIGGER_STALE)
-		evidence = from_age(&readings->surveys[def->quantity], now->sample->afe, now->us);
+		*ret = from_age(&readings->surveys[def->quantity], now->sample->afe, now->us);
 	else
-		evidence = from_no_report(def, now->sample->afe);
+		*ret = (struct evidence){ .verdict = without_report(def, now->sample->afe) };
 
 	if (report->what) {
 		bool patient = def->trigger == TRIGGER_LASTING_REPORT;
 
-		evidence.verdict = VERDICT_BEYOND;
-		evidence.since_us = now->us;
-		evidence.delay_us = patient ? (uint64_t)now->settings->stale_ms * US_PER_MS : 0;
-		evidence.cause.report = *report;
+		ret->verdict = VERDICT_BEYOND;
+		ret->since_us = now->us;
+		ret->delay_us = patient ? (uint64_t)now->settings->stale_ms * US_PER_MS : 0;
+		ret->cause.report = *report;
 		if (!readings->surveys[def->quantity].all_live)
-			evidence.cause.channel = 0; /* the device may have seen one that we cannot */
+			ret->cause.channel = 0; /* the device may have seen one that we cannot */
 	}
-	return evidence;
 }

@@ -34,4 +34,5 @@ struct evidence {
 	bool still_trying; /* so that the tries are not forgotten, however long each takes */
 };
 
-struct evidence evidence_gather(enum fault fault, const struct report *report, const struct moment *now);
+void evidence_gather(enum fault fault, const struct report *report, const struct moment *now,
+                     struct evidence *ret);

@@ -62,9 +62,10 @@ class Terminal:
         return run("tmux", "-u", "-f", os.devnull, "-S", self.socket, *words, env=self.env).stdout
 
     def once(self, words):
+        """A screen that is still being drawn would not be the same twice."""
         def probe():
             screen = self.tmux("capture-pane", "-p")
-            return words in screen and screen
+            return words in screen and screen == self.tmux("capture-pane", "-p") and screen
 
         return wait_for(probe, f"'{words}' on the screen")
 

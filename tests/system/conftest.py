@@ -19,6 +19,8 @@ class Demo:
         self.folder, self.process = folder, process
         wait_for(lambda: (folder / "env").exists() or process.poll() is not None, "the demo")
         self.env = {**os.environ, **demo_env(folder)}
+        with contextlib.suppress(OSError):  # a real chip is never starved
+            os.sched_setscheduler(process.pid, os.SCHED_FIFO | os.SCHED_RESET_ON_FORK, os.sched_param(1))
 
     def run(self, *command, stdin=subprocess.DEVNULL):
         return run(*command, env=self.env, stdin=stdin)

@@ -6,7 +6,9 @@ from common import BUS_OBJECT, UNKNOWN, fault_names, program, run, wait_for
 
 
 def test_json_has_the_promised_keys(resting_demo):
-    status = resting_demo.status()
+    # The pre-charge current passes through the gauge's mean first.
+    status = resting_demo.status_once(
+        lambda status: status["uptime_s"] > 5 and status["time_to_empty_min"] is None)
     assert status["cells_mv"] == pytest.approx(resting_demo.truth()["cells_mv"], abs=1)
     assert status["pack_mv"] == sum(status["cells_mv"])
     expected = {"state": "idle", "charge_on": True, "discharge_on": True, "current_ma": 0, "soc_percent": 60,

@@ -279,8 +279,10 @@ def test_the_heartbeat_needs_completed_cycles(start_demo, tmp_path):
 def test_a_command_flood_is_limited_in_the_log_but_not_in_the_events(demo):
     hold = ["dbus-send", "--system", "--print-reply", f"--dest={BUS_OBJECT[0]}", BUS_OBJECT[1],
             f"{BUS_OBJECT[2]}.Hold", "string:charge"]
-    for _ in range(300):
+    for number in range(300):
         assert demo.run(*hold).returncode == 0
+        if number % 25 == 0:
+            demo.json("bmsctl", "events", "--json")  # waits for the store, whose queue is finite
     wait_for(lambda: "entries about commands were left out" in demo.log(), "the remark")
     assert 100 <= demo.log().count("asks: Hold charge") < 300
     assert demo.log().count("out of service") == 1

@@ -64,7 +64,7 @@ def test_a_dead_device_a_hold_and_a_kill(start_demo):
     demo.set("device.8.state", "dead")
     status = demo.status_once(
         lambda status: "device-silent" in fault_names(status) and status["cells_mv"][41])
-    assert "device 8, with cells 43 to 48" in demo.run("bmsctl", "faults").stdout
+    wait_for(lambda: "device 8, with cells 43 to 48" in demo.run("bmsctl", "faults").stdout, "its name")
     assert not demo.truth()["negative_closed"] and not status["discharge_on"]
     demo.set("device.8.state", "ok")
     demo.status_once(in_service)

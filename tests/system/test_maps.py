@@ -141,9 +141,14 @@ def test_our_own_csv_leads_to_every_value(busy_demo):
                 return raw >> int(row["bit"]) & 1
             return None if str(raw) == row["not_available"] else raw * float(row["scale"])
 
+        def look(status):
+            """The pinned cells keep the state of charge moving for a while."""
+            tags.update({row["name"]: read(row) for row in rows})
+            return tags["soc_percent"] == pytest.approx(status["soc_percent"], rel=0.02)
+
+        tags = {}
         busy_demo.set("temp.3.c", 46)
-        status = busy_demo.status_once(lambda status: status["warnings"])
-        tags = {row["name"]: read(row) for row in rows}
+        status = busy_demo.status_once(lambda status: status["warnings"] and look(status))
 
     assert [name for name in tags if name.startswith(("faults_", "warnings_")) and tags[name]] == [
         "warnings_charge_overtemperature"]

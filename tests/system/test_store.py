@@ -49,7 +49,9 @@ def test_200_kills_lose_nothing_that_was_acknowledged(start_demo):
 
     def attempt(name, value, *command):
         possible[name].add(value)
-        if demo.run("bmsctl", *command).returncode == 0:
+        done = demo.run("bmsctl", *command)
+        # So soon after the start, a path that has been released cannot close yet.
+        if done.returncode == 0 or "is not held" in done.stderr:
             possible[name] = {value}
             counts["acknowledged"] += 1
 

@@ -37,10 +37,11 @@ def test_96_cells_and_a_fault_fit_80_by_24(start_demo, locale):
     demo = start_demo("--headless", "--profile", "tida-01537")
     demo.set("cell.96.mv", 4260)
     with terminal(demo, locale=locale) as screen:
-        shown = screen.once("cell-overvoltage: cell 96 reached")
+        screen.once("cell-overvoltage: cell 96 reached")
+        shown = screen.once("96!4.260")
     assert sorted(int(number) for number in re.findall(r"(\d+)[ !*][34]\.\d{3}[^ ]", shown)) == [
         *range(1, 97)]
-    assert "96!4.260" in shown and shown.isascii() == (locale == "C")
+    assert "cell 96 reached" in shown and shown.isascii() == (locale == "C")
 
 
 def test_it_needs_a_terminal_and_waits_for_a_pack(resting_demo):

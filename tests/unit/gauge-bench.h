@@ -2,6 +2,8 @@
  */
 #pragma once
 
+#include <stdlib.h>
+
 #include "tests/unit/support.h"
 
 struct bench {
@@ -43,3 +45,22 @@ enum image_kind {
 
 /* The caller frees it. */
 char *image_text(const uint8_t flash[1024], enum image_kind kind);
+
+#define TIDA(...) PROFILE("tida-010030", __VA_ARGS__)
+
+static inline void set(const char *key, const char *value)
+{
+	rig_set(bench.rig, key, value);
+}
+
+static inline long number_of(const char *name)
+{
+	return strtol(bench_value(name), NULL, 10);
+}
+
+static inline void set_up(struct config config, const char *habits)
+{
+	bench_new(config, true);
+	set("gauge.habits", habits);
+	EXPECT(0, "written, and read back", "setup");
+}

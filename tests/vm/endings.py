@@ -33,10 +33,12 @@ def start_bleeding(board):
 
 
 def end(board, ending):
-    """Returns the truth just before it."""
+    """Returns the truth just before it, at a moment when bleeding has not paused."""
     preparation, deed, _ = ENDINGS[ending]
     return json.loads(board.run(f"pid={board.unit('MainPID')}\n{preparation}\n"
-                                f"{SIM_SOCKET} bms-sim get && {deed}").stdout)
+                                f"until {SIM_SOCKET} bms-sim get >/run/truth && "
+                                "! grep -q 'balancing.: .]' /run/truth; do :; done\n"
+                                f"cat /run/truth && {deed}").stdout)
 
 
 def wait_until_down(board):

@@ -6,7 +6,7 @@ import json
 import pytest
 
 from board import afe_alone, booted_board, healthy
-from common import BUS_OBJECT, fault_names, wait_for
+from common import BUS_OBJECT, BUS_OBJECT, fault_names, wait_for
 
 STORE = "/var/lib/bmsd"
 POWER_CUTS = 4
@@ -95,10 +95,10 @@ def test_a_clock_that_jumps_moves_no_timer_and_dates_the_past(board):
 def test_a_full_disk_still_takes_latches(board):
     board.run(f"cat /dev/zero >{STORE}/filler; sync", check=False)
     for _ in range(200):
-        board.run("bmsctl charge off && bmsctl charge on")
-        if board.status()["warnings"]:
+        board.run(f"bmsctl charge off && busctl call {' '.join(BUS_OBJECT)} Release s charge")
+        if warnings := board.status()["warnings"]:
             break
-    assert "disk is full" in board.status()["warnings"][0]["message"]
+    assert "disk is full" in warnings[0]["message"]
     trips_and_recovers(board)
     board.run(f"rm {STORE}/filler")
     board.status_once(healthy)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from board import booted_board, healthy
+from board import booted_board
 from common import fault_names, in_service, profile_with, wait_for
 
 CONFIG = profile_with(
@@ -22,7 +22,7 @@ def board():
         board.override("DeviceAllow=char-pts rw")
         board.plug_in()
         board.run("systemctl start bmsd")
-        board.status_once(healthy)
+        board.status_once(in_service)
         yield board
 
 
@@ -30,9 +30,8 @@ def test_the_cells_and_the_current_come_through_the_kernel(board):
     board.set("cell.1.mv", 3601)
     board.set("cell.96.mv", 3696)
     board.set("current_ma", -25000)
-    status = board.status_once(
-        lambda status: status["current_ma"] == -25000 and status["cells_mv"][95] == 3696)
-    assert status["cells_mv"] == pytest.approx(board.truth()["cells_mv"], abs=2)
+    board.status_once(lambda status: status["current_ma"] == -25000 and status["cells_mv"][95] == 3696
+                      and status["cells_mv"] == pytest.approx(board.truth()["cells_mv"], abs=2))
     board.status_once(lambda status: status["terminal_mv"] == pytest.approx(status["pack_mv"], abs=100))
     assert board.run("bmsctl doctor", check=False).returncode == 0
 
