@@ -42,6 +42,7 @@ foreach name : [
   'bq769x0-vectors',
   'bq79606a-driver',
   'bq79606a-vectors',
+  'contactors',
   'core',
   'examine',
   'gauge-learning',

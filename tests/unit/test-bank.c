@@ -61,8 +61,7 @@ static int set_up(void **state)
 
 static void trip(struct status *pack, enum fault fault)
 {
-	snprintf(pack->faults.items[pack->faults.count++].name, sizeof(pack->faults.items[0].name), "%s",
-	         fault_defs[fault].name);
+	status_add_fault(&pack->faults, fault);
 	pack->state = STATE_FAULT;
 	for (enum path path = 0; path < PATH_COUNT; path++)
 		if (fault_defs[fault].blocks & BIT(path))
@@ -302,6 +301,60 @@ static void any_packs_input_tells_of_an_outage(void **state)
 	packs[0].on_battery = true;
 	run_s(1);
 	assert_true(rack.on_battery);
+	packs[0].on_battery = false;
+	packs[1].on_battery = true;
+	run_s(20);
+	assert_true(rack.on_battery);
+}
+
+static void the_time_to_full_begins_anew_when_the_current_turns(void **state)
+{
+	draw(20000, 50000);
+	run_s(20);
+	draw(-14000, -30000);
+	run_s(1);
+	assert_int_equal(rack.flow, FLOW_CHARGING);
+	assert_int_equal(rack.to_full_min, (280 * 80 + 600 * 20) * 60 / 100 / 44);
+	assert_int_equal(rack.to_empty_min, STATUS_UNKNOWN);
+}
+
+static void the_highest_cut_off_of_any_pack_is_the_racks(void **state)
+{
+	packs[1].paths[PATH_DISCHARGE].limit_mv = 47000;
+	run_s(1);
+	assert_int_equal(DISCHARGE.limit_mv, 47000);
+}
+
+static void with_no_pack_heard_yet_nothing_is_made_up(void **state)
+{
+	frozen[0] = frozen[1] = true;
+	run_s(2);
+	assert_int_equal(CHARGE.limit_mv, 15 * config.core.ratings[PATH_CHARGE].cell_mv);
+	assert_false(rack.battery_low);
+}
+
+static void the_battery_is_low_once_every_pack_is(void **state)
+{
+	draw(20000, 50000);
+	packs[0].battery_low = true;
+	run_s(20);
+	assert_false(rack.battery_low);
+	packs[1].battery_low = true;
+	run_s(4);
+	assert_true(rack.battery_low);
+}
+
+static void a_pack_that_warns_of_its_end_fades_but_not_for_any_warning(void **state)
+{
+	draw(1000, 2000);
+	status_add_fault(&packs[0].warnings, FAULT_CAN_DOWN);
+	run_s(20);
+	assert_false(bank_is_fading(&bank.bank, bank.members.for_core, 0));
+	status_add_fault(&packs[0].warnings, FAULT_CELL_UNDERVOLTAGE);
+	packs[1].paths[PATH_DISCHARGE].ceiling_ma = 80000;
+	run_s(20);
+	assert_true(bank_is_fading(&bank.bank, bank.members.for_core, 0));
+	assert_false(rack.battery_low); /* the load is far below the limit */
 }
 
 int main(void)
@@ -322,6 +375,11 @@ int main(void)
 		TEST(an_open_pack_that_asks_for_a_charger_is_heeded_only_when_alone),
 		TEST(a_light_load_is_an_outage_and_levelling_is_none),
 		TEST(any_packs_input_tells_of_an_outage),
+		TEST(the_time_to_full_begins_anew_when_the_current_turns),
+		TEST(the_highest_cut_off_of_any_pack_is_the_racks),
+		TEST(with_no_pack_heard_yet_nothing_is_made_up),
+		TEST(the_battery_is_low_once_every_pack_is),
+		TEST(a_pack_that_warns_of_its_end_fades_but_not_for_any_warning),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
