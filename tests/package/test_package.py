@@ -11,15 +11,6 @@ from machine import Machine
 
 FOLDER = ROOT / "build/package"
 
-TRY_THE_DEMO = """
-cd /tmp
-bms-sim demo --headless --dir demo >demo.out 2>&1 &
-while [ ! -e demo/env ] && kill -0 $!; do sleep 0.2; done
-. demo/env
-bmsctl --check >/dev/null && bmsctl list
-kill $! && wait $!
-"""
-
 
 def package():
     deb, = FOLDER.glob("bmsd_*.deb")
@@ -32,13 +23,11 @@ def test_lintian_has_nothing_to_say():
     assert (done.returncode, done.stdout) == (0, ""), done.stderr
 
 
-def test_the_demo_runs_in_a_fresh_debian_12(tmp_path):
+def test_the_demo_runs_in_a_fresh_debian_12():
     """The system has what the package depends on, and nothing of the checkout."""
-    (tmp_path / "try").write_text(TRY_THE_DEMO)
     done = run(*([] if os.geteuid() == 0 else ["sudo"]), "mmdebstrap", "--variant=apt", "--format=null",
                "--hook-dir=/usr/share/mmdebstrap/hooks/file-mirror-automount", f"--include={package()}",
-               f"--customize-hook=upload {tmp_path}/try /try",
-               '--customize-hook=chroot --userspec=nobody:nogroup "$1" env -i PATH=/usr/bin sh -e /try >&2',
+               f'--customize-hook=unshare --mount "{ROOT}/tests/package/try-demo" "$1" >&2',
                "bookworm", os.devnull, mirror(), timeout=1800)
     assert done.returncode == 0 and "tida-010030" in done.stderr, done.stderr[-4000:]
 

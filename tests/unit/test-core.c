@@ -63,7 +63,7 @@ static void a_field_bus_ends_no_hold_but_its_own(void **state)
 
 static void new_orders_from_the_console_replace_the_old(void **state)
 {
-	struct request manual = { REQUEST_MANUAL, .manual = { true, PATHS_CHARGE } };
+	struct request manual = { REQUEST_MANUAL, .manual = { true, .held = PATHS_CHARGE } };
 
 	begin(AFE_ALONE);
 	cell_set_add(&manual.manual.bleed, 2);
