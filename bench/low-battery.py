@@ -1,9 +1,9 @@
-"""The figures of docs/nut.md: how long before the cut-off the battery is called low."""
+"""How long before the cut-off the battery is called low."""
 
 import re
 import sys
 
-from simulated import simulate_lines
+from levelling import simulate_lines
 
 PACKS = {"tida-010030": (6400, [0.2, 1, 4]), "lfp-15s": (100000, [0.2, 0.5, 1])}
 

@@ -1,4 +1,4 @@
-"""The figures of docs/safety.md: from each ending of bmsd to the safe state, in the virtual machine."""
+"""From each ending of bmsd to the safe state, in the virtual machine."""
 
 import json
 import statistics

@@ -1,13 +1,10 @@
-"""The figures of docs/charging.md: how long a pack takes to get level, and how fast a month is simulated."""
+"""How long a pack takes to get level."""
 
 import re
-import subprocess
 import sys
 import tempfile
-import time
-from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent
+from common import program, run
 
 CAPACITY_AH = 100
 LEAD_PERCENT, LEVEL_PERCENT = 5, 0.5
@@ -27,14 +24,10 @@ RULES = {
 PACKS = {"cell 7 ahead": [7], "cells 2, 4, 7, 9, 12, 14 ahead": [2, 4, 7, 9, 12, 14]}
 
 
-def simulate(path):
-    return subprocess.run([ROOT / "build/bin/bms-sim", "run", path], capture_output=True, text=True)
-
-
 def simulate_lines(lines):
     with tempfile.NamedTemporaryFile("w", suffix=".scn") as file:
         print(*lines, sep="\n", file=file, flush=True)
-        return simulate(file.name)
+        return run(program("bms-sim", "release"), "run", file.name, timeout=None)
 
 
 def hours_to_level(options, ahead):
@@ -58,13 +51,6 @@ def main():
             hours = hours_to_level(options, ahead)
             outcome = f"{hours:.1f} h, {hours / MINIMUM_H:.2f}x" if hours else f"not in {PATIENCE_H} h"
             print(f"  {pack:32} {rule:28} {outcome}", flush=True)
-
-    began = time.monotonic()
-    done = simulate(ROOT / "tests/scenarios/long-month.scn")
-    seconds = time.monotonic() - began
-    if done.returncode:
-        sys.exit(done.stderr)
-    print(f"A month of daily cycles: {seconds:.0f} s, {30 * 86400 / seconds:.0f}x real time")
 
 
 if __name__ == "__main__":
