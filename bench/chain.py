@@ -22,7 +22,7 @@ def costs_a_second(cells):
 
 def main():
     costs = {cells: costs_a_second(cells) for cells in CELLS}
-    for index, (what, unit) in enumerate([("Processor", "us/s"), ("The serial line", "B/s")]):
+    for index, (what, unit) in enumerate([("The serial line", "B/s"), ("Processor", "us/s")]):
         for cells in sorted(set(CELLS) - {BASELINE}):
             show(f"{what} at {cells} cells; at {BASELINE}", costs[cells][index], costs[BASELINE][index], unit,
                  10 if cells == 10 * BASELINE else None)

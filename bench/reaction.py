@@ -23,7 +23,8 @@ def reaction_us(stand):
     time.sleep(random.uniform(0.01, 0.1))  # lest it keep step with the chip
     stand.ask("set current_ma -200000")
     time.sleep(0.02)
-    truth = wait_for(lambda: not (truth := stand.truth())["discharge_line"] and truth, "the line to fall")
+    truth = wait_for(lambda: not (truth := stand.truth())["discharge_line"] and truth,
+                     f"{Path(f'/proc/{stand.pid}/exe').readlink().name} to drop the line")
     stand.ask("set current_ma 0")
     return truth["reaction_us"]
 

@@ -1,5 +1,6 @@
 """What a resting pack costs in I2C bytes and processor time, beside the minimal program."""
 
+import os
 import time
 
 from stand import PACK_OF_13, processor_us, show, stands, status_number, threads
@@ -15,6 +16,8 @@ def totals(stand):
 
 
 def main():
+    # A wake-up on another processor costs several times as much, and where each lands is chance.
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     with (stands(*[PACK_OF_13] * 3) as (first, second, third),
           second.taken_over_by(*second.minimal, "same"), third.taken_over_by(*third.minimal)):
         before = [totals(stand) for stand in (first, second, third)]

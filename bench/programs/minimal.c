@@ -14,6 +14,7 @@
 
 #define ADDRESS 0x08
 #define PRIORITY 40
+#define NO_EDGE_MS 275 /* a trip while ALERT is still high gives none */
 #define REST_AFTER_TRIP_US US_PER_S
 
 /* A thermistor at the demo's 25 degrees. Until its first conversion the register holds something else. */
@@ -98,7 +99,7 @@ int main(int argc, char **argv)
 	start_chip();
 	close_paths();
 
-	while (poll(&(struct pollfd){ alert.fd, POLLIN, 0 }, 1, -1) > 0) {
+	while (poll(&(struct pollfd){ alert.fd, POLLIN, 0 }, 1, NO_EDGE_MS) >= 0) {
 		must(hal.ops->line_take_edges(&hal, &alert));
 		if (read_registers(SYS_STAT, 1) & STAT_FAULTS) {
 			must(hal.ops->line_set(&hal, &discharge, false));

@@ -46,7 +46,10 @@ static bool wait_for_work(struct control *control)
 	if (sources[2].revents && !sources[0].revents && !sources[1].revents)
 		return false;
 
-	if (monotonic_us() - now_us < REST_US && now_us + REST_US < due_us)
+	/* One early call may be a trip. Only a second in a row is a flood. */
+	bool was_hurried = control->hurried;
+	control->hurried = monotonic_us() - now_us < REST_US && now_us + REST_US < due_us;
+	if (control->hurried && was_hurried)
 		sleep_us(REST_US);
 	return true;
 }
