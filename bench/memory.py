@@ -1,4 +1,4 @@
-"""Resident memory with every bus in use, beside NUT's upsd and its simplest driver. MINUTES sets the length."""
+"""Resident memory with every bus in use, beside upsd and NUT's simplest driver. MINUTES sets how long."""
 
 import contextlib
 import getpass

@@ -11,7 +11,8 @@ SECONDS = 10
 
 def main():
     with stands(PACK_OF_13) as (stand,), background(PROGRAMS / "bare-modbus", stdout=subprocess.PIPE) as bare:
-        done = run(PROGRAMS / "ask-modbus", SECONDS, stand.env["BMS_MODBUS_PORT"], int(bare.stdout.readline()))
+        ports = [stand.env["BMS_MODBUS_PORT"], int(bare.stdout.readline())]
+        done = run(PROGRAMS / "ask-modbus", SECONDS, *ports)
     assert done.returncode == 0
     times = [[], []]
     for line in done.stdout.splitlines():

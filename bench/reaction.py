@@ -46,7 +46,8 @@ def when_quiet():
 
 def under_load(stall):
     """Returns the times, and how many samples of current were lost."""
-    with stands(*[CONFIG] * PACKS, LD_PRELOAD=str(PROGRAMS / "stalled-disk.so"), STALL_FILE=str(stall)) as packs:
+    env = {"LD_PRELOAD": str(PROGRAMS / "stalled-disk.so"), "STALL_FILE": str(stall)}
+    with stands(*[CONFIG] * PACKS, **env) as packs:
         with contextlib.ExitStack() as stack:
             commands = [(["sh", "-c", "while :; do :; done"], None)] * os.cpu_count()
             for stand in packs:
@@ -73,7 +74,8 @@ def main():
             times, count = under_load(Path(folder) / "stall")
             loaded, lost = loaded + times, lost + count
 
-    show(f"ALERT to line low, median of {len(quiet)}; minimal program", median(quiet), median(minimal), "us", 1.25)
+    show(f"ALERT to line low, median of {len(quiet)}; minimal program", median(quiet), median(minimal),
+         "us", 1.25)
     show("  p99; minimal program", percentile(quiet, 99), percentile(minimal, 99), "us")
     show("  p99; TIDA-00449's polling", percentile(quiet, 99), TI_POLLS_US, "us")
     show(f"  p99 under load, {lost} samples lost; bmsd when quiet", percentile(loaded, 99),

@@ -26,7 +26,8 @@ def main():
                              for stand, old in zip((first, second, third), before)]
 
     for key, what, unit, target in [("bytes", "I2C bytes in a cycle", "bytes", 1.25),
-                                    ("us", "Processor at rest", "us/s", 2), ("wakes", "Wake-ups", "/s", None)]:
+                                    ("us", "Processor at rest", "us/s", 2),
+                                    ("wakes", "Wake-ups", "/s", None)]:
         show(f"{what}; minimal program, same reads", bmsd[key], same[key], unit, target)
         show("  the same; minimal program, measurements alone", bmsd[key], least[key], unit)
 

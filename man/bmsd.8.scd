@@ -24,6 +24,8 @@ On SIGHUP it takes the limits from its file anew, as with *bmsctl reload*, and l
 switch, but a new limit that is already passed trips after its delay. If the file is wrong, or changes anything
 but limits, nothing of it is taken and the log says why.
 
+An upgrade leaves a running bmsd alone, since a restart drops the load. *restart_pending* in the status says so.
+
 A missing monitor chip or enable line is a fault: the paths stay open. A missing gauge, other
 line, serial port or CAN interface is a warning, and a missing system bus is logged. bmsd keeps trying each.
 

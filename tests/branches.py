@@ -1,4 +1,4 @@
-"""Prints the branch coverage of each folder, and fails unless lib/core's is whole. './run coverage' calls it."""
+"""Prints the branch coverage of each folder, and fails unless lib/core's is whole."""
 
 import collections
 import json
@@ -44,7 +44,7 @@ def main():
             if folder == WHOLE and not all(counts):
                 print(f"{path}:{line}:{column}: never {'false' if counts[0] else 'true'}")
     for folder in sorted(total):
-        print(f"{folder:10} {taken[folder]:5} of {total[folder]:5} branches, {taken[folder] / total[folder]:.1%}")
+        print(f"{folder:10} {taken[folder]:5} of {total[folder]:5}, {taken[folder] / total[folder]:.1%}")
     return taken[WHOLE] != total[WHOLE]
 
 

@@ -16,7 +16,7 @@ struct control {
 	int loan_fd; /* likewise, but for no cycle */
 	int news_fd; /* from it: readable after each cycle and each such transfer */
 	atomic_bool stopping;
-	bool hurried; /* the last cycle was called for at once after the one before */
+	bool hurried;   /* the last cycle was called for at once after the one before */
 	bool real_time; /* whether it was given that priority */
 	pthread_t thread;
 };

@@ -1,4 +1,5 @@
 /* The store's own side. In each round the latches come first, and at most one question last. */
+#include <malloc.h>
 #include <sys/eventfd.h>
 #include <systemd/sd-id128.h>
 
@@ -124,10 +125,14 @@ static void move_queued(struct store *store)
 		archive_add_history(&store->archive, &rows[i]);
 }
 
+/* As JSON a recording is many small blocks, whose pages the allocator would keep for good. */
 static void move_recordings(struct store *store, bool ending)
 {
-	for (json_t *recording; (recording = recorder_poll(&store->recorder, ending)); json_decref(recording))
+	for (json_t *recording; (recording = recorder_poll(&store->recorder, ending));) {
 		archive_add_recording(&store->archive, recording);
+		json_decref(recording);
+		malloc_trim(0);
+	}
 
 	json_auto_t *draft = recorder_draft(&store->recorder);
 	if (draft)

@@ -1,4 +1,4 @@
-"""Usage: sysroot.py PORT. Unpacks that platform's libraries under build/ports, with a cross file for meson."""
+"""Usage: sysroot.py PORT. Unpacks its libraries under build/ports, with a cross file for meson."""
 
 import os
 import sys

@@ -1,4 +1,4 @@
-"""A high-voltage pack's demo: the real bmsd on a chain behind a pseudo-terminal, read through every interface."""
+"""The real bmsd on a chain behind a pseudo-terminal, read through every interface."""
 
 import re
 import signal

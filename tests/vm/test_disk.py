@@ -6,7 +6,7 @@ import json
 import pytest
 
 from board import afe_alone, booted_board, healthy
-from common import BUS_OBJECT, BUS_OBJECT, fault_names, wait_for
+from common import BUS_OBJECT, fault_names, wait_for
 
 STORE = "/var/lib/bmsd"
 POWER_CUTS = 4

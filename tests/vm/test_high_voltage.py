@@ -1,4 +1,4 @@
-"""A high-voltage pack under the shipped unit: the chain on a terminal device, the IVT-S on vcan, the coils on GPIO."""
+"""Under the shipped unit: the chain on a terminal device, the IVT-S on vcan, the coils on GPIO."""
 
 import pytest
 
