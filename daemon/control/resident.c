@@ -20,10 +20,10 @@ static int read_in(struct dl_phdr_info *object, size_t size, void *context)
 	(void)size, (void)context;
 	for (size_t i = 0; i < object->dlpi_phnum && serves_the_cycle(object->dlpi_name); i++) {
 		const ElfW(Phdr) *part = &object->dlpi_phdr[i];
+		const void *start =
+			(void *)(object->dlpi_addr + part->p_vaddr); /* NOLINT(performance-no-int-to-ptr) */
 
-		/* NOLINTNEXTLINE(performance-no-int-to-ptr) */
-		if (part->p_type == PT_LOAD &&
-		    mlock((void *)(object->dlpi_addr + part->p_vaddr), part->p_filesz) < 0)
+		if (part->p_type == PT_LOAD && mlock(start, part->p_filesz) < 0)
 			return -1;
 	}
 	return 0;

@@ -3,7 +3,10 @@
 
 #include "daemon/log.h"
 #include "daemon/throttle.h"
+#include "lib/base/text.h"
 #include "tests/unit/support.h"
+
+#define SAID_MAX 4096
 
 static const struct rate rate = { 3, 10 * US_PER_S };
 
@@ -49,12 +52,12 @@ static void many_subjects_do_not_free_the_noisy_one(void **state)
 static void keep_message(void *text, const struct log_entry *entry)
 {
 	if (strstr(entry->message, "left out"))
-		strcat(text, entry->message);
+		text_append(text, SAID_MAX, "%s", entry->message);
 }
 
 static void the_remark_on_what_was_left_out_is_not_left_out(void **state)
 {
-	static char said[4096];
+	static char said[SAID_MAX];
 
 	log_set_up("pack", keep_message, said);
 	for (int i = 0; i < 300; i++) {
