@@ -101,7 +101,8 @@ def test_an_inverter_that_comes_back_hears_no_old_limits(board):
     assert_no_spin(board)
     board.run("bmsctl charge off")
 
-    lines = board.run("candump -L -n 3 vcan0,351:7FF & "
+    # The first is the frame that was on its way as the bus died: a name, unless that was in mid-set.
+    lines = board.run("candump -L vcan0,351:7FF,35E:7FF | sed -u 1d | grep -m 3 ' 351#' & "
                       "until grep -q 'vcan0 *351' /proc/net/can/rcvlist_*; do sleep 0.1; done; "
                       "tc qdisc change dev vcan0 root plug release_indefinite; wait").stdout.splitlines()
     assert [line.split("#")[1][4:8] for line in lines] == ["0000"] * 3
