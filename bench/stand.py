@@ -26,8 +26,9 @@ class Stand:
         raise_priority(process.pid, SIMULATOR_PRIORITY)
         # It would be a client, where bmsd is to be at rest.
         for child in Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split():
-            if Path(f"/proc/{child}/comm").read_text() == "bms-gateway\n":
-                os.kill(int(child), signal.SIGTERM)
+            with contextlib.suppress(FileNotFoundError, ProcessLookupError):  # the demo's guide ends now
+                if Path(f"/proc/{child}/comm").read_text() == "bms-gateway\n":
+                    os.kill(int(child), signal.SIGTERM)
 
     def ask(self, request):
         """As `bms-sim get` and `set` do, without the cost of a process."""

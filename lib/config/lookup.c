@@ -1,6 +1,7 @@
 /* Finding a row of the table. */
 #include <assert.h>
 #include <ctype.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "lib/base/numbers.h"
@@ -15,12 +16,14 @@ static bool same_letter(char a, char b)
 	       tolower((unsigned char)(a == '-' ? '_' : a)) == tolower((unsigned char)(b == '-' ? '_' : b));
 }
 
-/* Levenshtein's distance. */
+/* Levenshtein's distance, where that is at most TYPOS_MAX. */
 static size_t typos(const char *typed, const char *name)
 {
 	size_t length = strnlen(name, NAME_MAX_LENGTH);
 	size_t row[NAME_MAX_LENGTH + 1];
 
+	if (llabs((int64_t)strlen(typed) - (int64_t)length) > TYPOS_MAX)
+		return TYPOS_MAX + 1;
 	for (size_t j = 0; j <= length; j++)
 		row[j] = j;
 	for (size_t i = 0; typed[i]; i++) {
@@ -78,8 +81,10 @@ const struct option_def *option_nearest(const char *section, const char *key)
 
 	for (size_t i = 0; i < option_count; i++) {
 		const struct option_def *def = &option_defs[i];
-		size_t count = typos(section, def->section) + typos(key, def->key);
+		size_t count = typos(section, def->section);
 
+		if (count < fewest)
+			count += typos(key, def->key);
 		if (count < fewest) {
 			fewest = count;
 			nearest = def;

@@ -102,9 +102,12 @@ def test_an_inverter_that_comes_back_hears_no_old_limits(board):
     board.run("bmsctl charge off")
 
     # The first is the frame that was on its way as the bus died: a name, unless that was in mid-set.
-    lines = board.run("candump -L vcan0,351:7FF,35E:7FF | sed -u 1d | grep -m 3 ' 351#' & "
-                      "until grep -q 'vcan0 *351' /proc/net/can/rcvlist_*; do sleep 0.1; done; "
-                      "tc qdisc change dev vcan0 root plug release_indefinite; wait").stdout.splitlines()
+    limits = "sed 1d /run/heard | grep -m 3 ' 351#'"
+    lines = board.run("candump -L vcan0,351:7FF,35E:7FF >/run/heard & "
+                      "until grep -qi 'vcan0 *35e' /proc/net/can/rcvlist_*; do sleep 0.1; done; "
+                      "tc qdisc change dev vcan0 root plug release_indefinite; "
+                      f"until [ $({limits} -c) = 3 ]; do sleep 0.5; done; "
+                      f"kill $!; {limits}").stdout.splitlines()
     assert [line.split("#")[1][4:8] for line in lines] == ["0000"] * 3
     board.run("tc qdisc del dev vcan0 root && bmsctl charge on")
     board.status_once(healthy)
