@@ -28,7 +28,8 @@ chips at register level. The cells are made up, and relax only if told to. The p
 	*DBUS_SYSTEM_BUS_ADDRESS*, *BMS_SIM_SOCKET*, *BMSD_PID*, *BMSD_CONFIG*, *BMS_NUT_SOCKET*,
 	*BMS_MODBUS_PORT*, which is Modbus TCP on 127.0.0.1, and *BMS_RS485*, a
 	pseudo-terminal with Modbus-RTU at address 1, 9600 8N1. bmsd's log is _DIR_/bmsd.log. If bmsd is
-	ended, the pack goes on, and *bmsd --config "$BMSD_CONFIG"* takes it up again. The store lasts as long as the demo. If the
+	ended, the pack goes on, and *bmsd --config "$BMSD_CONFIG"* takes it up again. The store lasts as long as the demo, and so does
+	*XDG_STATE_HOME*, where *bmsctl gauge* keeps its files. If the
 	configuration has a [uart] device, *BMS_UART* takes its place. Ship mode never powers anything off here, and so
 	does not begin by itself. A chain answers on a pseudo-terminal. *BMS_HTTP_PORT* and *BMS_GATEWAY_PID* are those of *bms-gateway*(8).
 

@@ -176,6 +176,8 @@ int files_write_env(const struct demo_files *files, const struct demo_facts *fac
 	export(stream, "BMS_RS485", facts->rs485);
 	export(stream, "BMS_MODBUS_PORT", fixed_exact(facts->config->tcp.port, 0).text);
 	export(stream, "BMS_NUT_SOCKET", files->nut_socket);
+	/* What is unfinished on a simulated gauge must never be resumed on a real one. */
+	export(stream, "XDG_STATE_HOME", files->sockets);
 	if (facts->uart[0])
 		export(stream, "BMS_UART", facts->uart);
 	if (facts->gateway) {

@@ -41,3 +41,10 @@ def test_wrong_input_is_refused(resting_demo):
     done = run(program("bms-sim"), "demo", "--dir", resting_demo.folder)
     assert done.returncode == 1 and "another demo" in done.stderr
     assert (resting_demo.folder / "env").exists()
+
+
+def test_the_simulated_gauges_files_are_kept_from_a_real_ones(demo, tmp_path):
+    demo.env["HOME"] = str(tmp_path / "home")
+    done = demo.run("bmsctl", "gauge", "set", "serial-number", "002a", "--yes")
+    assert done.returncode == 0 and "as they were are in" in done.stdout, done.stderr
+    assert not (tmp_path / "home").exists()

@@ -335,6 +335,26 @@ static void a_chip_that_is_taken_over_gets_the_new_trips(void **state)
 	assert_int_equal(rig->world.closings[PATH_DISCHARGE], 1);
 }
 
+static void fall_silent_after_a_trip(struct rig *rig, const struct transfer *transfer)
+{
+	if (transfer->address == 0x08 && transfer->in_len && transfer->out[0] == SYS_STAT &&
+	    transfer->in[0] & STAT_SCD)
+		rig_set(rig, "afe.link", "silent");
+}
+
+/* The core never hears of this trip, and would ride through the silence. */
+static void a_line_that_followed_a_trip_stays_low_though_the_sample_fails(void **state)
+{
+	struct rig *rig = rig_started(PROFILE("tida-010030", "switches.wiring=gpio", NULL));
+
+	rig_run_ms(rig, 100);
+	rig_tap(rig, NULL, fall_silent_after_a_trip);
+	rig_set(rig, "current_ma", "-100000");
+	rig_run_ms(rig, 1000);
+	assert_true(rig->world.afe_link.silent && !rig->world.lines[WORLD_DISCHARGE]);
+	assert_int_equal(rig->world.closings[PATH_DISCHARGE], 1);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -355,6 +375,7 @@ int main(void)
 		cmocka_unit_test(bleeding_stops_though_the_cells_cannot_be_read),
 		cmocka_unit_test(the_supply_lasts_until_the_chip_is_asleep),
 		cmocka_unit_test(a_line_that_does_not_read_back_is_a_fault),
+		cmocka_unit_test(a_line_that_followed_a_trip_stays_low_though_the_sample_fails),
 		cmocka_unit_test(an_edge_is_quicker_than_the_timer),
 		cmocka_unit_test(a_stalled_cycle_publishes_no_readings_and_no_current),
 		cmocka_unit_test(a_chip_that_is_taken_over_gets_the_new_trips),
