@@ -31,7 +31,7 @@ chips at register level. The cells are made up, and relax only if told to. The p
 	ended, the pack goes on, and *bmsd --config "$BMSD_CONFIG"* takes it up again. The store lasts as long as the demo, and so does
 	*XDG_STATE_HOME*, where *bmsctl gauge* keeps its files. If the
 	configuration has a [uart] device, *BMS_UART* takes its place. Ship mode never powers anything off here, and so
-	does not begin by itself. A chain answers on a pseudo-terminal. *BMS_HTTP_PORT* and *BMS_GATEWAY_PID* are those of *bms-gateway*(8).
+	does not begin by itself. A chain answers on a pseudo-terminal, and any pulse from 300 µs on wakes it. *BMS_HTTP_PORT* and *BMS_GATEWAY_PID* are those of *bms-gateway*(8).
 
 	For a rack, such as the profile *rack*, each member gets a pack of its own size and a bmsd, made from a shipped
 	profile, with _DIR_/demo-bmsd._NAME_.conf, _DIR_/bmsd._NAME_.log and a place in *BMS_MEMBER_PIDS*. *get* and *set* go to the
