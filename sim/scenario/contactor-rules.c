@@ -11,8 +11,6 @@
 	 FAULT(CHARGE_UNDERTEMPERATURE) | FAULT(DISCHARGE_OVERTEMPERATURE) |                                 \
 	 FAULT(DISCHARGE_UNDERTEMPERATURE))
 
-/* The rest between windows grows to this many times the configured one. */
-
 void contactors_record_init(struct contactors_record *record)
 {
 	*record = (struct contactors_record){ .own_way_us = { NEVER, NEVER },

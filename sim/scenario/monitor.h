@@ -7,7 +7,8 @@
 #include "lib/core/core.h"
 #include "sim/world/world.h"
 
-#define RESTS_MAX 16 /* between the contactors' windows */
+/* The rest between the contactors' windows grows to this many times the configured one. */
+#define RESTS_MAX 16
 
 /* One configured limit, on one true value. */
 struct watch {
