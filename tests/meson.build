@@ -29,6 +29,7 @@ support = static_library(
 )
 suites = {'gauge-learning': 'long', 'gauge-resume': 'long', 'world-gauge': 'long', 'mailbox': 'threads'}
 stand_ins = {
+  'can-sender': '-Wl,--wrap=can_open,--wrap=can_send,--wrap=can_listen,--wrap=clock_gettime',
   'line-search': '-Wl,--wrap=glob64,--wrap=globfree64,--wrap=kernel_line_find,--wrap=kernel_line_request',
 }
 
@@ -42,6 +43,7 @@ foreach name : [
   'bq769x0-vectors',
   'bq79606a-driver',
   'bq79606a-vectors',
+  'can-sender',
   'contactors',
   'core',
   'examine',

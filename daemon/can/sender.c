@@ -47,6 +47,16 @@ static void fail(struct can_sender *sender, int error)
 	can_sender_close(sender);
 }
 
+static size_t encode(struct can_sender *sender)
+{
+	const struct hub *hub = sender->hub;
+	struct nameplate nameplate = nameplate_of(hub->config);
+
+	if (sender->voice == VOICE_NATIVE)
+		return native_encode(hub->status, (unsigned)hub->config->can_native.node, sender->frames);
+	return inverter_encode(&hub->config->can, &nameplate, hub->status, sender->frames);
+}
+
 static void go_on(struct can_sender *sender)
 {
 	int fd = sd_event_source_get_io_fd(sender->input), result = 0;
@@ -88,7 +98,10 @@ static int on_input(sd_event_source *source, int fd, uint32_t events, void *cont
 		sender->bus_off = true;
 	} else if (news == CAN_SENT && sender->queued && id == sender->frames[sender->sent].can_id) {
 		sender->queued = sender->bus_off = false;
-		sender->sent++;
+
+		/* The first frame may have waited for a bus that has only now come back. */
+		if (sender->sent++ == 0)
+			sender->count = encode(sender);
 		go_on(sender);
 	}
 	return 0;
@@ -106,16 +119,6 @@ static int open_port(struct can_sender *sender)
 		result = sd_event_add_time(event, &sender->retry, CLOCK_MONOTONIC, NEVER, US_PER_MS, on_retry,
 		                           sender);
 	return result;
-}
-
-static size_t encode(struct can_sender *sender)
-{
-	const struct hub *hub = sender->hub;
-	struct nameplate nameplate = nameplate_of(hub->config);
-
-	if (sender->voice == VOICE_NATIVE)
-		return native_encode(hub->status, (unsigned)hub->config->can_native.node, sender->frames);
-	return inverter_encode(&hub->config->can, &nameplate, hub->status, sender->frames);
 }
 
 void can_sender_tick(struct can_sender *sender)

@@ -94,23 +94,37 @@ def assert_no_spin(board):
     assert used_now - used < (now - began) / 2
 
 
-def test_an_inverter_that_comes_back_hears_no_old_limits(board):
+@pytest.fixture
+def heard_after(board):
+    """On a dead bus, runs a command and revives the bus. Returns the next three charge limits."""
+    def heard_after(command):
+        # The first is the frame that was on its way as the bus died: a name, unless that was in mid-set.
+        limits = "sed 1d /run/heard | grep -m 3 ' 351#'"
+        lines = board.run("candump -L vcan0,351:7FF,35E:7FF >/run/heard & "
+                          "until grep -qi 'vcan0 *35e' /proc/net/can/rcvlist_*; do sleep 0.1; done; "
+                          f"{command} >/dev/null; tc qdisc change dev vcan0 root plug release_indefinite; "
+                          f"until [ $({limits} -c) = 3 ]; do sleep 0.5; done; "
+                          f"kill $!; {limits}").stdout.splitlines()
+        return [line.split("#")[1][4:8] for line in lines]
+
     # Frames wait in this queue as they do while no node acknowledges them.
     board.run("modprobe sch_plug && tc qdisc add dev vcan0 root plug limit 160")
-    assert "no other node takes the frames" in warnings_once(board, "can-down", "can-native-down")
-    assert_no_spin(board)
-    board.run("bmsctl charge off")
-
-    # The first is the frame that was on its way as the bus died: a name, unless that was in mid-set.
-    limits = "sed 1d /run/heard | grep -m 3 ' 351#'"
-    lines = board.run("candump -L vcan0,351:7FF,35E:7FF >/run/heard & "
-                      "until grep -qi 'vcan0 *35e' /proc/net/can/rcvlist_*; do sleep 0.1; done; "
-                      "tc qdisc change dev vcan0 root plug release_indefinite; "
-                      f"until [ $({limits} -c) = 3 ]; do sleep 0.5; done; "
-                      f"kill $!; {limits}").stdout.splitlines()
-    assert [line.split("#")[1][4:8] for line in lines] == ["0000"] * 3
+    yield heard_after
     board.run("tc qdisc del dev vcan0 root && bmsctl charge on")
     board.status_once(healthy)
+
+
+def test_an_inverter_that_comes_back_hears_no_old_limits(board, heard_after):
+    assert "no other node takes the frames" in warnings_once(board, "can-down", "can-native-down")
+    assert_no_spin(board)
+    assert heard_after("bmsctl charge off") == ["0000"] * 3
+
+
+def test_nor_does_one_that_comes_back_just_after_a_set_has_begun(heard_after):
+    backlog = "$(tc -s qdisc show dev vcan0 | grep backlog)"
+    next_set = f'was={backlog}; end=$(($(date +%s) + 3)); ' \
+               f'while [ "{backlog}" = "$was" ] && [ $(date +%s) -lt $end ]; do :; done'
+    assert heard_after(f"{next_set}; bmsctl charge off") == ["0000"] * 3
 
 
 def test_bus_off_and_an_interface_that_goes_down_are_named_and_survived(board):
