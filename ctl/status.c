@@ -138,9 +138,8 @@ static void print_modes(const struct status *status)
 	if (!status->comms_enabled)
 		print_row("Field buses", "silent: the communication-enable input is off");
 	if (status->restart_pending)
-		print_row(
-			"Restart",
-			"pending, since bmsd has been upgraded. Use 'systemctl restart' when the load may drop.");
+		print_row("Restart", "pending, since bmsd has been upgraded. Use 'systemctl restart'%s.",
+		          status->members.count ? ", which moves no switch" : " when the load may drop");
 }
 
 static void print_chip_trips(const struct status *status)

@@ -1,8 +1,11 @@
 cmocka = dependency('cmocka')
 test_args = ['-Wno-unused-parameter', '-DSOURCE_ROOT="@0@"'.format(meson.project_source_root())]
 
+# ThreadSanitizer has nothing to say of the programs with one thread.
+threads_only = get_option('b_sanitize') == 'thread'
+
 # The emulators by themselves, with nothing of the drivers linked in.
-foreach name : [
+foreach name : threads_only ? [] : [
   'bq34z100',
   'bq34z100-flash',
   'bq34z100-learn',
@@ -27,13 +30,13 @@ support = static_library(
   c_args: test_args,
   dependencies: [sim, ctl, cmocka],
 )
-suites = {'gauge-learning': 'long', 'gauge-resume': 'long', 'world-gauge': 'long', 'mailbox': 'threads'}
+suites = {'gauge-learning': 'long', 'gauge-resume': 'long', 'world-gauge': 'long'}
 stand_ins = {
   'can-sender': '-Wl,--wrap=can_open,--wrap=can_send,--wrap=can_listen,--wrap=clock_gettime',
   'line-search': '-Wl,--wrap=glob64,--wrap=globfree64,--wrap=kernel_line_find,--wrap=kernel_line_request',
 }
 
-foreach name : [
+foreach name : threads_only ? ['mailbox'] : [
   'archive',
   'bank',
   'bq34z100',
@@ -60,6 +63,7 @@ foreach name : [
   'monitor',
   'native-can',
   'recorder',
+  'replace',
   'rtu-framer',
   'sensor-files',
   'soc',

@@ -56,7 +56,8 @@ MUST_CHECK int bq769x0_pulse_wake(struct bq769x0 *chip);
 MUST_CHECK int bq769x0_make_safe(struct afe *afe, unsigned keep);
 
 /* fets.c */
-MUST_CHECK int bq769x0_pass_on_trips(struct bq769x0 *chip);
+MUST_CHECK int bq769x0_pass_on_trips(struct bq769x0 *chip);                /* returns their bits */
+bool bq769x0_take_late_trips(struct bq769x0 *chip, struct sample *sample); /* true: one is new */
 MUST_CHECK int bq769x0_take_trips(struct bq769x0 *chip, struct sample *sample);
 MUST_CHECK int bq769x0_set_switches(struct afe *afe, unsigned paths, bool may_close, unsigned *closed);
 

@@ -52,9 +52,30 @@ int bq769x0_pass_on_trips(struct bq769x0 *chip)
 	if (!chip->afe.follow_trip || !chip->set_up)
 		return 0;
 	int result = bq769x0_read(&chip->bus, SYS_STAT, &status, 1);
-	if (result >= 0 && status & STAT_FAULTS)
+	if (result < 0)
+		return result;
+	if (status & STAT_FAULTS)
 		chip->afe.follow_trip(chip->afe.follow_context, paths_of(fets_opened_by(status)));
-	return result;
+	return status & STAT_FAULTS;
+}
+
+static void report_trips(uint8_t status, struct sample *sample)
+{
+	for (size_t i = 0; i < ARRAY_LEN(trips); i++)
+		if (status & trips[i].bit)
+			sample->reports[trips[i].fault] = (struct report){ .what = trips[i].what };
+}
+
+/* A trip that came while ALERT was high for this visit has given no edge. If the read fails, the timer finds
+ * it. */
+bool bq769x0_take_late_trips(struct bq769x0 *chip, struct sample *sample)
+{
+	int status = bq769x0_pass_on_trips(chip);
+
+	if (status <= 0)
+		return false;
+	report_trips((uint8_t)status, sample);
+	return status & ~chip->seen[SYS_STAT];
 }
 
 static uint8_t fets_on(const struct bq769x0 *chip)
@@ -74,9 +95,7 @@ int bq769x0_take_trips(struct bq769x0 *chip, struct sample *sample)
 {
 	uint8_t status = chip->seen[SYS_STAT];
 
-	for (size_t i = 0; i < ARRAY_LEN(trips); i++)
-		if (status & trips[i].bit)
-			sample->reports[trips[i].fault] = (struct report){ .what = trips[i].what };
+	report_trips(status, sample);
 
 	/* A FET bit written just as the chip tripped might take effect once the trip is cleared. */
 	if (!(fets_on(chip) & tripped_fets(chip)))

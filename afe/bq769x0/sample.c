@@ -231,6 +231,7 @@ static void take_sample(struct afe *afe, uint64_t now_us, struct sample *sample)
 	int result = edges > 0 ? bq769x0_pass_on_trips(chip) : 0;
 	if (result >= 0)
 		result = visit(chip, now_us, sample);
+	bool tripped = result >= 0 && chip->alert.open && bq769x0_take_late_trips(chip, sample);
 	bool woken = result == -ENXIO && wake_if_due(chip, now_us, sample);
 	bool by_edge = edges > 0 && sample->current_ma.quality == QUALITY_VALID;
 
@@ -247,7 +248,7 @@ static void take_sample(struct afe *afe, uint64_t now_us, struct sample *sample)
 
 	note_facts(chip);
 	afe->hint_fd = gpio_fd(&chip->alert);
-	afe->due_us = woken ? now_us : now_us + (by_edge ? AFTER_EDGE_US : POLL_US);
+	afe->due_us = woken || tripped ? now_us : now_us + (by_edge ? AFTER_EDGE_US : POLL_US);
 	if (chip->set_up && now_us < chip->measuring_us + TEMPS_SETTLE_US)
 		afe->due_us = min_u64(afe->due_us, chip->measuring_us + TEMPS_SETTLE_US);
 }
@@ -308,7 +309,6 @@ struct afe *bq769x0_new(const struct config *config, struct hal *hal, enum hal_c
 		.inputs = inputs,
 		.coulombs.period_us = CONVERSION_US,
 		.xready_us = NEVER,
-
 	};
 
 	/* A pulse would force a new set-up, and a glitch is no reason to drop the load. */

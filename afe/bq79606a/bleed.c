@@ -8,17 +8,22 @@
 #define TIMER_S 2
 #define TIMER_LONGEST_US (2300 * US_PER_MS)
 #define SWITCH_US 200
+#define PAUSE_TRIES 2
 #define ODD_CELLS_MASK 0x15U
 
 void burst_pause(struct chain *chain)
 {
 	struct replies replies;
 
-	replies.from = 0;
-
-	/* A frame may lie in an adapter's buffer, so the settling is timed from an answer that follows it. */
-	chain_write_all_byte(chain, REG_CB_SW_EN, CB_PAUSE);
-	line_read(&chain->line, TO_BASE, 1, REG_CB_SW_EN, 1, &replies);
+	/* A frame may be lost, or lie in an adapter's buffer, so the settling is timed from the base's
+	 * answer. */
+	for (unsigned i = 0; i < PAUSE_TRIES; i++) {
+		replies.from = 0;
+		chain_write_all_byte(chain, REG_CB_SW_EN, CB_PAUSE);
+		line_read(&chain->line, TO_BASE, 1, REG_CB_SW_EN, 1, &replies);
+		if (!(replies.from & ONE(TO_BASE)) || replies.data[TO_BASE][0] & CB_PAUSE)
+			break;
+	}
 	line_wait(&chain->line, chain_result_after_us(chain->config->chain.settle_ms));
 }
 

@@ -1,5 +1,4 @@
 /* bmsctl cell fit: a model from a folder of logs. */
-#include <limits.h>
 #include <string.h>
 #include <sys/stat.h>
 
@@ -56,23 +55,18 @@ static bool may_replace(const char *path)
 	return is_model;
 }
 
-/* An earlier model stays whole until this one is. Behind a link, file_replace() would write over it. */
 static int save(const struct cell_model *model, const char *path)
 {
-	char draft[PATH_MAX + 32] = "";
+	CLEANUP(memory_free) char *text = NULL;
+	size_t size;
+	FILE *stream = open_memstream(&text, &size);
 
-	text_append(draft, sizeof(draft), "%s.%d.new", path, (int)getpid());
-	FILE *stream = fopen(draft, "wxe");
 	if (!stream)
 		return -errno;
-
-	errno = EINVAL;
-	bool saved = model_write(model, stream) && fflush(stream) == 0 && fsync(fileno(stream)) == 0;
-	int result = saved && rename(draft, path) == 0 ? 0 : -errno;
-	fclose(stream);
-	if (result < 0)
-		unlink(draft);
-	return result < 0 ? result : sync_folder_of(path);
+	bool whole = model_write(model, stream);
+	if (fclose(stream) != 0)
+		return -errno;
+	return whole ? file_replace(path, text, 0666) : -EINVAL;
 }
 
 enum exit_code cell_fit(const struct cell_options *options)

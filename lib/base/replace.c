@@ -35,15 +35,15 @@ static int write_whole(int fd, const char *text)
 int file_replace(const char *path, const char *text, mode_t mode)
 {
 	char draft[PATH_MAX + 24] = "";
+	CLEANUP(memory_free) char *behind_links = realpath(path, NULL);
 	struct stat about;
 
-	/* A pipe, a device or a link is written to, and not replaced. */
+	if (behind_links)
+		path = behind_links;
 	if (lstat(path, &about) == 0 && !S_ISREG(about.st_mode)) {
 		CLEANUP(fd_close) int fd = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, mode);
 
-		bool widely_read = fd >= 0 && fstat(fd, &about) == 0 && S_ISREG(about.st_mode) &&
-		                   about.st_mode & ~mode & 0066;
-		return fd < 0 || (widely_read && fchmod(fd, mode) < 0) ? -errno : write_whole(fd, text);
+		return fd < 0 ? -errno : write_whole(fd, text);
 	}
 
 	text_append(draft, sizeof(draft), "%s.%d.new", path, (int)getpid());

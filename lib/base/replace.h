@@ -5,6 +5,6 @@
 
 #include "lib/base/macros.h"
 
-/* A link, a pipe or a device is written to in place, with no such promise. */
+/* A link is followed. A pipe, a device or a link to nothing is written to in place. */
 MUST_CHECK int file_replace(const char *path, const char *text, mode_t mode);
 int sync_folder_of(const char *path);

@@ -311,6 +311,33 @@ static void an_edge_is_quicker_than_the_timer(void **state)
 	assert_false(rig->world.lines[WORLD_DISCHARGE]);
 }
 
+static int transfers_before_the_short;
+
+static void short_at_some_point(struct rig *rig, const struct transfer *transfer)
+{
+	if (transfer->address == 0x08 && transfers_before_the_short-- == 0)
+		rig_set(rig, "current_ma", "-100000");
+}
+
+/* ALERT is high for most of a visit, and so gives no edge for this. */
+static void a_trip_in_mid_visit_does_not_wait_for_the_next(void **state)
+{
+	for (int transfers = 0; transfers < 8; transfers++) {
+		struct rig *rig = rig_started(PROFILE("tida-010030", "switches.wiring=gpio", NULL));
+
+		rig_run_ms(rig, 400);
+		transfers_before_the_short = transfers;
+		rig_tap(rig, NULL, short_at_some_point);
+		while (transfers_before_the_short >= 0)
+			rig_run_ms(rig, 1);
+		rig_run_ms(rig, 2);
+		assert_false(rig->world.lines[WORLD_DISCHARGE]);
+		assert_true(rig_has_fault(rig, FAULT_SHORT_CIRCUIT));
+		assert_int_equal(rig->world.closings[PATH_DISCHARGE], 1);
+		assert_int_equal(rig_status(rig)->lost_samples, 0);
+	}
+}
+
 static void a_stalled_cycle_publishes_no_readings_and_no_current(void **state)
 {
 	struct rig *rig = rig_started(PROFILE("tida-010030", NULL));
@@ -377,6 +404,7 @@ int main(void)
 		cmocka_unit_test(a_line_that_does_not_read_back_is_a_fault),
 		cmocka_unit_test(a_line_that_followed_a_trip_stays_low_though_the_sample_fails),
 		cmocka_unit_test(an_edge_is_quicker_than_the_timer),
+		cmocka_unit_test(a_trip_in_mid_visit_does_not_wait_for_the_next),
 		cmocka_unit_test(a_stalled_cycle_publishes_no_readings_and_no_current),
 		cmocka_unit_test(a_chip_that_is_taken_over_gets_the_new_trips),
 	};

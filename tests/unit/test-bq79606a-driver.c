@@ -274,13 +274,29 @@ static int read_after_held(struct hal *hal, struct hal_handle *port, uint8_t *by
 	return prompt.serial_read(hal, port, bytes, length, until_us);
 }
 
-static void a_bled_cell_reads_true_though_the_pause_is_late(void **state)
+static int lose_every_other_pause(struct hal *hal, struct hal_handle *port, const uint8_t *bytes,
+                                  size_t length)
+{
+	static unsigned pauses;
+	uint8_t pause[FRAME_COMMAND_MAX];
+	size_t pause_length = frame_write(TO_ALL, REG_CB_SW_EN, &(uint8_t){ CB_PAUSE }, 1, pause);
+	const uint8_t *found = memmem(bytes, length, pause, pause_length);
+
+	if (!found || pauses++ % 2)
+		return prompt.serial_write(hal, port, bytes, length);
+	prompt.serial_write(hal, port, bytes, (size_t)(found - bytes));
+	return prompt.serial_write(hal, port, found + pause_length,
+	                           length - pause_length - (size_t)(found - bytes));
+}
+
+static void assert_a_bled_cell_reads_true(int (*write)(struct hal *, struct hal_handle *, const uint8_t *,
+                                                       size_t))
 {
 	static struct hal_ops ops;
 	struct rig *rig = rig_started(CHAIN(NULL));
 
 	ops = prompt = *rig->hal.hal.ops;
-	ops.serial_write = write_pause_late;
+	ops.serial_write = write;
 	ops.serial_read = read_after_held;
 	rig->hal.hal.ops = &ops;
 	rig_set(rig, "cell.96.mv", "4150");
@@ -290,6 +306,16 @@ static void a_bled_cell_reads_true_though_the_pause_is_late(void **state)
 		assert_int_equal(rig_status(rig)->cells_mv.values[95], 4150);
 	}
 	assert_true(rig->world.pack.bled_mah[95] > 0);
+}
+
+static void a_bled_cell_reads_true_though_the_pause_is_late(void **state)
+{
+	assert_a_bled_cell_reads_true(write_pause_late);
+}
+
+static void a_bled_cell_reads_true_though_a_pause_is_lost(void **state)
+{
+	assert_a_bled_cell_reads_true(lose_every_other_pause);
 }
 
 static void the_bled_charge_is_counted_whatever_the_pause(void **state)
@@ -323,6 +349,7 @@ int main(void)
 		cmocka_unit_test(a_spike_on_an_input_drops_no_load),
 		cmocka_unit_test(the_bled_charge_is_counted_whatever_the_pause),
 		cmocka_unit_test(a_bled_cell_reads_true_though_the_pause_is_late),
+		cmocka_unit_test(a_bled_cell_reads_true_though_a_pause_is_lost),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
