@@ -26,17 +26,19 @@ def program(name, build="asan"):
     return (ROOT / "build/arm/emulated" if PORT == "arm" else installed(build) / "usr/bin") / name
 
 
-def run(*command, timeout=120, **options):
+def run(*command, timeout=600, **options):
+    """The limit is only for a hang: at idle priority, a program may wait minutes for its turn."""
     return subprocess.run([str(word) for word in command], capture_output=True, text=True, timeout=timeout,
                           **options)
 
 
 def wait_for(probe, what, timeout_s=60):
-    """Returns the probe's first true result."""
-    deadline = time.monotonic() + timeout_s
+    """Returns the probe's first true result. Most probes start a process, so a long wait asks less often."""
+    began = time.monotonic()
     while not (result := probe()):
-        assert time.monotonic() < deadline, f"timed out waiting for {what}"
-        time.sleep(0.05)
+        waited_s = time.monotonic() - began
+        assert waited_s < timeout_s, f"timed out waiting for {what}"
+        time.sleep(min(0.05 + waited_s / 4, 0.4))
     return result
 
 
