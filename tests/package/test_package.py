@@ -1,6 +1,7 @@
 """The Debian package: under lintian, in a fresh system, and through an upgrade under systemd."""
 
 import os
+import re
 import shutil
 
 import guest
@@ -21,6 +22,13 @@ def test_lintian_has_nothing_to_say():
     done = run("lintian", "--fail-on", "error,warning,info", "--display-info", *FOLDER.glob("*.changes"),
                timeout=900)
     assert (done.returncode, done.stdout) == (0, ""), done.stderr
+
+
+def test_the_installed_docs_have_no_dead_link(tmp_path):
+    assert run("dpkg-deb", "--extract", package(), tmp_path).returncode == 0
+    links = [page.parent / target for page in (tmp_path / "usr/share/doc/bmsd").rglob("*.md")
+             for target in re.findall(r"\]\(([^):#]+)[)#]", page.read_text())]
+    assert links and [link for link in links if not link.exists()] == []
 
 
 def test_the_demo_runs_in_a_fresh_debian_12():

@@ -6,7 +6,7 @@ import signal
 import pytest
 
 import sunspec
-from common import (edited, fault_names, in_service, installed_map, mbpoll, profile_with, program,
+from common import (BUS_OBJECT, edited, fault_names, in_service, installed_map, mbpoll, profile_with, program,
                     rack_of, run, wait_for)
 from conftest import running_demo
 from test_nut import Upsd
@@ -73,6 +73,15 @@ def test_each_pack_is_listed_and_commanded_by_its_name(rack):
                               (["--pack", "nope"], 3, "bmsd@nope"), (["--pack", "../x"], 2, "letters")]:
         done = rack.run("bmsctl", *words)
         assert done.returncode == code and told in done.stderr
+
+
+def test_a_rack_has_no_gauge_to_lend(rack):
+    name, path, interface = BUS_OBJECT
+    for call, words in [(["BorrowGauge"], "has no gauge"),
+                        (["GaugeTransfer", "byte:85", "array:byte:8", "byte:2"], "BorrowGauge first")]:
+        done = rack.run("dbus-send", "--system", "--print-reply", f"--dest={name}", path,
+                        f"{interface}.{call[0]}", *call[1:])
+        assert words in done.stderr
 
 
 def test_a_hung_pack_and_a_faulty_one_lose_their_shares_while_the_rest_go_on(rack):

@@ -338,6 +338,31 @@ static void a_trip_in_mid_visit_does_not_wait_for_the_next(void **state)
 	}
 }
 
+static unsigned fet_writes_to_lose;
+
+static bool lose_fet_writes(struct rig *rig, const struct transfer *transfer)
+{
+	bool lost = fet_writes_to_lose && transfer->out_len > 1 && transfer->out[0] == SYS_CTRL2;
+
+	fet_writes_to_lose -= lost;
+	return !lost;
+}
+
+static void the_third_write_to_a_fet_counts_and_there_is_no_fourth(void **state)
+{
+	for (unsigned lost = 2; lost <= 3; lost++) {
+		struct rig *rig = rig_started(PROFILE("tida-00449", NULL));
+		struct afe *afe = rig->cycle.afe;
+		unsigned closed = PATHS_ALL;
+
+		fet_writes_to_lose = lost;
+		rig_tap(rig, lose_fet_writes, NULL);
+		assert_int_equal(afe->ops->set_switches(afe, PATHS_DISCHARGE, true, &closed),
+		                 lost == 2 ? 0 : -EIO);
+		assert_int_equal(rig->world.enabled, lost == 2 ? PATHS_DISCHARGE : PATHS_ALL);
+	}
+}
+
 static void a_stalled_cycle_publishes_no_readings_and_no_current(void **state)
 {
 	struct rig *rig = rig_started(PROFILE("tida-010030", NULL));
@@ -405,6 +430,7 @@ int main(void)
 		cmocka_unit_test(a_line_that_followed_a_trip_stays_low_though_the_sample_fails),
 		cmocka_unit_test(an_edge_is_quicker_than_the_timer),
 		cmocka_unit_test(a_trip_in_mid_visit_does_not_wait_for_the_next),
+		cmocka_unit_test(the_third_write_to_a_fet_counts_and_there_is_no_fourth),
 		cmocka_unit_test(a_stalled_cycle_publishes_no_readings_and_no_current),
 		cmocka_unit_test(a_chip_that_is_taken_over_gets_the_new_trips),
 	};

@@ -1,6 +1,7 @@
 /* TIDA-00449's frames, by the byte numbers of its guide, and the limits that they may set. */
 #include "daemon/tighten.h"
 #include "daemon/uart/frames.h"
+#include "daemon/uart/manual.h"
 #include "tests/unit/support.h"
 
 /* Counting from 1. */
@@ -172,6 +173,25 @@ static void looser_or_senseless_trips_change_nothing(void **state)
 	}
 }
 
+static void an_order_that_finds_no_room_is_given_again(void **state)
+{
+	static struct control control = { .wake_fd = -1 };
+	struct rig *rig = rig_started(PROFILE("tida-00449", "uart.manual=yes", NULL));
+	struct hub hub = { .config = &rig->config, .control = &control, .snapshot = &rig->cycle.state };
+	struct manual manual = { .hub = &hub };
+	struct uart_command command = { .has_settings = true, .settings.manual = true };
+
+	control.stopping = true;
+	manual_obey(&manual, &command);
+	assert_contains(manual.ignored, "too many are waiting");
+
+	control.stopping = false;
+	manual_obey(&manual, &command);
+	const struct queued_request *queued = request_queue_take(&control.requests);
+	assert_non_null(queued);
+	assert_true(queued->request.kind == REQUEST_MANUAL && queued->request.manual.on);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -184,6 +204,7 @@ int main(void)
 		cmocka_unit_test(a_silence_ends_a_frame),
 		cmocka_unit_test(tighter_trips_are_taken_with_the_limits_that_depend_on_them),
 		cmocka_unit_test(looser_or_senseless_trips_change_nothing),
+		cmocka_unit_test(an_order_that_finds_no_room_is_given_again),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
