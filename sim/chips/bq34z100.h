@@ -19,7 +19,6 @@ struct bq34z100_emu_inputs {
 	double temperature_c;
 	double remaining_mah;
 	double full_mah;
-	double design_mah; /* only until a gauge is fitted to a board */
 	unsigned cycles;
 };
 
@@ -39,7 +38,6 @@ enum bq34z100_emu_part {
 
 /* All zeros make a healthy, typical gauge. */
 struct bq34z100_emu_habits {
-	unsigned current_scale;    /* as a board's, until a gauge is fitted to one */
 	uint64_t extra_stretch_us; /* added to every transfer that it acknowledges */
 	bool garbles;              /* reads succeed, and every byte is 0xFF */
 	bool unlearned;            /* MaxError is as after a full reset */
@@ -72,11 +70,8 @@ struct bq34z100_emu_witness {
 	uint8_t flash[1024];
 };
 
-/*
- * Powers up at time 0, answers from 250 ms and has measurements from 1 s. It is commissioned for 13 cells,
- * and for whatever design capacity and current scale it is given. The caller frees it.
- */
-struct bq34z100_emu *bq34z100_emu_new(void);
+/* A commissioned one. It powers up at time 0, answers from 250 ms and has measurements from 1 s. */
+struct bq34z100_emu *bq34z100_emu_new(const struct bq34z100_emu_board *board);
 void bq34z100_emu_free(struct bq34z100_emu *emu);
 
 /*

@@ -122,7 +122,6 @@ int world_init(struct world *world, const struct config *config)
 	*world = (struct world){
 		.config = config,
 		.front = config->afe.chip == AFE_BQ79606A ? &front_chain : &front_bq769x0,
-		.gauge = bq34z100_emu_new(),
 		.driver.habits = { .pchg_active_low = line_name_is_inverted(config->precharge.line),
 		                   .pmon_active_low = line_name_is_inverted(config->terminal.enable_line) },
 		.inverter.delay_s = INVERTER_DELAY_S,
@@ -133,14 +132,15 @@ int world_init(struct world *world, const struct config *config)
 		.charger_wakes = config->switches.pump_line[0] || config->board.power_hold_line[0],
 		.random = 1,
 	};
+
+	struct bq34z100_emu_board board = world_gauge_board(world);
+	world->gauge = bq34z100_emu_new(&board);
 	int result = world->gauge ? world->front->solder(world) : -ENOMEM;
 	if (result < 0) {
 		world_free(world);
 		return result;
 	}
 
-	struct bq34z100_emu_board board = world_gauge_board(world);
-	bq34z100_emu_fit_commissioned(world->gauge, &board);
 	pack_init(&world->pack, config);
 	world_refresh(world);
 	return 0;

@@ -55,7 +55,7 @@ static void commands_have_their_units_and_scale(void **state)
 
 	for (size_t i = 0; i < ARRAY_LEN(words); i++)
 		assert_int_equal(get(b, words[i].reg), (uint16_t)words[i].plain);
-	b->habits->current_scale = 4;
+	bq34z100_emu_fit_commissioned(b->emu, &(struct bq34z100_emu_board){ 13, 62.5, 1, 6400, 4 });
 	run_ms(b, 1000);
 	for (size_t i = 0; i < ARRAY_LEN(words); i++)
 		assert_int_equal(get(b, words[i].reg), (uint16_t)words[i].scaled_by_4);

@@ -48,7 +48,7 @@ static inline int bench_setup(void **state)
 {
 	struct bench *b = test_calloc(1, sizeof(*b));
 
-	b->emu = bq34z100_emu_new();
+	b->emu = bq34z100_emu_new(&(struct bq34z100_emu_board){ 13, 62.5, 1, 6400, 1 });
 	b->habits = bq34z100_emu_habits(b->emu);
 	b->inputs = (struct bq34z100_emu_inputs){
 		.pack_mv = 48000,
@@ -56,7 +56,6 @@ static inline int bench_setup(void **state)
 		.temperature_c = 24.95,
 		.remaining_mah = 3600,
 		.full_mah = 6000,
-		.design_mah = 6400,
 		.cycles = 17,
 	};
 	run_ms(b, 1000);

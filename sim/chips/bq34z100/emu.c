@@ -32,15 +32,12 @@ void bq34z100_emu_reset(struct bq34z100_emu *emu)
 	bq34z100_emu_power_cycle(emu);
 }
 
-struct bq34z100_emu *bq34z100_emu_new(void)
+struct bq34z100_emu *bq34z100_emu_new(const struct bq34z100_emu_board *board)
 {
 	struct bq34z100_emu *emu = calloc(1, sizeof(*emu));
 
-	if (!emu)
-		return NULL;
-	bq34z100_emu_fit_commissioned(
-		emu, &(struct bq34z100_emu_board){ .cells = 13, .divider_ratio = 62.5, .shunt_mohm = 1 });
-	emu->fitted = false;
+	if (emu)
+		bq34z100_emu_fit_commissioned(emu, board);
 	return emu;
 }
 
@@ -83,7 +80,6 @@ void bq34z100_emu_set_inputs(struct bq34z100_emu *emu, const struct bq34z100_emu
 {
 	sum_current(emu);
 	emu->inputs = *inputs;
-	bq34z100_emu_follow_inputs(emu);
 }
 
 static void refresh(struct bq34z100_emu *emu)
@@ -130,7 +126,6 @@ void bq34z100_emu_advance(struct bq34z100_emu *emu, uint64_t now_us)
 	struct firmware *firmware = &emu->firmware;
 	unsigned still_s = 0;
 
-	bq34z100_emu_follow_inputs(emu);
 	while (emu->running == RUNNING_FIRMWARE && firmware->refresh_due_us <= now_us) {
 		emu->now_us = firmware->refresh_due_us;
 		finish_jobs(emu, emu->now_us);

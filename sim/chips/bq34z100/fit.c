@@ -44,7 +44,6 @@ void bq34z100_emu_fit_fresh(struct bq34z100_emu *emu, const struct bq34z100_emu_
 		.habits = emu->habits,
 		.inputs = emu->inputs,
 		.board = *board,
-		.fitted = true,
 		.now_us = emu->now_us,
 	};
 	bq34z100_emu_factory_flash(&emu->flash);
@@ -72,17 +71,4 @@ void bq34z100_emu_fit_commissioned(struct bq34z100_emu *emu, const struct bq34z1
 void bq34z100_emu_set_board(struct bq34z100_emu *emu, const struct bq34z100_emu_board *board)
 {
 	emu->board = *board;
-	emu->fitted = true;
-}
-
-void bq34z100_emu_follow_inputs(struct bq34z100_emu *emu)
-{
-	struct bq34z100_emu_board *board = &emu->board;
-
-	if (emu->fitted || (board->design_mah == emu->inputs.design_mah &&
-	                    board->current_scale == emu->habits.current_scale))
-		return;
-	board->design_mah = emu->inputs.design_mah;
-	board->current_scale = emu->habits.current_scale;
-	store_scaled_fields(emu);
 }

@@ -198,7 +198,6 @@ struct bq34z100_emu {
 	struct bq34z100_emu_habits habits;
 	struct bq34z100_emu_inputs inputs;
 	struct bq34z100_emu_board board;
-	bool fitted; /* or else the board follows the inputs and habits */
 	uint64_t now_us;
 	unsigned resets, commits, stray_writes;
 	bool speaks_hdq; /* and never I2C again */
@@ -247,7 +246,6 @@ enum access_level bq34z100_emu_access(const struct bq34z100_emu *emu);
 void bq34z100_emu_reset(struct bq34z100_emu *emu);
 
 /* fit.c */
-void bq34z100_emu_follow_inputs(struct bq34z100_emu *emu);
 
 /* flags.c */
 void bq34z100_emu_update_flags(struct bq34z100_emu *emu); /* once a second */
