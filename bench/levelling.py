@@ -2,9 +2,8 @@
 
 import re
 import sys
-import tempfile
 
-from common import program, run
+from stand import simulate_lines
 
 CAPACITY_AH = 100
 LEAD_PERCENT, LEVEL_PERCENT = 5, 0.5
@@ -22,12 +21,6 @@ RULES = {
                                 "level_mv": 49},
 }
 PACKS = {"cell 7 ahead": [7], "cells 2, 4, 7, 9, 12, 14 ahead": [2, 4, 7, 9, 12, 14]}
-
-
-def simulate_lines(lines):
-    with tempfile.NamedTemporaryFile("w", suffix=".scn") as file:
-        print(*lines, sep="\n", file=file, flush=True)
-        return run(program("bms-sim", "release"), "run", file.name, timeout=None)
 
 
 def hours_to_level(options, ahead):

@@ -3,7 +3,7 @@
 import re
 import sys
 
-from levelling import simulate_lines
+from stand import simulate_lines
 
 PACKS = {"tida-010030": (6400, [0.2, 1, 4]), "lfp-15s": (100000, [0.2, 0.5, 1])}
 

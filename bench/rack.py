@@ -18,8 +18,7 @@ def watch(count):
                 seen.setdefault(member["name"], set()).add(member["uptime_s"])
             time.sleep(0.2)
         us = (processor_us(stand.pid) - began_us) / SECONDS
-    shown, passed = (sum(map(count, seen.values())) for count in [len, lambda s: max(s) - min(s) + 1])
-    return 100 * shown / passed, us
+    return 100 * sum(min(len(uptimes), SECONDS) for uptimes in seen.values()) / (count * SECONDS), us
 
 
 def main():

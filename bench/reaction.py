@@ -16,6 +16,7 @@ PACKS, TRIPS, ROUNDS = 8, 19, 2
 CONFIG = profile_with("tida-010030", retry__wait_ms=1000, retry__tries=20)
 TI_POLLS_US = 2000
 FLOOD_S = 3600
+BUSY_LOOP = ["sh", "-c", "while :; do :; done"]
 
 
 def reaction_us(stand):
@@ -44,12 +45,20 @@ def when_quiet():
         return trip_in_turn(all_of_them[:PACKS], minimal)
 
 
+def when_awake():
+    """Quiet, but no processor sleeps, as none does under load."""
+    with stands(*[CONFIG] * PACKS) as packs, contextlib.ExitStack() as stack:
+        for _ in range(os.cpu_count()):
+            stack.enter_context(background("chrt", "--idle", 0, *BUSY_LOOP))
+        return trip_in_turn(packs)[0]
+
+
 def under_load(stall):
     """Returns the times, and how many samples of current were lost."""
     env = {"LD_PRELOAD": str(PROGRAMS / "stalled-disk.so"), "STALL_FILE": str(stall)}
     with stands(*[CONFIG] * PACKS, **env) as packs:
         with contextlib.ExitStack() as stack:
-            commands = [(["sh", "-c", "while :; do :; done"], None)] * os.cpu_count()
+            commands = [(BUSY_LOOP, None)] * os.cpu_count()
             for stand in packs:
                 commands += [([PROGRAMS / "flood-modbus", FLOOD_S, stand.env["BMS_MODBUS_PORT"]], None),
                              ([PROGRAMS / "flood-bus", FLOOD_S], stand.env)]
@@ -65,12 +74,13 @@ def under_load(stall):
 
 
 def main():
-    quiet, minimal, loaded, lost = [], [], [], 0
+    quiet, minimal, awake, loaded, lost = [], [], [], [], 0
     raise_priority(0, 30)
     with tempfile.TemporaryDirectory() as folder:
         for _ in range(ROUNDS):
             for own, times in zip((quiet, minimal), when_quiet()):
                 own += times
+            awake += when_awake()
             times, count = under_load(Path(folder) / "stall")
             loaded, lost = loaded + times, lost + count
 
@@ -80,6 +90,9 @@ def main():
     show("  p99; TIDA-00449's polling", percentile(quiet, 99), TI_POLLS_US, "us")
     show(f"  p99 under load, {lost} samples lost; bmsd when quiet", percentile(loaded, 99),
          percentile(quiet, 99), "us", 2)
+    show("  the same; quiet, with the processors awake", percentile(loaded, 99), percentile(awake, 99), "us")
+    show("  median under load; bmsd when quiet", median(loaded), median(quiet), "us")
+    show("  the same; quiet, with the processors awake", median(loaded), median(awake), "us")
 
 
 if __name__ == "__main__":

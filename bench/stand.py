@@ -94,6 +94,12 @@ def stands(*configs, **env):
         yield [Stand(*each) for each in started]
 
 
+def simulate_lines(lines):
+    with tempfile.NamedTemporaryFile("w", suffix=".scn") as file:
+        print(*lines, sep="\n", file=file, flush=True)
+        return run(program("bms-sim", "release"), "run", file.name, timeout=None)
+
+
 def raise_priority(pid, priority):
     with contextlib.suppress(PermissionError):
         os.sched_setscheduler(pid, os.SCHED_FIFO | os.SCHED_RESET_ON_FORK, os.sched_param(priority))

@@ -15,6 +15,9 @@ Bring the interface up yourself, with recovery from bus-off:
 ip link set can0 up type can bitrate 500000 restart-ms 100
 ```
 
+That lasts until the next boot. To keep it, set *BitRate=500K* and *RestartSec=100ms* under *[CAN]* in a
+*systemd.network*(5) file.
+
 bmsd is silent until every reading has been valid. From then on it keeps sending, unless the
 communication-enable input is off. The limits are those of *org.bmsd.Pack1*(5), rounded to the safe side.
 

@@ -222,7 +222,7 @@ A lost or impossible reading is ridden through for the stale time, 2 s beyond on
 	The line or the file that tells of the mains cannot be read, so an outage is judged by the current.
 
 *modbus-down* (warning), *uart-down* (warning), *modbus-tcp-down* (warning), *nut-down* (warning)
-	The serial port or the socket cannot be used. bmsd tries again each second.
+	The serial port or the socket cannot be used, or another bmsd has it. bmsd tries again each second.
 
 *can-down* (warning), *can-native-down* (warning)
 	The CAN interface cannot be used, or no other node takes the frames.

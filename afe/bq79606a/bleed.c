@@ -21,7 +21,9 @@ void burst_pause(struct chain *chain)
 		replies.from = 0;
 		chain_write_all_byte(chain, REG_CB_SW_EN, CB_PAUSE);
 		line_read(&chain->line, TO_BASE, 1, REG_CB_SW_EN, 1, &replies);
-		if (!(replies.from & ONE(TO_BASE)) || replies.data[TO_BASE][0] & CB_PAUSE)
+		if (!(replies.from & ONE(TO_BASE)))
+			line_clear(&chain->line);
+		else if (replies.data[TO_BASE][0] & CB_PAUSE)
 			break;
 	}
 	line_wait(&chain->line, chain_result_after_us(chain->config->chain.settle_ms));

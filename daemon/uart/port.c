@@ -75,7 +75,7 @@ void uart_port_tick(struct uart_port *port)
 	if (!hub->config->uart.device[0] || port->input)
 		return;
 
-	int fd = serial_open(hub->config->uart.device);
+	int fd = serial_claim(hub->config->uart.device);
 	int result = fd < 0 ? fd : watch_input(hub->event, fd, on_input, port, &port->input);
 	if (result >= 0)
 		result = serial_set_baud(fd, BAUD);

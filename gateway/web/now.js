@@ -153,15 +153,19 @@ function showCells(status) {
  */
 function showTemps(status) {
 	const temps = status.temps_c, many = temps.length > LISTED_SENSORS_MAX;
-	const extremes = [temps.indexOf(status.temp_min_c), temps.lastIndexOf(status.temp_max_c)];
+	const roles = temps.map((_, index) =>
+		status.fet_sensors.includes(index + 1) ? "FETs" : status.ambient_sensors.includes(index + 1) ? "Air" : "");
+	const onCells = temps.map((degrees, index) => roles[index] ? null : degrees);
+	const known = onCells.flatMap(degrees => degrees ?? []);
+	const extremes = [onCells.indexOf(Math.min(...known)), onCells.lastIndexOf(Math.max(...known))];
 
 	fill("temps", ...temps.flatMap((degrees, index) => {
-		const role = status.fet_sensors.includes(index + 1) ? "FETs" : status.ambient_sensors.includes(index + 1) ? "Air" : "";
+		const role = roles[index];
 		const tone = degrees === null ? "bad" : blame(status, /temperature/, index + 1);
 
 		return many && !role && !tone && !extremes.includes(index) ? [] :
 			[make("li", tone, make("small", "", `${role || `Sensor ${index + 1}`} `), celsius(degrees))];
-	}), ...many && status.temp_min_c !== null ? [make("li", "note", `The rest of the ${temps.length} lie between`)] : []);
+	}), ...many && known.length ? [make("li", "note", `The rest of the ${temps.length} lie between`)] : []);
 }
 
 /** @param {Member} member */

@@ -1,7 +1,7 @@
 // Figures as people read them, and the page's elements. Whatever comes from a pack goes in as text.
 
 /** @type {(value: number | null, decimals: number, unit: string, divisor?: number) => string} */
-export const amount = (value, decimals, unit, divisor = 1) =>
+const amount = (value, decimals, unit, divisor = 1) =>
 	value === null ? "unknown" : `${(Number((value / divisor).toFixed(decimals)) + 0).toFixed(decimals)}\u00a0${unit}`;
 
 /** @type {(mv: number | null, decimals?: number) => string} */

@@ -32,10 +32,20 @@ static int write_whole(int fd, const char *text)
 	return 0;
 }
 
+/* The kernel follows them, since it refuses a link that another user has left in a shared folder. */
+static char *follow_links(const char *path)
+{
+	CLEANUP(fd_close) int fd = open(path, O_PATH | O_CLOEXEC);
+	char opened[32];
+
+	snprintf(opened, sizeof(opened), "/proc/self/fd/%d", fd);
+	return fd < 0 ? NULL : realpath(opened, NULL);
+}
+
 int file_replace(const char *path, const char *text, mode_t mode)
 {
 	char draft[PATH_MAX + 24] = "";
-	CLEANUP(memory_free) char *behind_links = realpath(path, NULL);
+	CLEANUP(memory_free) char *behind_links = follow_links(path);
 	struct stat about;
 
 	if (behind_links)

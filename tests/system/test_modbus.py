@@ -1,8 +1,10 @@
 """Modbus-RTU on the demo's serial line."""
 
+import fcntl
 import os
 import select
 import struct
+import termios
 import tty
 
 import pytest
@@ -88,6 +90,27 @@ def test_an_adapter_that_echoes_starts_no_round_of_answers(demo_with):
     assert exchange_on(port, READ_VERSION, len(VERSION)) == VERSION
     assert not demo.status()["charge_held"]
     os.close(port)
+
+
+@pytest.mark.parametrize("section, warning", [("modbus-rtu", "modbus-down"), ("uart", "uart-down")])
+def test_a_port_that_another_bmsd_has_is_left_alone(demo_with, section, warning):
+    demo = demo_with("tida-00449")
+    wire, device = os.openpty()
+    fcntl.flock(device, fcntl.LOCK_EX)
+    settings = termios.tcgetattr(device)
+    demo.end_bmsd()
+    demo.configure(section, "device", os.ttyname(device))
+
+    with demo.start_again():
+        status = demo.status_once(lambda status: status["uptime_s"] >= 3)
+        assert fault_names(status, "warnings") == [warning] and "busy" in status["warnings"][0]["message"]
+        assert termios.tcgetattr(device) == settings
+        fcntl.flock(device, fcntl.LOCK_UN)
+        demo.status_once(lambda status: not status["warnings"])
+        with pytest.raises(BlockingIOError):
+            fcntl.flock(device, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    os.close(device)
+    os.close(wire)
 
 
 def test_an_adapter_is_opened_again_each_time_it_is_plugged_in(demo, tmp_path):

@@ -57,6 +57,11 @@ def test_96_cells_fit_a_phone_and_old_data_says_so(page, start_demo):
     page.once("#verdict", "Fault")
     assert len(page.texts(".cell")) == 96 and page.value("document.documentElement.scrollWidth") == 360
 
+    for sensor, celsius in [(5, 31), (7, 12), (9, "open")]:
+        demo.set(f"temp.{sensor}.c", celsius)
+    wait_for(lambda: [text.split()[1] for text in page.texts("#temps li:not(.note)")] == ["5", "7", "9"],
+             "the warmest, the coolest and the broken sensor")
+
     for process, words in [("BMSD_PID", "bmsd has not"), ("BMS_GATEWAY_PID", "gateway has not")]:
         os.kill(int(demo.env[process]), signal.SIGSTOP)
         page.once("#stale", words)

@@ -250,12 +250,22 @@ static struct hal_ops prompt;
 static uint8_t held[64];
 static size_t held_count;
 
-static int write_pause_late(struct hal *hal, struct hal_handle *port, const uint8_t *bytes, size_t length)
+struct found {
+	const uint8_t *at, *end;
+};
+
+static struct found find_pause(const uint8_t *bytes, size_t length)
 {
 	uint8_t pause[FRAME_COMMAND_MAX];
 	size_t pause_length = frame_write(TO_ALL, REG_CB_SW_EN, &(uint8_t){ CB_PAUSE }, 1, pause);
+	const uint8_t *at = memmem(bytes, length, pause, pause_length);
 
-	if (!held_count && !memmem(bytes, length, pause, pause_length))
+	return (struct found){ at, at ? at + pause_length : NULL };
+}
+
+static int write_pause_late(struct hal *hal, struct hal_handle *port, const uint8_t *bytes, size_t length)
+{
+	if (!held_count && !find_pause(bytes, length).at)
 		return prompt.serial_write(hal, port, bytes, length);
 	assert_true(held_count + length <= sizeof(held));
 	memcpy(held + held_count, bytes, length);
@@ -278,15 +288,23 @@ static int lose_every_other_pause(struct hal *hal, struct hal_handle *port, cons
                                   size_t length)
 {
 	static unsigned pauses;
-	uint8_t pause[FRAME_COMMAND_MAX];
-	size_t pause_length = frame_write(TO_ALL, REG_CB_SW_EN, &(uint8_t){ CB_PAUSE }, 1, pause);
-	const uint8_t *found = memmem(bytes, length, pause, pause_length);
+	struct found pause = find_pause(bytes, length);
 
-	if (!found || pauses++ % 2)
+	if (!pause.at || pauses++ % 2)
 		return prompt.serial_write(hal, port, bytes, length);
-	prompt.serial_write(hal, port, bytes, (size_t)(found - bytes));
-	return prompt.serial_write(hal, port, found + pause_length,
-	                           length - pause_length - (size_t)(found - bytes));
+	prompt.serial_write(hal, port, bytes, (size_t)(pause.at - bytes));
+	return prompt.serial_write(hal, port, pause.end, (size_t)(bytes + length - pause.end));
+}
+
+/* As after a bad byte: the base hears nothing more until the line is cleared, at another rate. */
+static int go_deaf_at_every_other_pause(struct hal *hal, struct hal_handle *port, const uint8_t *bytes,
+                                        size_t length)
+{
+	static unsigned pauses;
+	static bool deaf;
+
+	deaf = port->index == 1000000 && (deaf || (find_pause(bytes, length).at && pauses++ % 2 == 0));
+	return deaf ? 0 : prompt.serial_write(hal, port, bytes, length);
 }
 
 static void assert_a_bled_cell_reads_true(int (*write)(struct hal *, struct hal_handle *, const uint8_t *,
@@ -316,6 +334,7 @@ static void a_bled_cell_reads_true_though_the_pause_is_late(void **state)
 static void a_bled_cell_reads_true_though_a_pause_is_lost(void **state)
 {
 	assert_a_bled_cell_reads_true(lose_every_other_pause);
+	assert_a_bled_cell_reads_true(go_deaf_at_every_other_pause);
 }
 
 static void the_bled_charge_is_counted_whatever_the_pause(void **state)
