@@ -30,6 +30,16 @@ static void complain(struct mqtt *mqtt, const char *why)
 	        mqtt->settings->port, why);
 }
 
+/* libmosquitto returns one code for all that can go wrong with TLS, and only logs the cause. */
+static void on_log(struct mosquitto *client, void *context, int level, const char *text)
+{
+	struct mqtt *mqtt = context;
+
+	(void)client;
+	if (level == MOSQ_LOG_ERR && !mqtt->cause[0])
+		text_append(mqtt->cause, sizeof(mqtt->cause), "%s", text);
+}
+
 /* A failure is the connection's, and all is published anew on the next. */
 static void publish(struct mqtt *mqtt, const char *topic, const char *text, bool retain)
 {
@@ -148,7 +158,8 @@ static void *run(void *context)
 		       (result = mosquitto_loop(mqtt->client, LOOK_MS, 1)) == MOSQ_ERR_SUCCESS)
 			pass_news_on(mqtt);
 		if (result != MOSQ_ERR_CONN_REFUSED)
-			complain(mqtt, mosquitto_strerror(result));
+			complain(mqtt, mqtt->cause[0] ? mqtt->cause : mosquitto_strerror(result));
+		mqtt->cause[0] = '\0';
 		mqtt->connected = false;
 	}
 	return NULL;
@@ -159,6 +170,7 @@ static int set_up(struct mosquitto *client, const struct mqtt_settings *settings
 	static const char will[] = "offline";
 
 	mosquitto_connect_callback_set(client, on_connect);
+	mosquitto_log_callback_set(client, on_log);
 	int result = mosquitto_will_set(client, mqtt_topic(settings, NULL, AVAILABILITY).text,
 	                                sizeof(will) - 1, will, 1, true);
 	if (result == MOSQ_ERR_SUCCESS && settings->user)

@@ -28,6 +28,7 @@ struct mqtt {
 	/* The thread's */
 	json_t *told; /* by id: what was last published of each on this connection */
 	bool connected;
+	char cause[256];     /* the first error that was logged for this connection */
 	char complaint[256]; /* the last, which is not repeated */
 };
 

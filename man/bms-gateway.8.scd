@@ -118,7 +118,8 @@ It subscribes to nothing.
 
 # EXIT STATUS
 
-0 after SIGTERM or SIGINT, 1 if it cannot listen, 2 if an option or its file is wrong.
+0 after SIGTERM or SIGINT, 1 if it cannot listen, 2 if an option is wrong or its file cannot be read. What is wrong with a
+certificate shows on connecting, and is logged.
 
 # SEE ALSO
 

@@ -23,6 +23,7 @@ chips at register level. The cells are made up, and relax only if told to. The p
 *demo*
 	Runs the real bmsd on that board and a private bus, as any user, until Ctrl-C or SIGTERM. The default
 	profile is tida-010030. Unless *--headless*, it goes through discharge, charge, a fault and recovery.
+	It runs on a copy of the configuration, with the demo's own devices, ports and Modbus address.
 
 	Once it is ready it writes _DIR_/env, for a shell to source. That sets *PATH*,
 	*DBUS_SYSTEM_BUS_ADDRESS*, *BMS_SIM_SOCKET*, *BMSD_PID*, *BMSD_CONFIG*, *BMS_NUT_SOCKET*,

@@ -34,7 +34,8 @@ is made with that threshold at 0, and is refused if it would lock the flash. Whe
 	subclass. Flags are hexadecimal. Currents and capacities are the gauge's own, before [gauge] current_scale.
 
 *export* [_FILE_], *diff* _FILE_, *import* _FILE_
-	A .gg.csv, which may have only some of the rows. *diff* exits with 1 if anything differs. An import does not turn
+	A .gg.csv, which may have only some of the rows. *export* prints it if _FILE_ is missing or *-*, and replaces
+	no other kind of file. *diff* exits with 1 if anything differs. An import does not turn
 	Impedance Track on: Update Status 06 arrives as 02, and *learn* does the rest.
 
 	A file that a spreadsheet has saved may have semicolons or tabs and decimal commas. What it may have changed is refused with its

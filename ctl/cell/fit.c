@@ -1,6 +1,5 @@
 /* bmsctl cell fit: a model from a folder of logs. */
 #include <string.h>
-#include <sys/stat.h>
 
 #include "ctl/cell/fitting.h"
 #include "ctl/cell/verbs.h"
@@ -39,22 +38,6 @@ static void report(const struct fitting *fitting)
 	}
 }
 
-/* So that a slip of the hand, such as -o on one of the logs, loses nothing. */
-static bool may_replace(const char *path)
-{
-	struct stat about;
-	char start[64] = "";
-
-	if (stat(path, &about) < 0 || (S_ISREG(about.st_mode) && about.st_size == 0))
-		return true;
-
-	FILE *stream = S_ISREG(about.st_mode) ? fopen(path, "re") : NULL;
-	bool is_model = stream && fread(start, 1, sizeof(start) - 1, stream) > 0 && strstr(start, MODEL_KIND);
-	if (stream)
-		fclose(stream);
-	return is_model;
-}
-
 static int save(const struct cell_model *model, const char *path)
 {
 	CLEANUP(memory_free) char *text = NULL;
@@ -77,7 +60,7 @@ enum exit_code cell_fit(const struct cell_options *options)
 
 	if (options->credit && strlen(options->credit) >= sizeof(model.credit))
 		return cell_refuse("--credit takes fewer than %zu bytes.", sizeof(model.credit));
-	if (!may_replace(options->output))
+	if (!file_may_be_replaced(options->output, MODEL_KIND))
 		return cell_refuse("%s is there already, and is not a cell model. Choose another name.",
 		                   options->output);
 	if (!cell_evidence_read(options->input, options->reversed, &evidence))

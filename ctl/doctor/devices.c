@@ -107,9 +107,14 @@ static void check_nut(const char *socket_path, struct findings *findings)
 /* It is not opened, since that moves its handshake lines. */
 bool check_serial(const char *path, struct findings *findings)
 {
+	struct stat about;
 	bool usable = path[0] &&
 	              check_access("serial", path, R_OK | W_OK, "Plug it in, or mend the setting.", findings);
 
+	if (usable && (stat(path, &about) < 0 || !S_ISCHR(about.st_mode))) {
+		findings_add(findings, FINDING_PROBLEM, "serial", "%s is not a serial port.", path);
+		return false;
+	}
 	if (usable)
 		findings_add(findings, FINDING_OK, "serial", "%s may be used.", path);
 	return usable;

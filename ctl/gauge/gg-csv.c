@@ -206,7 +206,7 @@ void gg_write(FILE *stream, const struct gg_file *file, bool exact)
 
 	strftime(date, sizeof(date), "%a %b %d %H:%M:%S %Y", localtime_r(&(time_t){ time(NULL) }, &parts));
 	fprintf(stream,
-	        "* Texas Instruments Data Flash File\r\n* File created %s\r\n*\r\n"
+	        "* " GG_TITLE "\r\n* File created %s\r\n*\r\n"
 	        "* Device Number 100\r\n* Firmware Version 0.16\r\n* Build Number 17\r\n*\r\n"
 	        "* bqz Device Number 100\r\n* bqz Firmware Version 0.16\r\n* bqz Build Number 17\r\n*\r\n%s%s"
 	        "* Field Order: Class name, Subclass name, Parameter name, Parameter Value, Display Units\r\n",

@@ -5,6 +5,8 @@
 
 #include "ctl/gauge/values.h"
 
+#define GG_TITLE "Texas Instruments Data Flash File"
+
 struct gg_file {
 	struct wish wish;
 	unsigned count;

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "ctl/gauge/chip.h"
+#include "lib/base/replace.h"
 #include "lib/status/json.h"
 #include "lib/status/units.h"
 
@@ -163,18 +164,23 @@ bool gauge_get(struct job *job)
 
 bool gauge_export(struct job *job)
 {
+	const char *path = job->word_count && strcmp(job->words[0], "-") != 0 ? job->words[0] : NULL;
+
+	if (path && !file_may_be_replaced(path, GG_TITLE))
+		return job_refuse(job, "%s is there already, and is not a .gg.csv. Choose another name.",
+		                  path);
 	if (!read_all(job))
 		return false;
 
 	struct gg_file file = parameters_of(&job->image, job->with_keys);
-	if (!job->word_count) {
+	if (!path) {
 		gg_write(stdout, &file, false);
 		return true;
 	}
-	if (!save_parameters(job, job->words[0], &file, false))
+	if (!save_parameters(job, path, &file, false))
 		return false;
 	fprintf(stderr,
 	        "%s has every parameter%s. It lacks the chemistry's tables, so it is no golden image.\n",
-	        job->words[0], job->with_keys ? "" : " but the keys");
+	        path, job->with_keys ? "" : " but the keys");
 	return true;
 }

@@ -42,19 +42,46 @@ static char *follow_links(const char *path)
 	return fd < 0 ? NULL : realpath(opened, NULL);
 }
 
+/* By whatever name, such as /dev/stdout. */
+static bool is_our_output(const char *path)
+{
+	struct stat about, output;
+
+	return stat(path, &about) == 0 && fstat(STDOUT_FILENO, &output) == 0 &&
+	       about.st_dev == output.st_dev && about.st_ino == output.st_ino;
+}
+
+bool file_may_be_replaced(const char *path, const char *mark)
+{
+	struct stat about;
+	char start[64] = "";
+
+	if (stat(path, &about) < 0 || is_our_output(path) || (about.st_size == 0 && !S_ISBLK(about.st_mode)))
+		return true;
+
+	CLEANUP(fd_close) int fd = open(path, O_RDONLY | O_CLOEXEC);
+	return fd >= 0 && read(fd, start, sizeof(start) - 1) > 0 && strstr(start, mark);
+}
+
 int file_replace(const char *path, const char *text, mode_t mode)
 {
 	char draft[PATH_MAX + 24] = "";
 	CLEANUP(memory_free) char *behind_links = follow_links(path);
 	struct stat about;
 
+	if (is_our_output(path))
+		return fflush(stdout) != 0 ? -errno : write_whole(STDOUT_FILENO, text);
 	if (behind_links)
 		path = behind_links;
-	if (lstat(path, &about) == 0 && !S_ISREG(about.st_mode)) {
+
+	bool exists = lstat(path, &about) == 0;
+	if (exists && !S_ISREG(about.st_mode)) {
 		CLEANUP(fd_close) int fd = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, mode);
 
 		return fd < 0 ? -errno : write_whole(fd, text);
 	}
+	if (exists)
+		mode &= about.st_mode;
 
 	text_append(draft, sizeof(draft), "%s.%d.new", path, (int)getpid());
 	unlink(draft);

@@ -142,7 +142,7 @@ const struct fault_def fault_defs[FAULT_COUNT] = {
 	},
 	[FAULT_MODBUS_DOWN] = {
 		.name = "modbus-down",
-		.advice = "Check the serial port and the settings under [modbus-rtu].",
+		.advice = "Check the settings under [modbus-rtu], and that no other bmsd has the port.",
 	},
 	[FAULT_CAN_DOWN] = {
 		.name = "can-down",
@@ -187,7 +187,7 @@ const struct fault_def fault_defs[FAULT_COUNT] = {
 	},
 	[FAULT_UART_DOWN] = {
 		.name = "uart-down",
-		.advice = "Check the serial port under [uart].",
+		.advice = "Check the serial port under [uart], and that no other bmsd has it.",
 	},
 	[FAULT_SHIP_SOON] = {
 		.name = "ship-soon",

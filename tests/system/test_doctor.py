@@ -50,3 +50,13 @@ def test_a_racks_own_line_is_checked(tmp_path):
     done = run(program("bmsctl"), "doctor", "--config", tmp_path / "rack.conf", "--json",
                env={"DBUS_SYSTEM_BUS_ADDRESS": f"unix:path={tmp_path}/absent-bus"})
     assert any(check == "serial" and "absent-tty" in message for check, message in problems(done))
+
+
+def test_a_file_is_no_serial_port_and_a_shared_bus_is_one_problem(tmp_path):
+    (tmp_path / "pack.conf").write_text(profile_with(
+        "tida-010030", afe__device=tmp_path / "absent-i2c", gauge__device=tmp_path / "absent-i2c",
+        modbus_rtu__device=tmp_path / "pack.conf"))
+    found = problems(run(program("bmsctl"), "doctor", "--config", tmp_path / "pack.conf", "--json",
+                         env={"DBUS_SYSTEM_BUS_ADDRESS": f"unix:path={tmp_path}/absent-bus"}))
+    assert ("serial", f"{tmp_path}/pack.conf is not a serial port.") in found
+    assert [check for check, _ in found].count("i2c") == 1

@@ -99,7 +99,7 @@ def test_a_dead_broker_changes_nothing_and_is_found_again(broker):
 
 
 @pytest.mark.parametrize("wrong, words", [
-    ({"password": "guess"}, "not authori"), ({"authority": "stranger"}, "TLS")])
+    ({"password": "guess"}, "not authori"), ({"authority": "stranger"}, "certificate verify failed")])
 def test_a_wrong_password_or_certificate_is_named(broker, wrong, words):
     with broker.running(), broker.gateway(**wrong):
         wait_for(lambda: words in broker.log(), "the complaint")

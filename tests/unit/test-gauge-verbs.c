@@ -234,6 +234,15 @@ static void keys_stay_secret_and_the_seal_stays_on(void **state)
 	assert_false(bench_gauge().sealed);
 }
 
+static void an_export_replaces_only_an_export(void **state)
+{
+	set_up(TIDA(NULL), "usual");
+	EXPECT(2, "Choose another name", "export", bench_file("pack.conf", "[pack]\n"));
+	EXPECT(0, "every parameter", "export", bench_file("again", ""));
+	EXPECT(0, "every parameter", "export", bench_file("again", NULL));
+	EXPECT(0, "OT Chg", "export", "-");
+}
+
 static void noise_writes_nothing_wrong(void **state)
 {
 	set_up(TIDA(NULL), "usual");
@@ -295,6 +304,7 @@ int main(void)
 		cmocka_unit_test(what_is_implausible_or_would_lock_the_flash_is_refused),
 		cmocka_unit_test(a_backup_undoes_a_change_to_the_bit),
 		cmocka_unit_test(keys_stay_secret_and_the_seal_stays_on),
+		cmocka_unit_test(an_export_replaces_only_an_export),
 		cmocka_unit_test(noise_writes_nothing_wrong),
 		cmocka_unit_test(an_interrupted_look_seals_the_gauge_again),
 		cmocka_unit_test(a_gauge_that_stalls_gets_its_rests_while_it_is_lent),

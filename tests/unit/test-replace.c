@@ -73,6 +73,28 @@ static void a_pipe_is_written_to(void **state)
 	assert_string_equal(text_of(reader), "new");
 }
 
+static void a_private_file_stays_private(void **state)
+{
+	assert_int_equal(file_replace("file", "old", 0600), 0);
+	assert_int_equal(file_replace("file", "new", 0666), 0);
+	assert_int_equal(mode_of("file") & 0777, 0600);
+}
+
+static void redirected_output_is_added_to(void **state)
+{
+	int saved = dup(STDOUT_FILENO), file = open("file", O_WRONLY | O_CREAT, 0600);
+
+	fflush(stdout);
+	dup2(file, STDOUT_FILENO);
+	bool done = write(file, "a", 1) == 1 && file_replace("/dev/stdout", "b", 0666) == 0 &&
+	            write(file, "c", 1) == 1;
+	dup2(saved, STDOUT_FILENO);
+	close(saved);
+	close(file);
+	assert_true(done);
+	assert_string_equal(text_of(open("file", O_RDONLY)), "abc");
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -80,6 +102,8 @@ int main(void)
 		                          empty_folder),
 		cmocka_unit_test_teardown(a_link_to_nothing_gets_its_file, empty_folder),
 		cmocka_unit_test_teardown(a_pipe_is_written_to, empty_folder),
+		cmocka_unit_test_teardown(a_private_file_stays_private, empty_folder),
+		cmocka_unit_test_teardown(redirected_output_is_added_to, empty_folder),
 	};
 
 	return cmocka_run_group_tests(tests, enter_folder, remove_folder);
