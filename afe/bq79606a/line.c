@@ -107,6 +107,11 @@ void line_read(struct line *line, unsigned to, unsigned count, unsigned reg, siz
 	uint8_t bytes[FRAME_ADDRESSES * (FRAME_READ_MAX + FRAME_REPLY_OVERHEAD)];
 	size_t wanted = count * (length + FRAME_REPLY_OVERHEAD);
 
+	if (line->patience < 0) {
+		line_send(line);
+		return;
+	}
+
 	/* A reply that came too late for its own read must not pass for this one's. */
 	receive(line, bytes, sizeof(bytes), 0);
 
@@ -115,7 +120,9 @@ void line_read(struct line *line, unsigned to, unsigned count, unsigned reg, siz
 	line_send(line);
 
 	uint64_t until_us = line->idle_us + TURN_ROUND_US + wanted * BYTE_US + line->latency_us;
-	frame_take_replies(bytes, receive(line, bytes, wanted, until_us), reg, length, replies);
+	size_t got = receive(line, bytes, wanted, until_us);
+	line->patience -= got < wanted;
+	frame_take_replies(bytes, got, reg, length, replies);
 }
 
 static void pulse(struct line *line, unsigned baud)
@@ -130,6 +137,8 @@ static void pulse(struct line *line, unsigned baud)
 
 void line_clear(struct line *line)
 {
+	if (line->patience < 0)
+		return;
 	pulse(line, CLEAR_BAUD);
 	set_baud(line, BAUD);
 }

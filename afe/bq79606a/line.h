@@ -7,6 +7,9 @@
 #include "afe/bq79606a/frames.h"
 #include "lib/hal/hal.h"
 
+/* Of time-outs between two decisions, so that noise cannot hold protection up. Finding a break takes four. */
+#define LINE_PATIENCE 6
+
 struct line {
 	struct hal *hal;
 	const char *path;
@@ -21,6 +24,7 @@ struct line {
 	size_t queued;
 	uint64_t idle_us; /* when what has been sent will have gone */
 	unsigned clears;  /* so far */
+	int patience;     /* time-outs left. Below zero nothing is read or cleared, and nothing answers */
 };
 
 /* Does nothing if it is open. */

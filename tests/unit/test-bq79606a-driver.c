@@ -337,6 +337,30 @@ static void a_bled_cell_reads_true_though_a_pause_is_lost(void **state)
 	assert_a_bled_cell_reads_true(go_deaf_at_every_other_pause);
 }
 
+/* What falls due just after one cycle has begun is decided at the end of the next. */
+static void no_noise_holds_a_decision_up(void **state)
+{
+	static const char *const noises[] = { "corrupt:10", "corrupt:30", "corrupt:50", "corrupt:70" };
+
+	for (size_t i = 0; i < 2 * ARRAY_LEN(noises); i++) {
+		struct rig *rig =
+			rig_started(i % 2 ? CHAIN("chain.bridge=yes", "chain.ring=yes", NULL) : CHAIN(NULL));
+		uint64_t longest_us = 0;
+
+		if (i % 2)
+			rig_set(rig, "device.9.cable", "cut");
+		rig_set(rig, "afe.link", noises[i / 2]);
+		while (rig->world.now_us < 2 * US_PER_MIN) {
+			uint64_t decided_us = rig->cycle.state.taken_us;
+
+			rig_run_ms(rig, 1);
+			if (rig->cycle.state.taken_us != decided_us)
+				longest_us = max_u64(longest_us, rig->world.now_us - decided_us);
+		}
+		assert_in_range(longest_us, 1, 310 * US_PER_MS);
+	}
+}
+
 static void the_bled_charge_is_counted_whatever_the_pause(void **state)
 {
 	static const char *const pauses[] = { "chain.settle_ms=1", "chain.settle_ms=3",
@@ -366,6 +390,7 @@ int main(void)
 		cmocka_unit_test(nfault_brings_the_visit_forward),
 		cmocka_unit_test(one_cells_step_is_not_long_taken_for_an_open_wire),
 		cmocka_unit_test(a_spike_on_an_input_drops_no_load),
+		cmocka_unit_test(no_noise_holds_a_decision_up),
 		cmocka_unit_test(the_bled_charge_is_counted_whatever_the_pause),
 		cmocka_unit_test(a_bled_cell_reads_true_though_the_pause_is_late),
 		cmocka_unit_test(a_bled_cell_reads_true_though_a_pause_is_lost),
