@@ -13,6 +13,7 @@ from servers import reserved_port, unpacked, wait_for_listener
 from stand import PROGRAMS, background, show, stands, status_number
 
 MINUTES = float(os.environ.get("MINUTES", 6))
+TRIP_EVERY_S = 120
 CONFIG = profile_with("tida-010030", can_native__interface="can1")
 
 
@@ -57,21 +58,29 @@ def trip(stand):
     wait_for(lambda: in_service(stand.truth()), "its end")
 
 
+def size_and_peak_after(stand, seconds):
+    """With a trip every two minutes, so that what each might leave behind adds up."""
+    end, next_trip, peak = time.monotonic() + seconds, 0, 0
+    while time.monotonic() < end:
+        if time.monotonic() >= next_trip:
+            next_trip = time.monotonic() + TRIP_EVERY_S
+            trip(stand)
+        use_every_bus(stand)
+        peak = max(peak, resident_mib(stand.pid))
+    return resident_mib(stand.pid), peak
+
+
 def main():
-    sizes = []
     with stands(CONFIG) as (stand,), nut() as pids:
         use_every_bus(stand)
         first = resident_mib(stand.pid)
-        for _ in range(3):
-            end = time.monotonic() + MINUTES * 60 / 3
-            trip(stand)
-            while time.monotonic() < end:
-                use_every_bus(stand)
-            sizes.append(resident_mib(stand.pid))
+        sizes, peaks = zip(*(size_and_peak_after(stand, MINUTES * 60 / 3) for _ in range(3)))
         baseline = resident_mib(*pids)
     show("Resident memory at the start; upsd and dummy-ups", first, baseline, "MiB")
-    show(f"  after {MINUTES:g} minutes of clients, and three trips", sizes[2], baseline, "MiB", 1.0)
-    show("  the same; itself after two thirds of that", sizes[2], sizes[1], "MiB")
+    show(f"  after {MINUTES:g} minutes of clients and trips", sizes[2], baseline, "MiB", 1.0)
+    show("  the same; itself after two thirds of that", sizes[2] * 1024, sizes[1] * 1024, "KiB")
+    show("  the same; itself after one third", sizes[2] * 1024, sizes[0] * 1024, "KiB")
+    show("  the most that was seen, as a recording is written", max(peaks), baseline, "MiB")
 
 
 if __name__ == "__main__":

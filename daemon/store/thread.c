@@ -126,17 +126,22 @@ static void move_queued(struct store *store)
 }
 
 /* As JSON a recording is many small blocks, whose pages the allocator would keep for good. */
+static void let_go(json_t *recording)
+{
+	json_decref(recording);
+	malloc_trim(0);
+}
+
 static void move_recordings(struct store *store, bool ending)
 {
-	for (json_t *recording; (recording = recorder_poll(&store->recorder, ending));) {
+	for (json_t *recording; (recording = recorder_poll(&store->recorder, ending)); let_go(recording))
 		archive_add_recording(&store->archive, recording);
-		json_decref(recording);
-		malloc_trim(0);
-	}
 
-	json_auto_t *draft = recorder_draft(&store->recorder);
-	if (draft)
+	json_t *draft = recorder_draft(&store->recorder);
+	if (draft) {
 		archive_add_draft(&store->archive, draft);
+		let_go(draft);
+	}
 }
 
 static void tend_archive(struct store *store, struct round *round)
