@@ -256,23 +256,31 @@ static bool bars_balancing(const struct core *core)
 	return core->trips[FAULT_CELL_UNDERVOLTAGE].active;
 }
 
+/* A time that has passed would have the cycle run without rest. */
+static uint64_t sooner(uint64_t due_us, uint64_t other_us, uint64_t now_us)
+{
+	return other_us > now_us ? min_u64(due_us, other_us) : due_us;
+}
+
 static uint64_t next_due_us(const struct core *core, uint64_t now_us)
 {
-	uint64_t due_us = core->standby.stage == STANDBY_AWAKE ? NEVER : core->standby.probe_us;
+	uint64_t due_us = NEVER;
 
+	if (core->standby.stage != STANDBY_AWAKE)
+		due_us = sooner(due_us, core->standby.probe_us, now_us);
 	for (enum fault fault = 0; fault < FAULT_COUNT; fault++) {
 		const struct trip *trip = &core->trips[fault];
 
-		if (trip->pending && !trip->active && trip->due_us > now_us)
-			due_us = min_u64(due_us, trip->due_us);
+		if (trip->pending && !trip->active)
+			due_us = sooner(due_us, trip->due_us, now_us);
 	}
 	for (enum quantity quantity = QUANTITY_CELL_MV; quantity < QUANTITY_COUNT; quantity++)
-		if (core->readings.surveys[quantity].stale_us > now_us)
-			due_us = min_u64(due_us, core->readings.surveys[quantity].stale_us);
+		due_us = sooner(due_us, core->readings.surveys[quantity].stale_us, now_us);
 	/* A spared FET opens as soon as the current that it is closed for is no longer news. */
 	if (core->switching.spared)
-		due_us = min_u64(due_us,
-		                 core->readings.current_ma.valid_us + core->front_end.timing.gap_us + 1);
+		due_us =
+			sooner(due_us, core->readings.current_ma.valid_us + core->front_end.timing.gap_us + 1,
+		               now_us);
 	return core->switching.precharge == PRECHARGE_LOAD || core->contactors.stage == CONTACTORS_NEGATIVE
 	               ? min_u64(due_us, now_us + PRECHARGE_POLL_US)
 	               : due_us;

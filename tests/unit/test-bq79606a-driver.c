@@ -361,6 +361,23 @@ static void no_noise_holds_a_decision_up(void **state)
 	}
 }
 
+/* The contactors ride through a lost current, and so outlast the time at which a spared FET would open. */
+static void a_frozen_current_in_a_window_makes_no_spin(void **state)
+{
+	struct rig *rig = rig_started(CHAIN(NULL));
+
+	rig_set(rig, "current_ma", "-2000");
+	rig_set(rig, "temp.1.c", "-5");
+	rig_run_ms(rig, 6000);
+	assert_int_equal(rig->cycle.state.core.switching.spared, PATHS_CHARGE);
+
+	uint64_t cycles = rig->cycle.state.cycles;
+	rig_set(rig, "shunt.state", "frozen");
+	rig_run_ms(rig, 500);
+	assert_int_equal(rig->cycle.state.core.switching.spared, PATHS_CHARGE);
+	assert_in_range(rig->cycle.state.cycles - cycles, 5, 8);
+}
+
 static void the_bled_charge_is_counted_whatever_the_pause(void **state)
 {
 	static const char *const pauses[] = { "chain.settle_ms=1", "chain.settle_ms=3",
@@ -391,6 +408,7 @@ int main(void)
 		cmocka_unit_test(one_cells_step_is_not_long_taken_for_an_open_wire),
 		cmocka_unit_test(a_spike_on_an_input_drops_no_load),
 		cmocka_unit_test(no_noise_holds_a_decision_up),
+		cmocka_unit_test(a_frozen_current_in_a_window_makes_no_spin),
 		cmocka_unit_test(the_bled_charge_is_counted_whatever_the_pause),
 		cmocka_unit_test(a_bled_cell_reads_true_though_the_pause_is_late),
 		cmocka_unit_test(a_bled_cell_reads_true_though_a_pause_is_lost),
