@@ -80,7 +80,7 @@ def main():
     show(f"  after {MINUTES:g} minutes of clients and trips", sizes[2], baseline, "MiB", 1.0)
     show("  the same; itself after two thirds of that", sizes[2] * 1024, sizes[1] * 1024, "KiB")
     show("  the same; itself after one third", sizes[2] * 1024, sizes[0] * 1024, "KiB")
-    show("  the most that was seen, as a recording is written", max(peaks), baseline, "MiB")
+    show("  the most that was seen", max(peaks), baseline, "MiB")
 
 
 if __name__ == "__main__":
