@@ -116,8 +116,8 @@ Devices count from 1 at the base, which has the serial port and the lowest cells
 
 *latency_ms* (default 20)
 	How long the port and the kernel may hold a reply up, from 1 to 50. Each reply that does not come costs the
-	cycle this much. After seven, the rest of the chain's work waits for a later cycle. The documented times hold up to
-	the default.
+	cycle this much. After seven, the rest of the chain's work waits for a later cycle. At the default, a noisy line can
+	so delay any decision by 0.3 s.
 
 *settle_ms* (default 3)
 	How long the input filters need after bleeding has paused.
