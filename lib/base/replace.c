@@ -32,23 +32,27 @@ static int write_whole(int fd, const char *text)
 	return 0;
 }
 
-/* The kernel follows them, since it refuses a link that another user has left in a shared folder. */
+static bool is_open_as(const char *path, int fd)
+{
+	struct stat named, opened;
+
+	return stat(path, &named) == 0 && fstat(fd, &opened) == 0 && named.st_dev == opened.st_dev &&
+	       named.st_ino == opened.st_ino;
+}
+
+/* The kernel must agree, since it refuses a link that another user has left in a shared folder. */
 static char *follow_links(const char *path)
 {
 	CLEANUP(fd_close) int fd = open(path, O_PATH | O_CLOEXEC);
-	char opened[32];
+	CLEANUP(memory_free) char *behind = realpath(path, NULL);
 
-	snprintf(opened, sizeof(opened), "/proc/self/fd/%d", fd);
-	return fd < 0 ? NULL : realpath(opened, NULL);
+	return behind && is_open_as(behind, fd) ? strdup(behind) : NULL;
 }
 
 /* By whatever name, such as /dev/stdout. */
 static bool is_our_output(const char *path)
 {
-	struct stat about, output;
-
-	return stat(path, &about) == 0 && fstat(STDOUT_FILENO, &output) == 0 &&
-	       about.st_dev == output.st_dev && about.st_ino == output.st_ino;
+	return is_open_as(path, STDOUT_FILENO);
 }
 
 bool file_may_be_replaced(const char *path, const char *mark)
