@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "lib/base/system.h"
+#include "lib/base/text-stream.h"
 #include "lib/base/text.h"
 
 /* Prometheus wants base units. */
@@ -193,17 +194,14 @@ static void write_presence(FILE *stream, const struct packs *packs)
 
 char *metrics_of(const struct packs *packs)
 {
-	char *text = NULL;
-	size_t length;
-	FILE *stream = open_memstream(&text, &length);
+	struct text_stream stream;
 
-	if (!stream)
+	if (!text_stream_open(&stream))
 		return NULL;
-	write_presence(stream, packs);
+	write_presence(stream.file, packs);
 	for (const struct value_def *def = value_defs; def < value_defs + value_count; def++)
-		write_family(family_of(stream, "bms_", def), packs, false);
+		write_family(family_of(stream.file, "bms_", def), packs, false);
 	for (const struct value_def *def = member_defs; def->json_name; def++)
-		write_family(family_of(stream, "bms_member_", def), packs, true);
-	fclose(stream);
-	return text;
+		write_family(family_of(stream.file, "bms_member_", def), packs, true);
+	return text_stream_close(&stream);
 }

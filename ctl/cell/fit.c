@@ -6,6 +6,7 @@
 #include "gauge/model/file.h"
 #include "lib/base/replace.h"
 #include "lib/base/system.h"
+#include "lib/base/text-stream.h"
 
 /* Half of a log's samples are farther off than this only if it is not this cell's, or is mislabelled. */
 #define POOR_MEDIAN_V 0.04
@@ -40,16 +41,13 @@ static void report(const struct fitting *fitting)
 
 static int save(const struct cell_model *model, const char *path)
 {
-	CLEANUP(memory_free) char *text = NULL;
-	size_t size;
-	FILE *stream = open_memstream(&text, &size);
+	struct text_stream stream;
 
-	if (!stream)
-		return -errno;
-	bool whole = model_write(model, stream);
-	if (fclose(stream) != 0)
-		return -errno;
-	return whole ? file_replace(path, text, 0666) : -EINVAL;
+	if (!text_stream_open(&stream))
+		return -ENOMEM;
+	bool whole = model_write(model, stream.file);
+	CLEANUP(memory_free) char *text = text_stream_close(&stream);
+	return !text ? -ENOMEM : whole ? file_replace(path, text, 0666) : -EINVAL;
 }
 
 enum exit_code cell_fit(const struct cell_options *options)

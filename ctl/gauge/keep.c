@@ -6,6 +6,7 @@
 #include "ctl/gauge/job.h"
 #include "lib/base/replace.h"
 #include "lib/base/system.h"
+#include "lib/base/text-stream.h"
 
 struct kept_path keep_path(const char *name)
 {
@@ -69,12 +70,11 @@ bool keep_text(struct job *job, const char *name, const char *text)
 bool save_parameters(struct job *job, const char *path, const struct gg_file *file, bool exact)
 {
 	CLEANUP(memory_free) char *text = NULL;
-	size_t length;
-	FILE *stream = open_memstream(&text, &length);
+	struct text_stream stream;
 
-	if (stream) {
-		gg_write(stream, file, exact);
-		fclose(stream);
+	if (text_stream_open(&stream)) {
+		gg_write(stream.file, file, exact);
+		text = text_stream_close(&stream);
 	}
 	return save(job, path, text, wish_has_keys(&file->wish));
 }

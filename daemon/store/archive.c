@@ -170,33 +170,26 @@ void archive_add_history(struct archive *archive, const struct history_row *row)
 		went_well(archive, history_insert(&archive->database, row));
 }
 
-static uint64_t trip_us_of(const json_t *recording)
+static void insert_recording(struct archive *archive, const struct recording *recording, const char *sql)
 {
-	return (uint64_t)json_integer_value(json_object_get(recording, "trip_us"));
-}
-
-static void insert_recording(struct archive *archive, const json_t *recording, const char *sql)
-{
-	CLEANUP(memory_free) char *body = json_dumps(recording, JSON_COMPACT);
-	CLEANUP(memory_free) char *faults = json_dumps(json_object_get(recording, "tripped"), JSON_COMPACT);
-	int result = body && faults ? database_run(&archive->database, NULL, "DELETE FROM drafts", "")
-	                            : SQLITE_NOMEM;
+	int result = recording->text && recording->tripped
+	                     ? database_run(&archive->database, NULL, "DELETE FROM drafts", "")
+	                     : SQLITE_NOMEM;
 
 	if (result == SQLITE_OK)
 		result = database_trim(&archive->database);
 	if (result == SQLITE_OK)
 		result = database_run(&archive->database, NULL, sql, "iss",
-		                      (int64_t)(trip_us_of(recording) / US_PER_MS) +
-		                              archive->database.shift_ms,
-		                      faults, body);
+		                      (int64_t)(recording->trip_us / US_PER_MS) + archive->database.shift_ms,
+		                      recording->tripped, recording->text);
 	archive->urgent |= went_well(archive, result);
 }
 
-void archive_add_recording(struct archive *archive, const json_t *recording)
+void archive_add_recording(struct archive *archive, const struct recording *recording)
 {
 	if (!archive->database.sqlite || archive->budget_bytes <= 0) {
 		struct log_entry remark = {
-			trip_us_of(recording), LOG_WARNING, EVENT_MESSAGE,
+			recording->trip_us, LOG_WARNING, EVENT_MESSAGE,
 			.message = "This trip's recording was not stored, to spare the disk."
 		};
 
@@ -207,7 +200,7 @@ void archive_add_recording(struct archive *archive, const json_t *recording)
 	insert_recording(archive, recording, "INSERT INTO recordings VALUES (NULL, ?, ?, ?)");
 }
 
-void archive_add_draft(struct archive *archive, const json_t *recording)
+void archive_add_draft(struct archive *archive, const struct recording *recording)
 {
 	if (archive->database.sqlite && archive->budget_bytes > CREDIT_MAX_BYTES / 2)
 		insert_recording(archive, recording, "INSERT INTO drafts VALUES (?, ?, ?)");

@@ -2,12 +2,11 @@
  */
 #pragma once
 
-#include <jansson.h>
-
 #include "daemon/control/memory.h"
 #include "daemon/log.h"
 #include "daemon/store/history.h"
 #include "daemon/store/latches.h"
+#include "lib/record/recording.h"
 
 enum query_kind {
 	QUERY_EVENTS,
@@ -49,10 +48,10 @@ MUST_CHECK bool archive_recall(struct archive *archive, struct memory *ret);
 
 void archive_add_event(struct archive *archive, const struct log_entry *entry);
 void archive_add_history(struct archive *archive, const struct history_row *row);
-void archive_add_recording(struct archive *archive, const json_t *recording);
+void archive_add_recording(struct archive *archive, const struct recording *recording);
 
 /* It is not shown, unless the next start finds that no recording has replaced it. */
-void archive_add_draft(struct archive *archive, const json_t *recording);
+void archive_add_draft(struct archive *archive, const struct recording *recording);
 
 /* Commits if that is due. memory may be NULL. */
 void archive_settle(struct archive *archive, const struct kept *kept, const struct memory *memory,

@@ -125,22 +125,22 @@ static void move_queued(struct store *store)
 		archive_add_history(&store->archive, &rows[i]);
 }
 
-/* As JSON a recording is many small blocks, whose pages the allocator would keep for good. */
-static void let_go(json_t *recording)
+/* The allocator would keep its pages for good. */
+static void let_go(struct recording *recording)
 {
-	json_decref(recording);
+	recording_free(recording);
 	malloc_trim(0);
 }
 
 static void move_recordings(struct store *store, bool ending)
 {
-	for (json_t *recording; (recording = recorder_poll(&store->recorder, ending)); let_go(recording))
-		archive_add_recording(&store->archive, recording);
+	struct recording recording;
 
-	json_t *draft = recorder_draft(&store->recorder);
-	if (draft) {
-		archive_add_draft(&store->archive, draft);
-		let_go(draft);
+	for (; recorder_poll(&store->recorder, ending, &recording); let_go(&recording))
+		archive_add_recording(&store->archive, &recording);
+	if (recorder_draft(&store->recorder, &recording)) {
+		archive_add_draft(&store->archive, &recording);
+		let_go(&recording);
 	}
 }
 

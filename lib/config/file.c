@@ -8,6 +8,7 @@
 
 #include "lib/base/system.h"
 #include "lib/base/text-file.h"
+#include "lib/base/text-stream.h"
 #include "lib/base/text.h"
 #include "lib/config/options.h"
 
@@ -330,13 +331,10 @@ void config_write(const struct config *config, FILE *stream)
 
 char *config_to_text(const struct config *config)
 {
-	char *text = NULL;
-	size_t length;
-	FILE *stream = open_memstream(&text, &length);
+	struct text_stream stream;
 
-	if (!stream)
+	if (!text_stream_open(&stream))
 		return NULL;
-	config_write(config, stream);
-	fclose(stream);
-	return text;
+	config_write(config, stream.file);
+	return text_stream_close(&stream);
 }

@@ -1,7 +1,7 @@
 /* Reads a tape, and makes a recording of each trip: from 60 s before it to 10 s after. */
 #pragma once
 
-#include "lib/record/tape.h"
+#include "lib/record/recording.h"
 
 struct recorder {
 	struct tape *tape;
@@ -19,8 +19,8 @@ struct recorder {
  * Call about once a second, and again at once if it gave a recording, which the caller then owns. ending:
  * give what there is of one that is unfinished.
  */
-json_t *recorder_poll(struct recorder *recorder, bool ending);
+MUST_CHECK bool recorder_poll(struct recorder *recorder, bool ending, struct recording *ret);
 
 /* Call after that. Once for each recording, what there is of it so far, in case bmsd does not live to end it.
  */
-json_t *recorder_draft(struct recorder *recorder);
+MUST_CHECK bool recorder_draft(struct recorder *recorder, struct recording *ret);

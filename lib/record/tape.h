@@ -55,6 +55,11 @@ struct entry {
 
 struct entry tape_entry(const struct tape *tape, size_t place);
 
+static inline bool entry_is_state(struct entry entry)
+{
+	return entry.kind == ENTRY_STATE || entry.kind == ENTRY_STATE_AFTER_GAP;
+}
+
 /* Its content, in a buffer that the caller frees; NULL if memory ran out. */
 int64_t *tape_copy(const struct tape *tape, size_t place);
 

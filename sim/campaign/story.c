@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "lib/base/numbers.h"
+#include "lib/base/text-stream.h"
 #include "lib/base/text.h"
 #include "sim/scenario/monitor.h"
 #include "sim/world/knobs.h"
@@ -330,12 +331,12 @@ static void vary_the_board(struct story *story)
 
 char *story_write(const char *pack_line, const struct config *config, uint64_t seed, uint64_t *ret_ms)
 {
-	char *text = NULL;
-	size_t length;
-	struct story story = { config, seed, open_memstream(&text, &length), .now_ms = 0 };
+	struct text_stream stream;
 
-	if (!story.stream)
+	if (!text_stream_open(&stream))
 		return NULL;
+
+	struct story story = { config, seed, stream.file, .now_ms = 0 };
 	fprintf(story.stream, "%s\n# Seed %" PRIu64 " of 'bms-sim campaign'\n", pack_line, seed);
 	vary_the_board(&story);
 	for (int episode = 0; episode < EPISODES; episode++) {
@@ -344,7 +345,6 @@ char *story_write(const char *pack_line, const struct config *config, uint64_t s
 		make_trouble(&story);
 		expect_return(&story);
 	}
-	fclose(story.stream);
 	*ret_ms = (uint64_t)story.now_ms;
-	return text;
+	return text_stream_close(&stream);
 }

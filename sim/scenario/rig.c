@@ -42,7 +42,7 @@ static int load_tape(struct rig *rig)
 	return tape_init(&rig->tape, &rig->config);
 }
 
-int rig_record(struct rig *rig, void (*take)(void *context, const json_t *recording), void *context)
+int rig_record(struct rig *rig, void (*take)(void *context, const struct recording *recording), void *context)
 {
 	rig->take_recording = take;
 	rig->recording_context = context;
@@ -51,9 +51,11 @@ int rig_record(struct rig *rig, void (*take)(void *context, const json_t *record
 
 static void hand_over_recordings(struct rig *rig, bool ending)
 {
-	for (json_t *recording; rig->tape.words && (recording = recorder_poll(&rig->recorder, ending));
-	     json_decref(recording))
-		rig->take_recording(rig->recording_context, recording);
+	struct recording recording;
+
+	for (; rig->tape.words && recorder_poll(&rig->recorder, ending, &recording);
+	     recording_free(&recording))
+		rig->take_recording(rig->recording_context, &recording);
 }
 
 void rig_free(struct rig *rig)

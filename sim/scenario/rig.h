@@ -23,7 +23,7 @@ struct rig {
 
 	struct tape tape;
 	struct recorder recorder;
-	void (*take_recording)(void *context, const json_t *recording);
+	void (*take_recording)(void *context, const struct recording *recording);
 	void *recording_context;
 };
 
@@ -32,7 +32,7 @@ struct rig *rig_new(const struct config *config);
 void rig_free(struct rig *rig);
 
 /* Before the first cycle. take is given each recording that bmsd would store. */
-MUST_CHECK int rig_record(struct rig *rig, void (*take)(void *context, const json_t *recording),
+MUST_CHECK int rig_record(struct rig *rig, void (*take)(void *context, const struct recording *recording),
                           void *context);
 
 /* A cycle that has begun is finished, so time may end a little past until_us. Stops early on a breach. */

@@ -7,6 +7,7 @@
 #include <strings.h>
 
 #include "lib/base/numbers.h"
+#include "lib/base/replace.h"
 #include "lib/base/system.h"
 #include "lib/base/text-file.h"
 #include "lib/base/text.h"
@@ -198,15 +199,16 @@ static enum outcome play(const struct scenario *scenario, struct rig *rig, bool 
 	return OUTCOME_BROKE;
 }
 
-static void write_recording(void *context, const json_t *recording)
+static void write_recording(void *context, const struct recording *recording)
 {
 	struct scenario *scenario = context;
 	char path[PATH_MAX] = "";
 
 	text_append(path, sizeof(path), "%s/%u.json", scenario->options.record_in, ++scenario->recordings);
-	if (json_dump_file(recording, path, JSON_COMPACT) < 0 && !scenario->recording_failed)
+	int result = recording->text ? file_replace(path, recording->text, 0666) : -ENOMEM;
+	if (result < 0 && !scenario->recording_failed)
 		scenario->recording_failed =
-			!refuse(scenario, 0, "cannot write %s: %s", path, strerror(errno));
+			!refuse(scenario, 0, "cannot write %s: %s", path, strerror(-result));
 }
 
 static enum outcome play_on_new_rig(struct scenario *scenario, bool rehearsal)

@@ -77,13 +77,15 @@ static void note(const char *message)
 static void record(size_t bytes)
 {
 	static char filling[150000];
-	json_auto_t *recording =
-		json_pack("{sI s[s] ss%}", "trip_us", (json_int_t)clocks.monotonic_ms * 1000, "tripped",
-	                  "cell-dead", "steps", memset(filling, 'x', bytes), bytes);
+	static char tripped[] = "[\"cell-dead\"]";
+	json_auto_t *json = json_pack("{sI s[s] ss%}", "trip_us", (json_int_t)clocks.monotonic_ms * 1000,
+	                              "tripped", "cell-dead", "steps", memset(filling, 'x', bytes), bytes);
+	CLEANUP(memory_free) char *text = json_dumps(json, JSON_COMPACT);
+	struct recording recording = { (uint64_t)clocks.monotonic_ms * 1000, text, tripped };
 
-	archive_add_draft(&archive, recording);
+	archive_add_draft(&archive, &recording);
 	archive_settle(&archive, &kept, &memory, clocks, false);
-	archive_add_recording(&archive, recording);
+	archive_add_recording(&archive, &recording);
 }
 
 /* Until the next call. */

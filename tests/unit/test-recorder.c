@@ -4,9 +4,9 @@
 
 static json_t *recordings;
 
-static void keep(void *context, const json_t *recording)
+static void keep(void *context, const struct recording *recording)
 {
-	json_array_append_new(recordings, json_deep_copy(recording));
+	json_array_append_new(recordings, json_loads(recording->text, 0, NULL));
 }
 
 static struct rig *recording_rig(struct config config)
