@@ -1,13 +1,9 @@
 #include "daemon/serve.h"
 
-#include <malloc.h>
-
 #include "daemon/control/resident.h"
 #include "daemon/interfaces.h"
 #include "daemon/publish/compose.h"
 #include "lib/base/system.h"
-
-#define HEAP_SLACK_BYTES (64 * 1024)
 
 struct daemon {
 	struct interfaces interfaces; /* first, so that each converts to the other */
@@ -86,10 +82,7 @@ int serve(struct config *config, struct hal *hal, struct safe_state *ret)
 	CLEANUP(sd_event_unrefp) sd_event *event = NULL;
 	struct store_findings found = interfaces_prepare(config);
 
-	/* Left to itself it grows with the largest block, and the store's thread would keep a recording's
-	 * room. */
-	mallopt(M_TRIM_THRESHOLD, HEAP_SLACK_BYTES);
-	mallopt(M_TOP_PAD, 0);
+	resident_keep_heap_small();
 
 	int result = sd_event_new(&event);
 	if (result >= 0)

@@ -3,5 +3,7 @@
 
 #include "lib/record/tape.h"
 
+void resident_keep_heap_small(void);
+
 /* Call before any thread starts. False if it is not allowed. */
 bool resident_lock(const struct tape *tape);

@@ -10,8 +10,8 @@
 /* Below the kernel's interrupt threads, at 50, which carry our transfers. */
 #define PRIORITY 40
 
-/* It is all locked in memory, so the usual 8 MiB would be dear. */
-#define STACK_BYTES ((size_t)256 * 1024)
+/* It is all locked in memory. test_campaign.py fits the cycle and the emulators together into less. */
+#define STACK_BYTES ((size_t)128 * 1024)
 
 /* However fast edges or requests come, a real-time thread must leave the CPU and the bus some rest. */
 #define REST_US (2 * US_PER_MS)

@@ -27,7 +27,6 @@ int store_start(struct store *store, const struct recorder *recorder, const stru
 {
 	pthread_condattr_t attributes;
 
-	memset(store, 0, sizeof(*store));
 	store->recorder = *recorder;
 	store->runtime = runtime_folder(recorder->config.path);
 	store->latches = (struct latches){ for_the_disk(found->latches.kept), found->latches.serial + 1 };

@@ -68,7 +68,7 @@ struct store_findings {
 	enum latches_file file;
 };
 
-/* recorder: its tape, configuration and front end. A rack has only the second. */
+/* store: all zeros. recorder: its tape, configuration and front end. A rack has only the second. */
 MUST_CHECK int store_start(struct store *store, const struct recorder *recorder,
                            const struct store_findings *found);
 

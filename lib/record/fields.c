@@ -2,8 +2,8 @@
 
 #include "lib/core/sample.h"
 
-/* A measurement's quality goes above its value, so that a missing one is zero. */
-#define QUALITY_SHIFT 32
+/* A measurement's quality goes below its value, so that its word is small, and zero if it is missing. */
+#define QUALITY_CODES 4
 
 static unsigned count_of(struct layout layout, const struct field *field)
 {
@@ -22,13 +22,16 @@ static unsigned count_of(struct layout layout, const struct field *field)
 
 static int64_t word_of_measurement(struct measurement measurement)
 {
-	return (int64_t)measurement.quality << QUALITY_SHIFT |
-	       (measurement.quality == QUALITY_VALID ? (uint32_t)measurement.value : 0);
+	int64_t value = measurement.quality == QUALITY_VALID ? measurement.value : 0;
+
+	return value * QUALITY_CODES + measurement.quality;
 }
 
 static struct measurement measurement_of_word(int64_t word)
 {
-	return (struct measurement){ (int32_t)(uint32_t)word, (enum quality)(word >> QUALITY_SHIFT) };
+	int64_t quality = word & (QUALITY_CODES - 1);
+
+	return (struct measurement){ (int32_t)((word - quality) / QUALITY_CODES), (enum quality)quality };
 }
 
 static int64_t get(const struct field *field, const void *object, unsigned index)

@@ -11,8 +11,12 @@
 #define CHAIN_SAMPLES_HELD 1536
 #define STATES_HELD 16
 
+/* A word is written seven bits to a byte, and most need one or two. */
+#define MORE_FOLLOWS 0x80U
+#define BYTES_HELD_PER_WORD 4
+
+/* Before these comes the number of bytes in them and the rest. */
 enum {
-	HEADER_LENGTH,
 	HEADER_KIND,
 	HEADER_US,
 	HEADER_FAULTS,
@@ -27,34 +31,76 @@ int tape_init(struct tape *tape, const struct config *config)
 
 	*tape = (struct tape){ .capacity = 1, .gap = true };
 	size_t samples = config->afe.chip == AFE_BQ79606A ? CHAIN_SAMPLES_HELD : SAMPLES_HELD;
-	while (tape->capacity < samples * sample_words + STATES_HELD * state_words)
+	while (tape->capacity < (samples * sample_words + STATES_HELD * state_words) * BYTES_HELD_PER_WORD)
 		tape->capacity *= 2;
-	tape->words = calloc(tape->capacity + state_words, sizeof(*tape->words));
-	tape->draft = tape->words ? tape->words + tape->capacity : NULL;
-	return tape->words ? 0 : -ENOMEM;
+	tape->bytes = calloc(tape->capacity, 1);
+	tape->draft = calloc(state_words, sizeof(*tape->draft));
+	if (tape->bytes && tape->draft)
+		return 0;
+	tape_free(tape);
+	return -ENOMEM;
 }
 
 void tape_free(struct tape *tape)
 {
-	free(tape->words);
-	tape->words = NULL;
+	free(tape->bytes);
+	free(tape->draft);
+	tape->bytes = NULL;
+	tape->draft = NULL;
+}
+
+/* With the sign in the lowest bit, so that a small negative number is short too. */
+static uint64_t folded(int64_t word)
+{
+	return word < 0 ? ~((uint64_t)word << 1) : (uint64_t)word << 1;
+}
+
+static size_t bytes_in(int64_t word)
+{
+	size_t count = 1;
+
+	for (uint64_t rest = folded(word); rest >= MORE_FOLLOWS; rest >>= 7)
+		count++;
+	return count;
+}
+
+static void put_word(struct tape *tape, size_t *place, int64_t word)
+{
+	uint64_t rest = folded(word);
+
+	for (; rest >= MORE_FOLLOWS; rest >>= 7)
+		tape->bytes[(*place)++ & (tape->capacity - 1)] = (uint8_t)(rest | MORE_FOLLOWS);
+	tape->bytes[(*place)++ & (tape->capacity - 1)] = (uint8_t)rest;
+}
+
+static int64_t take_word(const struct tape *tape, size_t *place)
+{
+	uint64_t bits = 0, byte = MORE_FOLLOWS;
+
+	for (unsigned shift = 0; byte & MORE_FOLLOWS; shift += 7) {
+		byte = tape->bytes[(*place)++ & (tape->capacity - 1)];
+		bits |= (byte & (MORE_FOLLOWS - 1)) << shift;
+	}
+	return (int64_t)(bits & 1 ? ~(bits >> 1) : bits >> 1);
 }
 
 static void append(struct tape *tape, enum entry_kind kind, uint64_t us, uint64_t faults, const int64_t *end)
 {
-	size_t head = atomic_load(&tape->head), length = (size_t)(end - tape->draft);
+	size_t head = atomic_load(&tape->head), length = 0;
 
-	tape->gap = head + length - atomic_load(&tape->tail) > tape->capacity;
-	if (tape->gap)
-		return;
-
-	tape->draft[HEADER_LENGTH] = (int64_t)length;
 	tape->draft[HEADER_KIND] = kind;
 	tape->draft[HEADER_US] = (int64_t)us;
 	tape->draft[HEADER_FAULTS] = (int64_t)faults;
-	for (size_t i = 0; i < length; i++)
-		tape->words[(head + i) & (tape->capacity - 1)] = tape->draft[i];
-	atomic_store(&tape->head, head + length);
+	for (const int64_t *word = tape->draft; word < end; word++)
+		length += bytes_in(*word);
+
+	tape->gap = head + bytes_in((int64_t)length) + length - atomic_load(&tape->tail) > tape->capacity;
+	if (tape->gap)
+		return;
+	put_word(tape, &head, (int64_t)length);
+	for (const int64_t *word = tape->draft; word < end; word++)
+		put_word(tape, &head, *word);
+	atomic_store(&tape->head, head);
 }
 
 void tape_before_step(struct tape *tape, const struct core *core, const struct config *config,
@@ -105,25 +151,29 @@ void tape_request(struct tape *tape, const struct core *core, struct request req
 		                   &(struct request_step){ now_us, request }, tape->draft + HEADER_WORDS));
 }
 
-static int64_t word_at(const struct tape *tape, size_t place)
+/* Leaves *place at the entry's content. */
+static struct entry take_header(const struct tape *tape, size_t *place)
 {
-	return tape->words[place & (tape->capacity - 1)];
+	size_t length = (size_t)take_word(tape, place);
+	struct entry entry = { .next = *place + length };
+
+	entry.kind = (enum entry_kind)take_word(tape, place);
+	entry.us = (uint64_t)take_word(tape, place);
+	entry.faults = (uint64_t)take_word(tape, place);
+	return entry;
 }
 
 struct entry tape_entry(const struct tape *tape, size_t place)
 {
-	return (struct entry){ (enum entry_kind)word_at(tape, place + HEADER_KIND),
-		               (uint64_t)word_at(tape, place + HEADER_US),
-		               (uint64_t)word_at(tape, place + HEADER_FAULTS),
-		               place + (size_t)word_at(tape, place + HEADER_LENGTH) };
+	return take_header(tape, &place);
 }
 
 int64_t *tape_copy(const struct tape *tape, size_t place)
 {
-	size_t count = (size_t)word_at(tape, place + HEADER_LENGTH) - HEADER_WORDS;
-	int64_t *words = calloc(count, sizeof(*words));
+	size_t next = take_header(tape, &place).next;
+	int64_t *words = calloc(next - place, sizeof(*words));
 
-	for (size_t i = 0; words && i < count; i++)
-		words[i] = word_at(tape, place + HEADER_WORDS + i);
+	for (int64_t *word = words; word && place != next; word++)
+		*word = take_word(tape, &place);
 	return words;
 }

@@ -17,7 +17,7 @@ enum entry_kind {
 };
 
 struct tape {
-	int64_t *words;
+	uint8_t *bytes;
 	size_t capacity;          /* a power of two */
 	atomic_size_t head, tail; /* they only grow */
 

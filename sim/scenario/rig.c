@@ -53,7 +53,7 @@ static void hand_over_recordings(struct rig *rig, bool ending)
 {
 	struct recording recording;
 
-	for (; rig->tape.words && recorder_poll(&rig->recorder, ending, &recording);
+	for (; rig->tape.bytes && recorder_poll(&rig->recorder, ending, &recording);
 	     recording_free(&recording))
 		rig->take_recording(rig->recording_context, &recording);
 }
