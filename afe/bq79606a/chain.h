@@ -57,7 +57,7 @@ struct chain {
 	struct hal *hal;
 	struct chain_layout layout;
 	struct line line;
-	int patience_given; /* to the line, for this cycle */
+	bool gave_readings; /* in the last cycle */
 	struct gpio_line wake, nfault;
 	struct current_sensor current;
 	struct device devices[CHAIN_DEVICES_MAX];

@@ -20,6 +20,9 @@
 /* An adapter may call a byte gone while it is still in its own buffer. */
 #define DRAIN_US (3 * US_PER_MS)
 
+/* Between two decisions. Finding a break takes four. */
+#define TIME_OUTS_MAX 6
+
 void line_close(struct line *line)
 {
 	if (line->open)
@@ -50,6 +53,17 @@ int line_open(struct line *line)
 	line->open =
 		succeeds(line, line->hal->ops->serial_open(line->hal, line->path, line->claim, &line->port));
 	return set_baud(line, BAUD) ? 0 : line->error;
+}
+
+void line_begin_cycle(struct line *line, bool carry_over)
+{
+	line->earlier_time_outs = carry_over ? (unsigned)min_u64(line->time_outs, TIME_OUTS_MAX) : 0;
+	line->time_outs = 0;
+}
+
+static bool is_out_of_patience(const struct line *line)
+{
+	return line->earlier_time_outs + line->time_outs > TIME_OUTS_MAX;
 }
 
 void line_send(struct line *line)
@@ -107,7 +121,7 @@ void line_read(struct line *line, unsigned to, unsigned count, unsigned reg, siz
 	uint8_t bytes[FRAME_ADDRESSES * (FRAME_READ_MAX + FRAME_REPLY_OVERHEAD)];
 	size_t wanted = count * (length + FRAME_REPLY_OVERHEAD);
 
-	if (line->patience < 0) {
+	if (is_out_of_patience(line)) {
 		line_send(line);
 		return;
 	}
@@ -121,7 +135,7 @@ void line_read(struct line *line, unsigned to, unsigned count, unsigned reg, siz
 
 	uint64_t until_us = line->idle_us + TURN_ROUND_US + wanted * BYTE_US + line->latency_us;
 	size_t got = receive(line, bytes, wanted, until_us);
-	line->patience -= got < wanted;
+	line->time_outs += got < wanted;
 	frame_take_replies(bytes, got, reg, length, replies);
 }
 
@@ -137,7 +151,7 @@ static void pulse(struct line *line, unsigned baud)
 
 void line_clear(struct line *line)
 {
-	if (line->patience < 0)
+	if (is_out_of_patience(line))
 		return;
 	pulse(line, CLEAR_BAUD);
 	set_baud(line, BAUD);

@@ -7,9 +7,6 @@
 #include "afe/bq79606a/frames.h"
 #include "lib/hal/hal.h"
 
-/* Of time-outs between two decisions, so that noise cannot hold protection up. Finding a break takes four. */
-#define LINE_PATIENCE 6
-
 struct line {
 	struct hal *hal;
 	const char *path;
@@ -22,14 +19,20 @@ struct line {
 
 	uint8_t queue[512];
 	size_t queued;
-	uint64_t idle_us; /* when what has been sent will have gone */
-	unsigned clears;  /* so far */
-	int patience;     /* time-outs left. Below zero nothing is read or cleared, and nothing answers */
+	uint64_t idle_us;                      /* when what has been sent will have gone */
+	unsigned clears;                       /* so far */
+	unsigned time_outs, earlier_time_outs; /* in this cycle, and carried over */
 };
 
 /* Does nothing if it is open. */
 MUST_CHECK int line_open(struct line *line);
 void line_close(struct line *line);
+
+/*
+ * Time-outs are rationed, so that noise cannot hold protection up. Beyond that nothing is read or cleared,
+ * and nothing answers. carry_over: those of the last cycle count in this one too.
+ */
+void line_begin_cycle(struct line *line, bool carry_over);
 
 void line_write(struct line *line, unsigned to, unsigned reg, const uint8_t *data, size_t length);
 void line_write_byte(struct line *line, unsigned to, unsigned reg, unsigned value);

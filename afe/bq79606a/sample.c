@@ -177,20 +177,13 @@ static bool is_worth_another_look(const struct chain *chain, const struct sample
 	return chain->reached[SIDE_FAR] && !sample->closed && !sample->coils && running_us >= RING_AGAIN_US;
 }
 
-/* A cycle with readings is judged as of its start, so its time-outs count against the next one's too. */
-static void renew_patience(struct chain *chain)
-{
-	int used = chain->afe.facts.insides.answered ? chain->patience_given - chain->line.patience : 0;
-
-	chain->line.patience = chain->patience_given = (int)max_i64(LINE_PATIENCE - used, 0);
-}
-
 static void take_sample(struct afe *afe, uint64_t now_us, struct sample *sample)
 {
 	struct chain *chain = (struct chain *)afe;
 	struct scan scan;
 
-	renew_patience(chain);
+	/* A cycle with readings is judged as of its start, so its time-outs delay the next decision too. */
+	line_begin_cycle(&chain->line, chain->gave_readings);
 	current_sensor_sample(&chain->current, afe, now_us, sample);
 	follow_nfault(chain, sample);
 	if (chain->stage == CHAIN_RUNNING && (is_worth_another_look(chain, sample, now_us) ||
@@ -219,7 +212,7 @@ static void take_sample(struct afe *afe, uint64_t now_us, struct sample *sample)
 	 */
 	sample->afe =
 		running && chain->stage == CHAIN_RUNNING && !chain->silence.what ? AFE_ARMED : AFE_SILENT;
-	afe->facts.insides.answered = sample->afe == AFE_ARMED;
+	afe->facts.insides.answered = chain->gave_readings = sample->afe == AFE_ARMED;
 	afe->due_us = now_us + SCAN_PERIOD_US;
 	if (!running || chain->stage != CHAIN_RUNNING)
 		afe->due_us = min_u64(afe->due_us, chain->proceed_us);
@@ -248,7 +241,7 @@ static int make_safe(struct afe *afe, unsigned keep)
 	int result = line_open(line);
 	if (result < 0)
 		return result;
-	line->patience = 0;
+	line_begin_cycle(line, false);
 	line_clear(line);
 	burst_order_stop(line);
 	line_wait(line, 0);
