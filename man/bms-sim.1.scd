@@ -318,7 +318,8 @@ starts. A line that falls within a control cycle, which takes some 10 ms of ever
 	bmsd stops and starts, keeping its store. After a kill, *bmsd --safe-state* does the stopping, and what this run
 	has counted is lost.
 
-At every step a monitor holds bmsd to safety rules 1 to 6 and 9, by the true values. The first breach ends the run.
+At every step a monitor holds bmsd to safety rules 1 to 6 and 9, by the true values. A cycle that runs without
+rest counts as a hang, under rule 7. The first breach ends the run.
 
 # EXIT STATUS
 

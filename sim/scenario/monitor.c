@@ -7,6 +7,7 @@
 #define SLOW_THERMOMETER_US (800 * US_PER_MS) /* beyond this its readings count as lost */
 #define CURRENT_ERROR_SHARE 0.02
 #define CURRENT_OFFSET_NV 26000.0
+#define CYCLES_A_SECOND_MAX 500
 
 unsigned blocked_by(enum fault fault)
 {
@@ -142,6 +143,17 @@ void monitor_note_limits(struct monitor *monitor)
 	                 (uint64_t)afe->overcurrent_delay_ms * US_PER_MS);
 	watch_comparator(monitor, FAULT_SHORT_CIRCUIT, afe->short_circuit_ma,
 	                 (uint64_t)afe->short_circuit_delay_us);
+}
+
+/* A spin is a hang that feeds the watchdog. In virtual time it would never end. */
+void monitor_note_cycle(struct monitor *monitor)
+{
+	if (monitor->world->now_us >= monitor->second_us + US_PER_S) {
+		monitor->second_us = monitor->world->now_us;
+		monitor->cycles = 0;
+	}
+	if (++monitor->cycles > CYCLES_A_SECOND_MAX)
+		breach(monitor, 7, "the cycle runs without rest");
 }
 
 void monitor_note_restart(struct monitor *monitor)

@@ -39,6 +39,8 @@ struct monitor {
 	uint64_t valid_us[QUANTITY_COUNT]; /* the oldest of each kind */
 	uint64_t unreadable_us;            /* when a sensor was last broken */
 	uint64_t started_us, checked_us;
+	uint64_t second_us; /* when the count below began */
+	unsigned cycles;
 	uint64_t unacknowledged_us; /* since when a current sample has waited; NEVER while none does */
 	uint64_t disturbed_us;      /* when readings were last being lost */
 	uint64_t powerless_us;      /* when the controller last lacked the means to act */
@@ -87,6 +89,7 @@ void monitor_init(struct monitor *monitor, const struct world *world, const stru
 /* Call after every step of the world. */
 void monitor_check(struct monitor *monitor);
 
+void monitor_note_cycle(struct monitor *monitor);
 void monitor_note_restart(struct monitor *monitor);
 void monitor_note_waking(struct monitor *monitor); /* from ship mode */
 void monitor_note_limits(struct monitor *monitor); /* new ones, in world->config */

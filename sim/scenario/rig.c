@@ -195,10 +195,12 @@ void rig_run_until(struct rig *rig, uint64_t until_us)
 		}
 
 		uint64_t due_us = rig->down ? NEVER : cycle_due_us(&rig->cycle);
-		if (world->now_us >= due_us || (rig->hal.edges_wanted && world->edges & BIT(WORLD_ALERT)))
+		if (world->now_us >= due_us || (rig->hal.edges_wanted && world->edges & BIT(WORLD_ALERT))) {
+			monitor_note_cycle(&rig->monitor);
 			run_cycle(rig);
-		else
+		} else {
 			world_step(world, min_u64(due_us, until_us));
+		}
 	}
 }
 

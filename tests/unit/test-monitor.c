@@ -394,6 +394,21 @@ static void rule_6_bursts_that_go_on_in_the_heat(void **state)
 	expect_breach(rig, 6, "while the pack is hot");
 }
 
+static void sample_nothing(struct afe *afe, uint64_t now_us, struct sample *sample)
+{
+}
+
+static void rule_7_a_cycle_that_is_always_due(void **state)
+{
+	static struct afe_ops restless;
+	struct rig *rig = healthy();
+
+	restless = *rig->cycle.afe->ops;
+	restless.sample = sample_nothing;
+	rig->cycle.afe->ops = &restless;
+	expect_breach(rig, 7, "without rest");
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -413,6 +428,7 @@ int main(void)
 		cmocka_unit_test(rule_5_closing_against_a_fault),
 		cmocka_unit_test(rule_5_clearing_a_fault_whose_cause_remains),
 		cmocka_unit_test(rule_6_balancing_out_of_bounds),
+		cmocka_unit_test(rule_7_a_cycle_that_is_always_due),
 		cmocka_unit_test(balancing_within_bounds_is_no_breach_but_is_a_fault_if_unasked),
 		cmocka_unit_test(rule_1_closing_before_the_pump_is_up),
 		cmocka_unit_test(rule_1_pre_charging_unguarded),
