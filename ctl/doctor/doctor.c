@@ -62,7 +62,7 @@ static void check_board(const struct config *config, struct findings *findings)
 }
 
 /* Only bmsd opens the store's files, so what is wrong inside them is for it to say. */
-static void check_daemon(struct ctl *ctl, struct findings *findings)
+static void check_daemon(struct ctl *ctl, const struct config *config, struct findings *findings)
 {
 	static const enum fault of_the_store[] = { FAULT_LATCHES_LOST, FAULT_STORE_FAILED,
 		                                   FAULT_STORE_REPLACED };
@@ -72,6 +72,13 @@ static void check_daemon(struct ctl *ctl, struct findings *findings)
 		findings_add(
 			findings, FINDING_NOTE, "bmsd",
 			"It does not answer, so it may not be guarding the pack, and the store's files are not checked.");
+		return;
+	}
+	if (strcmp(ctl->status.name, config->pack.name) != 0) {
+		findings_add(
+			findings, FINDING_NOTE, "bmsd",
+			"The one that answers guards '%s', not '%s', so the store's files are not checked.",
+			ctl->status.name, config->pack.name);
 		return;
 	}
 	if (ctl->status.faults.count + ctl->status.warnings.count)
@@ -127,7 +134,7 @@ enum exit_code verb_doctor(struct ctl *ctl)
 		else if (!config.simulator.socket[0])
 			check_ports(&config, &findings);
 		check_store(&config, &findings);
-		check_daemon(ctl, &findings);
+		check_daemon(ctl, &config, &findings);
 	}
 	return report(&findings, ctl->format);
 }

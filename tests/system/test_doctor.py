@@ -60,3 +60,13 @@ def test_a_file_is_no_serial_port_and_a_shared_bus_is_one_problem(tmp_path):
                          env={"DBUS_SYSTEM_BUS_ADDRESS": f"unix:path={tmp_path}/absent-bus"}))
     assert ("serial", f"{tmp_path}/pack.conf is not a serial port.") in found
     assert [check for check, _ in found].count("i2c") == 1
+
+
+def test_another_packs_bmsd_does_not_pass_for_this_ones(start_demo, tmp_path):
+    demo = start_demo("--headless", "--profile", "tida-00255")
+    (tmp_path / "pack.conf").write_text(profile_with(
+        "tida-00255", pack__name="Spare", afe__device=tmp_path / "absent-i2c", afe__wake_line=None,
+        afe__alert_line=f"{tmp_path}/absent-gpio:0", modbus_rtu__device=None, store__directory=tmp_path))
+    rows = json.loads(demo.run("bmsctl", "doctor", "--config", tmp_path / "pack.conf", "--json").stdout)
+    [row] = [row for row in rows if row["check"] == "bmsd"]
+    assert row["result"] == "note" and "not 'Spare'" in row["message"]
