@@ -12,6 +12,7 @@ CYCLES_A_SECOND = 4
 def totals(stand):
     return {"bytes": stand.truth()["i2c_bytes"] / CYCLES_A_SECOND,
             "us": processor_us(stand.pid),
+            "control_us": processor_us(stand.pid, "bmsd-control"),
             "wakes": sum(status_number(task, "voluntary_ctxt_switches") for task in threads(stand.pid))}
 
 
@@ -30,6 +31,7 @@ def main():
                                     ("wakes", "Wake-ups", "/s", None)]:
         show(f"{what}; minimal program, same reads", bmsd[key], same[key], unit, target)
         show("  the same; minimal program, measurements alone", bmsd[key], least[key], unit)
+    show("Processor, control thread alone; minimal, same reads", bmsd["control_us"], same["us"], "us/s")
 
 
 if __name__ == "__main__":
