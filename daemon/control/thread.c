@@ -10,7 +10,7 @@
 /* Below the kernel's interrupt threads, at 50, which carry our transfers. */
 #define PRIORITY 40
 
-/* It is all locked in memory. test_campaign.py fits the cycle and the emulators together into less. */
+/* It is all locked in memory. 306 cells need a third, and test_campaign.py fits the emulators in too. */
 #define STACK_BYTES ((size_t)128 * 1024)
 
 /* However fast edges or requests come, a real-time thread must leave the CPU and the bus some rest. */

@@ -3,6 +3,7 @@
 #include <time.h>
 
 #include "daemon/can/sender.h"
+#include "lib/base/system.h"
 #include "tests/unit/support.h"
 
 #define NAME_ID 0x35E
@@ -20,7 +21,7 @@ static uint64_t now_us;
 
 int __wrap_clock_gettime(clockid_t clock, struct timespec *ret)
 {
-	*ret = (struct timespec){ (time_t)(now_us / US_PER_S), (long)(now_us % US_PER_S) * 1000 };
+	*ret = timespec_of_us(now_us);
 	return 0;
 }
 

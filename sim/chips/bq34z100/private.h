@@ -245,8 +245,6 @@ enum access_level bq34z100_emu_access(const struct bq34z100_emu *emu);
 /* emu.c */
 void bq34z100_emu_reset(struct bq34z100_emu *emu);
 
-/* fit.c */
-
 /* flags.c */
 void bq34z100_emu_update_flags(struct bq34z100_emu *emu); /* once a second */
 
