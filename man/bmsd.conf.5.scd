@@ -115,9 +115,9 @@ Devices count from 1 at the base, which has the serial port and the lowest cells
 	NFAULT speaks only for the base. It has the devices' flags read at once, and not within a second.
 
 *latency_ms* (default 20)
-	How long the port and the kernel may hold a reply up, from 1 to 50. Each reply that does not come costs the
-	cycle this much. After seven, the rest of the chain's work waits for a later cycle. At the default, a noisy line can
-	so delay any decision by 0.3 s.
+	How long the port and the kernel may hold a reply up, from 1 to 20. Each reply that does not come costs the
+	cycle this much. After seven, the rest of the chain's work waits for a later cycle. Seven times this and *open_wire_ms*
+	may come to 145 at most, so that a noisy line delays no decision by more than 0.3 s.
 
 *settle_ms* (default 3)
 	How long the input filters need after bleeding has paused.

@@ -7,6 +7,9 @@
 /* The comparators may be this far off, and have no delay that bmsd's own limit could win by. */
 #define MARGIN_LEAST_MV 100
 
+/* What a cycle may spend on time-outs and the open-wire test, if its decision is to come in time. */
+#define WAITING_MOST_MS 145
+
 static void check_layout(const struct config *config, struct complaints *complaints)
 {
 	struct chain_layout layout;
@@ -45,10 +48,22 @@ static void check_wiring(const struct config *config, struct complaints *complai
 	config_need_own_port(config, config->rtu.device, config->afe.device, complaints);
 }
 
+static void check_waits(const struct config *config, struct complaints *complaints)
+{
+	int32_t latency_most_ms = (WAITING_MOST_MS - config->chain.open_wire_ms) / LINE_TIME_OUTS_MAX;
+
+	if (config->chain.latency_ms > latency_most_ms)
+		config_complain(
+			config, &config->chain.open_wire_ms, complaints,
+			"would make a trip late on a noisy line. Lower [chain] latency_ms to %d or less.",
+			latency_most_ms);
+}
+
 void bq79606a_check(const struct config *config, struct complaints *complaints)
 {
 	check_layout(config, complaints);
 	check_wiring(config, complaints);
+	check_waits(config, complaints);
 	if (config->afe.backstop_margin_mv < MARGIN_LEAST_MV)
 		config_complain(config, &config->afe.backstop_margin_mv, complaints,
 		                "is within the error of the BQ79606A's comparators. Use %d or more.",

@@ -20,9 +20,6 @@
 /* An adapter may call a byte gone while it is still in its own buffer. */
 #define DRAIN_US (3 * US_PER_MS)
 
-/* Between two decisions. Finding a break takes four. */
-#define TIME_OUTS_MAX 6
-
 void line_close(struct line *line)
 {
 	if (line->open)
@@ -57,13 +54,13 @@ int line_open(struct line *line)
 
 void line_begin_cycle(struct line *line, bool carry_over)
 {
-	line->earlier_time_outs = carry_over ? (unsigned)min_u64(line->time_outs, TIME_OUTS_MAX) : 0;
+	line->earlier_time_outs = carry_over ? (unsigned)min_u64(line->time_outs, LINE_TIME_OUTS_MAX - 1) : 0;
 	line->time_outs = 0;
 }
 
 static bool is_out_of_patience(const struct line *line)
 {
-	return line->earlier_time_outs + line->time_outs > TIME_OUTS_MAX;
+	return line->earlier_time_outs + line->time_outs >= LINE_TIME_OUTS_MAX;
 }
 
 void line_send(struct line *line)

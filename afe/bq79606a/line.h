@@ -7,6 +7,9 @@
 #include "afe/bq79606a/frames.h"
 #include "lib/hal/hal.h"
 
+/* Between two decisions. Finding a break takes four. */
+#define LINE_TIME_OUTS_MAX 7
+
 struct line {
 	struct hal *hal;
 	const char *path;

@@ -72,7 +72,7 @@ const struct option_def option_defs[] = {
 	{ "chain", "ring", AT(chain.ring), BOOL, DEFAULT("no") },
 	{ "chain", "fault_line", AT(chain.fault_line), LINE, OPTIONAL },
 	{ "chain", "fault_wire", AT(chain.fault_wire), BOOL, DEFAULT("no") },
-	{ "chain", "latency_ms", AT(chain.latency_ms), NUMBER(1, 50), DEFAULT("20") },
+	{ "chain", "latency_ms", AT(chain.latency_ms), NUMBER(1, 20), DEFAULT("20") },
 	{ "chain", "settle_ms", AT(chain.settle_ms), NUMBER(1, 30), DEFAULT("3") },
 	{ "chain", "open_wire_ms", AT(chain.open_wire_ms), NUMBER(0, 30), DEFAULT("5") },
 	{ "chain", "open_wire_mv", AT(chain.open_wire_mv), NUMBER(50, 2000), DEFAULT("200") },

@@ -338,26 +338,38 @@ static void a_bled_cell_reads_true_though_a_pause_is_lost(void **state)
 }
 
 /* What falls due just after one cycle has begun is decided at the end of the next. */
+static uint64_t longest_wait_for_a_decision_us(struct rig *rig)
+{
+	uint64_t longest_us = 0;
+
+	while (rig->world.now_us < 2 * US_PER_MIN) {
+		uint64_t decided_us = rig->cycle.state.taken_us;
+
+		rig_run_ms(rig, 1);
+		if (rig->cycle.state.taken_us != decided_us)
+			longest_us = max_u64(longest_us, rig->world.now_us - decided_us);
+	}
+	return longest_us;
+}
+
+/* At both ends of what the configuration's check allows. */
 static void no_noise_holds_a_decision_up(void **state)
 {
 	static const char *const noises[] = { "corrupt:10", "corrupt:30", "corrupt:50", "corrupt:70" };
+	static const char *const slowest[][2] = { { "chain.latency_ms=20", "chain.open_wire_ms=5" },
+		                                  { "chain.latency_ms=16", "chain.open_wire_ms=30" } };
 
-	for (size_t i = 0; i < 2 * ARRAY_LEN(noises); i++) {
-		struct rig *rig =
-			rig_started(i % 2 ? CHAIN("chain.bridge=yes", "chain.ring=yes", NULL) : CHAIN(NULL));
-		uint64_t longest_us = 0;
+	for (size_t i = 0; i < 4 * ARRAY_LEN(noises); i++) {
+		const char *const *waits = slowest[i / 2 % 2];
+		bool ring = i % 2;
+		struct rig *rig = rig_started(
+			ring ? CHAIN(waits[0], waits[1], "chain.bridge=yes", "chain.ring=yes", NULL)
+			     : CHAIN(waits[0], waits[1], NULL));
 
-		if (i % 2)
+		if (ring)
 			rig_set(rig, "device.9.cable", "cut");
-		rig_set(rig, "afe.link", noises[i / 2]);
-		while (rig->world.now_us < 2 * US_PER_MIN) {
-			uint64_t decided_us = rig->cycle.state.taken_us;
-
-			rig_run_ms(rig, 1);
-			if (rig->cycle.state.taken_us != decided_us)
-				longest_us = max_u64(longest_us, rig->world.now_us - decided_us);
-		}
-		assert_in_range(longest_us, 1, 310 * US_PER_MS);
+		rig_set(rig, "afe.link", noises[i / 4]);
+		assert_in_range(longest_wait_for_a_decision_us(rig), 1, 310 * US_PER_MS);
 	}
 }
 

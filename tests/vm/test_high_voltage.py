@@ -11,7 +11,7 @@ CONFIG = profile_with(
     precharge__line="gpiochip0:4", contactors__negative_feedback_line="gpiochip0:5",
     contactors__positive_feedback_line="gpiochip0:6", contactors__interlock_line="gpiochip0:7",
     contactors__precharge_feedback_line=None,
-    chain__latency_ms=50, current__interface="vcan0", can_native__interface="vcan0", modbus_rtu__device=None,
+    current__interface="vcan0", can_native__interface="vcan0", modbus_rtu__device=None,
     simulator__simulated="yes")
 
 
