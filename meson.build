@@ -46,6 +46,7 @@ ncurses = dependency('ncursesw', include_type: 'system')
 sqlite = dependency('sqlite3', version: '>= 3.38')
 systemd = dependency('libsystemd', version: '>= 252')
 threads = dependency('threads')
+zlib = dependency('zlib')
 
 # Each part depends only on those before it.
 subdir('lib')

@@ -55,6 +55,7 @@ daemon = declare_dependency(
       'store/files.c',
       'store/history.c',
       'store/latches.c',
+      'store/packed.c',
       'store/store.c',
       'store/thread.c',
       'modbus/sunspec/points.c',
@@ -68,10 +69,10 @@ daemon = declare_dependency(
     ),
     c_args: strict,
     include_directories: root,
-    dependencies: [afe, gauge, modbus, sqlite, threads],
+    dependencies: [afe, gauge, modbus, sqlite, threads, zlib],
   ),
   include_directories: root,
-  dependencies: [afe, gauge, modbus, sqlite, threads],
+  dependencies: [afe, gauge, modbus, sqlite, threads, zlib],
 )
 
 executable('bmsd', 'main.c', c_args: strict, dependencies: daemon, install: true)

@@ -277,6 +277,7 @@ waits until the first has let go of the store.
   by time, and extremes survive.
 - A recording of every trip: each sample from at least 60 s before it to 10 s after, or as much of that as
   bmsd ran for. After a kill or a power cut within those 10 s, it ends about a second after the trip. Trips that follow closely share one.
+  Each is stored as gzipped JSON.
 
 It is written every 15 minutes, within a second or two of an event or a recording, when the state of charge has
 moved by 2 %, and when bmsd stops. A kill or a power cut loses what has come since. The early writes are

@@ -2,6 +2,7 @@
 
 #include <sys/statvfs.h>
 
+#include "daemon/store/packed.h"
 #include "lib/base/numbers.h"
 #include "lib/base/system.h"
 #include "lib/base/text.h"
@@ -14,7 +15,7 @@
 /* With the commits above, and a day that begins in credit and ends in debt, this stays under 20 MB. */
 #define BUDGET_BYTES_PER_DAY INT64_C(9000000)
 #define CREDIT_MAX_BYTES INT64_C(2000000)
-#define DEBT_MAX_BYTES INT64_C(500000)
+#define DEBT_MAX_BYTES INT64_C(500000) /* which is for events */
 
 /* The state of charge is saved early when it has moved by this share, but never at a recording's expense. */
 #define CHARGE_MOVE_PARTS 50
@@ -170,24 +171,35 @@ void archive_add_history(struct archive *archive, const struct history_row *row)
 		went_well(archive, history_insert(&archive->database, row));
 }
 
-static void insert_recording(struct archive *archive, const struct recording *recording, const char *sql)
+static void insert_recording(struct archive *archive, const struct recording *recording,
+                             const struct packed *body, const char *sql)
 {
-	int result = recording->text && recording->tripped
+	int result = body->bytes && recording->tripped
 	                     ? database_run(&archive->database, NULL, "DELETE FROM drafts", "")
 	                     : SQLITE_NOMEM;
 
 	if (result == SQLITE_OK)
 		result = database_trim(&archive->database);
 	if (result == SQLITE_OK)
-		result = database_run(&archive->database, NULL, sql, "iss",
+		result = database_run(&archive->database, NULL, sql, "isp",
 		                      (int64_t)(recording->trip_us / US_PER_MS) + archive->database.shift_ms,
-		                      recording->tripped, recording->text);
+		                      recording->tripped, body);
 	archive->urgent |= went_well(archive, result);
+}
+
+/* It goes to the log, and later to the file. */
+static int64_t cost_of(const struct packed *body)
+{
+	return 2 * (int64_t)body->length;
 }
 
 void archive_add_recording(struct archive *archive, const struct recording *recording)
 {
-	if (!archive->database.sqlite || archive->budget_bytes <= 0) {
+	CLEANUP(packed_free) struct packed body = packed_of(recording->text);
+	bool affordable = archive->has_draft || archive->budget_bytes > cost_of(&body);
+
+	archive->has_draft = false;
+	if (!archive->database.sqlite || !affordable) {
 		struct log_entry remark = {
 			recording->trip_us, LOG_WARNING, EVENT_MESSAGE,
 			.message = "This trip's recording was not stored, to spare the disk."
@@ -197,13 +209,18 @@ void archive_add_recording(struct archive *archive, const struct recording *reco
 		return;
 	}
 	archive->uncommitted++;
-	insert_recording(archive, recording, "INSERT INTO recordings VALUES (NULL, ?, ?, ?)");
+	insert_recording(archive, recording, &body, "INSERT INTO recordings VALUES (NULL, ?, ?, ?)");
 }
 
 void archive_add_draft(struct archive *archive, const struct recording *recording)
 {
-	if (archive->database.sqlite && archive->budget_bytes > CREDIT_MAX_BYTES / 2)
-		insert_recording(archive, recording, "INSERT INTO drafts VALUES (?, ?, ?)");
+	CLEANUP(packed_free) struct packed body = packed_of(recording->text);
+
+	/* Its recording is then stored whatever is left, so there must be enough for both. */
+	archive->has_draft = archive->database.sqlite &&
+	                     archive->budget_bytes > max_i64(CREDIT_MAX_BYTES / 2, 2 * cost_of(&body));
+	if (archive->has_draft)
+		insert_recording(archive, recording, &body, "INSERT INTO drafts VALUES (?, ?, ?)");
 }
 
 static int put_state(struct archive *archive, const char *name, const char *value)
@@ -302,8 +319,8 @@ static int run_query(struct database *database, struct query query, char **ret)
 			" 'tripped', json(faults)) AS row" DATED("recordings") " ORDER BY id)", "");
 	default:
 		return database_run(database, ret,
-			"SELECT rtrim(json_object('id', id, " TIME "), '}') || ',' || substr(body, 2)" DATED("recordings")
-			" AND ?1 IN (id, 0) ORDER BY id DESC LIMIT 1", "i", query.number);
+			"SELECT rtrim(json_object('id', id, " TIME "), '}') || ',' || substr(unpacked(body), 2)"
+			DATED("recordings") " AND ?1 IN (id, 0) ORDER BY id DESC LIMIT 1", "i", query.number);
 	}
 	/* clang-format on */
 }

@@ -34,6 +34,7 @@ struct archive {
 	int64_t budget_bytes; /* for writes ahead of the usual ones */
 	unsigned left_out;    /* events and recordings, for want of that or of a disk */
 	unsigned uncommitted;
+	bool has_draft;
 	char latches[LATCHES_TEXT_MAX]; /* as the database has them */
 	int64_t remaining_nc;           /* likewise */
 };

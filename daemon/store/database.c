@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "daemon/store/packed.h"
 #include "lib/base/system.h"
 #include "lib/base/text.h"
 
@@ -29,28 +30,26 @@ static const char schema[] =
 	" pack_mv INTEGER, current_ma INTEGER, current_min_ma INTEGER, current_max_ma INTEGER, cell_min_mv INTEGER,"
 	" cell_max_mv INTEGER, temp_min_mdegc INTEGER, temp_max_mdegc INTEGER, soc_permille INTEGER);"
 	"CREATE TABLE recordings (id INTEGER PRIMARY KEY AUTOINCREMENT, at_ms INTEGER NOT NULL, faults TEXT NOT NULL,"
-	" body TEXT NOT NULL);"
-	"CREATE TABLE drafts (at_ms INTEGER NOT NULL, faults TEXT NOT NULL, body TEXT NOT NULL);"
+	" body BLOB NOT NULL);"
+	"CREATE TABLE drafts (at_ms INTEGER NOT NULL, faults TEXT NOT NULL, body BLOB NOT NULL);"
 	"CREATE VIEW calendar AS SELECT first_ms, offset_ms, first_ms + offset_ms >= " CLOCK_SET_MS
 	" AS clock_set,"
 	" lead(first_ms, 1, 1 << 62) OVER (ORDER BY first_ms) - 1 AS last_ms FROM boots;"
 	"PRAGMA user_version = 1;";
 
-static int bind_all(sqlite3_stmt *statement, const char *types, va_list arguments)
+static int bind_one(sqlite3_stmt *statement, int place, char type, va_list *arguments)
 {
-	int result = SQLITE_OK;
+	if (type == 's')
+		return sqlite3_bind_text(statement, place, va_arg(*arguments, const char *), -1,
+		                         SQLITE_STATIC);
+	if (type == 'p') {
+		const struct packed *packed = va_arg(*arguments, const struct packed *);
 
-	for (int i = 0; types[i] && result == SQLITE_OK; i++) {
-		if (types[i] == 's') {
-			result = sqlite3_bind_text(statement, i + 1, va_arg(arguments, const char *), -1,
-			                           SQLITE_STATIC);
-			continue;
-		}
-		int64_t number = va_arg(arguments, int64_t);
-		if (number != INT64_MIN)
-			result = sqlite3_bind_int64(statement, i + 1, number);
+		return sqlite3_bind_blob64(statement, place, packed->bytes, packed->length, SQLITE_STATIC);
 	}
-	return result;
+
+	int64_t number = va_arg(*arguments, int64_t);
+	return number == INT64_MIN ? SQLITE_OK : sqlite3_bind_int64(statement, place, number);
 }
 
 int database_run(struct database *database, char **ret_text, const char *sql, const char *types, ...)
@@ -60,8 +59,8 @@ int database_run(struct database *database, char **ret_text, const char *sql, co
 
 	int result = sqlite3_prepare_v2(database->sqlite, sql, -1, &statement, NULL);
 	va_start(arguments, types);
-	if (result == SQLITE_OK)
-		result = bind_all(statement, types, arguments);
+	for (int i = 0; types[i] && result == SQLITE_OK; i++)
+		result = bind_one(statement, i + 1, types[i], &arguments);
 	va_end(arguments);
 	if (result == SQLITE_OK)
 		result = sqlite3_step(statement);
@@ -121,12 +120,26 @@ static int check(struct database *database)
 	return result == SQLITE_OK && (!verdict || strcmp(verdict, "ok") != 0) ? SQLITE_CORRUPT : result;
 }
 
+static void unpack(sqlite3_context *context, int count, sqlite3_value **values)
+{
+	(void)count;
+	if (sqlite3_value_type(values[0]) != SQLITE_BLOB) {
+		sqlite3_result_value(context, values[0]);
+		return;
+	}
+
+	const uint8_t *bytes = sqlite3_value_blob(values[0]);
+	sqlite3_result_text(context, packed_text(bytes, (size_t)sqlite3_value_bytes(values[0])), -1, free);
+}
+
+/* Debian has SQLite write zeros over what is deleted, which only wears the disk. */
 static int begin(struct database *database, bool is_new)
 {
 	char sql[512] = "";
 
 	text_append(sql, sizeof(sql),
 	            "PRAGMA page_size = %d; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
+	            "PRAGMA secure_delete = OFF;"
 	            "PRAGMA temp_store = MEMORY; PRAGMA cache_size = 32; PRAGMA wal_autocheckpoint = %d;"
 	            "PRAGMA journal_size_limit = %d; PRAGMA max_page_count = %lld; BEGIN IMMEDIATE",
 	            PAGE_BYTES, LOG_PAGES, LOG_PAGES * PAGE_BYTES,
@@ -196,6 +209,9 @@ int database_open(struct database *database, const char *folder, int64_t max_byt
 	int result = attach(database, folder, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE, &format);
 	if (result == SQLITE_OK)
 		result = check(database);
+	if (result == SQLITE_OK)
+		result = sqlite3_create_function(database->sqlite, "unpacked", 1, SQLITE_UTF8, NULL, unpack,
+		                                 NULL, NULL);
 	if (result == SQLITE_OK)
 		result = begin(database, database->is_new = format == 0);
 	if (result == SQLITE_OK)

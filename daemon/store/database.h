@@ -54,8 +54,8 @@ MUST_CHECK int database_trim(struct database *database);
 
 /*
  * Runs one statement. types has a letter for each parameter: 'i' for an int64_t, of which INT64_MIN is null,
- * and 's' for a string. If ret_text is not NULL it gets the first column of the first row, or NULL; the
- * caller frees it.
+ * 's' for a string, and 'p' for a pointer to a struct packed, whose text the SQL function unpacked() gives
+ * back. If ret_text is not NULL it gets the first column of the first row, or NULL; the caller frees it.
  */
 MUST_CHECK int database_run(struct database *database, char **ret_text, const char *sql, const char *types,
                             ...);

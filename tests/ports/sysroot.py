@@ -7,7 +7,8 @@ from common import ROOT
 from debs import fill_once, other_archive
 
 LIBRARIES = ["libc6-dev", "libcmocka-dev", "libgcc-s1", "libgpiod-dev", "libi2c-dev", "libinih-dev",
-             "libjansson-dev", "libmodbus-dev", "libncurses-dev", "libsqlite3-dev", "libsystemd-dev"]
+             "libjansson-dev", "libmodbus-dev", "libncurses-dev", "libsqlite3-dev", "libsystemd-dev",
+             "zlib1g-dev"]
 PORTS = {
     # Debian's suite and architecture, the GNU name for that, and meson's
     "arm": ("bookworm", "armhf", "arm-linux-gnueabihf", "arm"),

@@ -74,18 +74,35 @@ static void note(const char *message)
 	archive_add_event(&archive, &entry);
 }
 
+static void store(const struct recording *recording)
+{
+	archive_add_draft(&archive, recording);
+	archive_settle(&archive, &kept, &memory, clocks, false);
+	archive_add_recording(&archive, recording);
+}
+
+static unsigned next_random(void)
+{
+	static uint32_t seed;
+
+	seed = seed * 1664525 + 1013904223;
+	return seed >> 16;
+}
+
+/* Of letters at random, which take most of their room also when they are packed. */
 static void record(size_t bytes)
 {
-	static char filling[150000];
+	static char filling[1000000];
 	static char tripped[] = "[\"cell-dead\"]";
-	json_auto_t *json = json_pack("{sI s[s] ss%}", "trip_us", (json_int_t)clocks.monotonic_ms * 1000,
-	                              "tripped", "cell-dead", "steps", memset(filling, 'x', bytes), bytes);
-	CLEANUP(memory_free) char *text = json_dumps(json, JSON_COMPACT);
-	struct recording recording = { (uint64_t)clocks.monotonic_ms * 1000, text, tripped };
 
-	archive_add_draft(&archive, &recording);
-	archive_settle(&archive, &kept, &memory, clocks, false);
-	archive_add_recording(&archive, &recording);
+	for (size_t i = 0; i < bytes && !filling[bytes - 1]; i++)
+		filling[i] = (char)(']' + next_random() % 32 + (next_random() % 2 ? 0 : '<' - ']'));
+
+	json_auto_t *json = json_pack("{sI s[s] ss%}", "trip_us", (json_int_t)clocks.monotonic_ms * 1000,
+	                              "tripped", "cell-dead", "steps", filling, bytes);
+	CLEANUP(memory_free) char *text = json_dumps(json, JSON_COMPACT);
+
+	store(&(struct recording){ (uint64_t)clocks.monotonic_ms * 1000, text, tripped });
 }
 
 /* Until the next call. */
@@ -258,7 +275,7 @@ static int64_t bytes_in_a_day(bool stormy)
 		for (int i = 0; stormy && i < 8; i++)
 			note("Fault cell-overvoltage: cell 3 reached 4.230 V (limit 4.200 V for 2 s). Charging is off until every cell is at or below 4.100 V.");
 		if (stormy && ms % 60000 == 0)
-			record(150000);
+			record(ms % MS_PER_HOUR ? 20000 : 300000);
 		pass(HISTORY_ROW_MS);
 	}
 	return bytes_written() - before;
@@ -278,6 +295,100 @@ static void no_day_writes_20_mb(void **state)
 	CLEANUP(memory_free)
 	char *events = archive_answer(&archive, (struct query){ QUERY_EVENTS, 0, 2 * TODAY_MS, 10000 });
 	assert_contains(events, "events or recordings were not stored");
+}
+
+static void keep_copy(void *context, const struct recording *recording)
+{
+	*(struct recording *)context =
+		(struct recording){ 0, strdup(recording->text), strdup(recording->tripped) };
+}
+
+/* Every cell has a voltage of its own, and 4 mV of noise. */
+static struct recording trip_of_the_longest_chain(void)
+{
+	struct rig *rig = rig_fresh(PROFILE("tida-01537", "pack.cells=306", "afe.thermistors=102", NULL));
+	struct recording recording = { 0 };
+
+	assert_int_equal(rig_record(rig, keep_copy, &recording), 0);
+	while (!recording.text) {
+		for (unsigned cell = 1; cell <= 306; cell++) {
+			unsigned mv =
+				cell == 5 && rig->world.now_us > 65 * US_PER_S ? 4260 : 3700 + cell * 7 % 41;
+			char key[16], value[8];
+
+			snprintf(key, sizeof(key), "cell.%u.mv", cell);
+			snprintf(value, sizeof(value), "%u", mv + next_random() % 4);
+			rig_set(rig, key, value);
+		}
+		rig_run_ms(rig, 100);
+	}
+	return recording;
+}
+
+static void the_longest_chains_trips_are_kept_whole_in_the_smallest_store(void **state)
+{
+	CLEANUP(recording_free) struct recording recording = trip_of_the_longest_chain();
+
+	begin(TODAY_MS, 4 * MB);
+	for (size_t trips = 1; trips <= 2; trips++) {
+		recording.trip_us = (uint64_t)clocks.monotonic_ms * US_PER_MS;
+		store(&recording);
+		pass(60000);
+		note("after the trip");
+		assert_int_equal(json_array_size(ASK_ALL(QUERY_RECORDINGS, 0)), trips);
+		assert_int_equal(json_array_size(ASK_ALL(QUERY_EVENTS, 9)), trips);
+	}
+
+	CLEANUP(memory_free) char *text = archive_answer(&archive, (struct query){ .kind = QUERY_RECORDING });
+	assert_true(strlen(recording.text) > 1500000 && strstr(text, recording.text + 1));
+}
+
+static void no_recording_is_stored_at_the_expense_of_events(void **state)
+{
+	for (size_t bytes = 100000; bytes <= 1000000; bytes += 150000) {
+		begin(TODAY_MS, 32 * MB);
+		for (int i = 0; i < 12; i++) {
+			record(bytes);
+			pass(10000);
+			note("after the trip");
+		}
+
+		/* Each trip has its own event, and either its recording or an event that says why not. */
+		size_t recordings = json_array_size(ASK_ALL(QUERY_RECORDINGS, 0));
+		assert_in_range(recordings, 1, 11);
+		assert_int_equal(json_array_size(ASK_ALL(QUERY_EVENTS, 99)), 24 - recordings);
+	}
+}
+
+static void a_recording_in_plain_text_is_read_too(void **state)
+{
+	begin(TODAY_MS, 32 * MB);
+	record(10);
+	assert_int_equal(sqlite3_exec(archive.database.sqlite, "UPDATE recordings SET body = '{\"steps\":7}'",
+	                              NULL, NULL, NULL),
+	                 0);
+	assert_int_equal(json_integer_value(json_object_get(ASK_ALL(QUERY_RECORDING, 0), "steps")), 7);
+}
+
+static void a_damaged_recording_is_not_shown_and_harms_nothing(void **state)
+{
+	static const char *const damages[] = {
+		"substr(body, 1, 60)", "substr(body, 1, 3)", "x''",
+		"CAST(substr(body, 1, 40) || 'x' || substr(body, 42) AS BLOB)"
+	};
+
+	begin(TODAY_MS, 32 * MB);
+	for (size_t i = 0; i < ARRAY_LEN(damages); i++) {
+		char sql[128];
+
+		record(1000);
+		assert_non_null(ASK_ALL(QUERY_RECORDING, 0));
+		snprintf(sql, sizeof(sql), "UPDATE recordings SET body = %s WHERE id = %zu", damages[i],
+		         i + 1);
+		assert_int_equal(sqlite3_exec(archive.database.sqlite, sql, NULL, NULL, NULL), 0);
+		assert_null(archive_answer(&archive, (struct query){ .kind = QUERY_RECORDING }));
+		assert_null(archive.trouble.what);
+	}
 }
 
 static void what_a_failed_commit_takes_with_it_is_owned_up_to(void **state)
@@ -362,6 +473,10 @@ int main(void)
 		cmocka_unit_test(a_power_cut_loses_at_most_a_quarter_of_an_hour_and_no_event),
 		cmocka_unit_test(an_event_is_written_at_once),
 		cmocka_unit_test(no_day_writes_20_mb),
+		cmocka_unit_test(the_longest_chains_trips_are_kept_whole_in_the_smallest_store),
+		cmocka_unit_test(no_recording_is_stored_at_the_expense_of_events),
+		cmocka_unit_test(a_recording_in_plain_text_is_read_too),
+		cmocka_unit_test(a_damaged_recording_is_not_shown_and_harms_nothing),
 		cmocka_unit_test(what_a_failed_commit_takes_with_it_is_owned_up_to),
 		cmocka_unit_test(the_cap_holds_and_the_oldest_go_first),
 		cmocka_unit_test(a_cap_that_is_lowered_is_reached),

@@ -25,7 +25,7 @@ PACKAGES = [
     "can-utils", "gpiod", "i2c-tools", "iproute2", "mbpoll", "socat",
     # What our programs link
     "libgpiod2", "libi2c0", "libinih1", "libjansson4", "libmodbus5", "libsqlite3-0", "libsystemd0",
-    "libmicrohttpd12", "libmosquitto1", "libncursesw6",
+    "libmicrohttpd12", "libmosquitto1", "libncursesw6", "zlib1g",
 ]
 CLIENTS = ["nut-client", "nut-server", "python3-can", "python3-canmatrix"]
 DPKG = ["diffutils", "dpkg", "init-system-helpers", "libc-bin", "perl-base"]
