@@ -9,6 +9,8 @@
 #include "lib/base/system.h"
 #include "lib/base/text.h"
 
+#define REDIRECTIONS_MAX 64
+
 int sync_folder_of(const char *path)
 {
 	char folder[PATH_MAX] = "";
@@ -49,10 +51,20 @@ static char *follow_links(const char *path)
 	return behind && is_open_as(behind, fd) ? strdup(behind) : NULL;
 }
 
-/* By whatever name, such as /dev/stdout. */
-static bool is_our_output(const char *path)
+/* The descriptor on which our caller has opened it for us, by whatever name, such as /dev/stdout; or -1. */
+static int redirection_to(const char *path)
 {
-	return is_open_as(path, STDOUT_FILENO);
+	for (int fd = STDOUT_FILENO; fd < REDIRECTIONS_MAX; fd++)
+		if (fcntl(fd, F_GETFD) == 0 && (fcntl(fd, F_GETFL) & O_ACCMODE) != O_RDONLY &&
+		    is_open_as(path, fd))
+			return fd;
+	return -1;
+}
+
+/* Where we may not give it away, it becomes ours. */
+static int keep_owner(int fd, const struct stat *old)
+{
+	return fchown(fd, old->st_uid, old->st_gid) < 0 && errno != EPERM && errno != EINVAL ? -errno : 0;
 }
 
 bool file_may_be_replaced(const char *path, const char *mark)
@@ -60,7 +72,8 @@ bool file_may_be_replaced(const char *path, const char *mark)
 	struct stat about;
 	char start[64] = "";
 
-	if (stat(path, &about) < 0 || is_our_output(path) || (about.st_size == 0 && !S_ISBLK(about.st_mode)))
+	if (stat(path, &about) < 0 || redirection_to(path) >= 0 ||
+	    (about.st_size == 0 && !S_ISBLK(about.st_mode)))
 		return true;
 
 	CLEANUP(fd_close) int fd = open(path, O_RDONLY | O_CLOEXEC);
@@ -71,10 +84,12 @@ int file_replace(const char *path, const char *text, mode_t mode)
 {
 	char draft[PATH_MAX + 24] = "";
 	CLEANUP(memory_free) char *behind_links = follow_links(path);
+	int redirection = redirection_to(path);
+	bool secret = !(mode & S_IROTH);
 	struct stat about;
 
-	if (is_our_output(path))
-		return fflush(stdout) != 0 ? -errno : write_whole(STDOUT_FILENO, text);
+	if (redirection >= 0)
+		return fflush(stdout) != 0 ? -errno : write_whole(redirection, text);
 	if (behind_links)
 		path = behind_links;
 
@@ -91,6 +106,8 @@ int file_replace(const char *path, const char *text, mode_t mode)
 	unlink(draft);
 	CLEANUP(fd_close) int fd = open(draft, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
 	int result = fd < 0 ? -errno : write_whole(fd, text);
+	if (result >= 0 && exists && !secret)
+		result = keep_owner(fd, &about);
 	if (result >= 0 && (fsync(fd) < 0 || rename(draft, path) < 0))
 		result = -errno;
 	if (result < 0)

@@ -11,8 +11,8 @@
 MUST_CHECK bool file_may_be_replaced(const char *path, const char *mark);
 
 /*
- * A link is followed, and nobody gains access. Standard output, a pipe, a device or a link to nothing is
- * written to in place.
+ * A link is followed, and nobody gains access. The owner stays, unless `mode` makes the text a secret.
+ * Redirected output, a pipe, a device or a link to nothing is written to in place.
  */
 MUST_CHECK int file_replace(const char *path, const char *text, mode_t mode);
 int sync_folder_of(const char *path);

@@ -7,7 +7,7 @@
 #include "lib/base/macros.h"
 
 struct text_stream {
-	FILE *file;
+	FILE *file, *memory;
 	char *text;
 	size_t length;
 };

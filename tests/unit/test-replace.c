@@ -95,6 +95,31 @@ static void redirected_output_is_added_to(void **state)
 	assert_string_equal(text_of(open("file", O_RDONLY)), "abc");
 }
 
+static void a_file_that_the_shell_has_opened_is_added_to(void **state)
+{
+	int file = open("file", O_WRONLY | O_CREAT | O_APPEND, 0600);
+	char name[32];
+
+	snprintf(name, sizeof(name), "/dev/fd/%d", file);
+	assert_true(write(file, "a", 1) == 1 && file_replace(name, "b", 0666) == 0 &&
+	            write(file, "c", 1) == 1);
+	close(file);
+	assert_string_equal(text_of(open("file", O_RDONLY)), "abc");
+}
+
+static void root_leaves_a_file_to_its_owner_but_no_secret(void **state)
+{
+	struct stat about;
+
+	assert_int_equal(file_replace("file", "old", 0600), 0);
+	if (chown("file", 1234, 5678) < 0)
+		skip();
+	assert_int_equal(file_replace("file", "new", 0666), 0);
+	assert_true(stat("file", &about) == 0 && about.st_uid == 1234 && about.st_gid == 5678);
+	assert_int_equal(file_replace("file", "secret", 0600), 0);
+	assert_true(stat("file", &about) == 0 && about.st_uid == getuid());
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -104,6 +129,8 @@ int main(void)
 		cmocka_unit_test_teardown(a_pipe_is_written_to, empty_folder),
 		cmocka_unit_test_teardown(a_private_file_stays_private, empty_folder),
 		cmocka_unit_test_teardown(redirected_output_is_added_to, empty_folder),
+		cmocka_unit_test_teardown(a_file_that_the_shell_has_opened_is_added_to, empty_folder),
+		cmocka_unit_test_teardown(root_leaves_a_file_to_its_owner_but_no_secret, empty_folder),
 	};
 
 	return cmocka_run_group_tests(tests, enter_folder, remove_folder);
