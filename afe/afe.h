@@ -16,6 +16,9 @@ struct afe_trips {
 	int32_t short_circuit_ma, short_circuit_delay_us;
 };
 
+/* As configured, before a chip rounds them. */
+struct afe_trips afe_wanted_trips(const struct config *config);
+
 /* In a longer gap, the currents at its ends say nothing about its middle, and the paths were open. */
 #define BRIDGE_MAX_US (3 * US_PER_S)
 
@@ -92,15 +95,3 @@ static inline bool afe_saw_switches(int result)
 {
 	return result == 0 || result == -EAGAIN || result == -EIO;
 }
-
-/* Checks the values against each other and against the chip. Touches no device. False if it complained. */
-bool afe_check_config(const struct config *config, struct complaints *complaints);
-
-/* The same, where a rack will not do. */
-MUST_CHECK bool afe_check_pack_config(const struct config *config, struct complaints *complaints);
-
-/* Touches no device either. config and hal must outlive the result, which is NULL if memory ran out. */
-struct afe *afe_new(const struct config *config, struct hal *hal, enum hal_claim claim);
-
-/* Says which chip answers, and whether its cells are as configured. It may run beside a bmsd. */
-void afe_examine(const struct config *config, struct hal *hal, struct findings *findings);

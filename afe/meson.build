@@ -25,6 +25,7 @@ afe = declare_dependency(
       'bq79606a/wake.c',
       'coulomb.c',
       'current.c',
+      'drivers.c',
       'ivt-s.c',
       'lmt01.c',
       'thermistor.c',

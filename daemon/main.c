@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "afe/drivers.h"
 #include "daemon/bank/serve.h"
 #include "daemon/changes.h"
 #include "daemon/ending.h"

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "afe/drivers.h"
 #include "daemon/changes.h"
 #include "daemon/hub.h"
 #include "daemon/log.h"

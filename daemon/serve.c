@@ -3,6 +3,7 @@
 #include "daemon/control/resident.h"
 #include "daemon/interfaces.h"
 #include "daemon/publish/compose.h"
+#include "lib/base/heap.h"
 #include "lib/base/system.h"
 
 struct daemon {
@@ -82,7 +83,7 @@ int serve(struct config *config, struct hal *hal, struct safe_state *ret)
 	CLEANUP(sd_event_unrefp) sd_event *event = NULL;
 	struct store_findings found = interfaces_prepare(config);
 
-	resident_keep_heap_small();
+	heap_keep_small();
 
 	int result = sd_event_new(&event);
 	if (result >= 0)

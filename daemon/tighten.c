@@ -1,6 +1,6 @@
 #include "daemon/tighten.h"
 
-#include "afe/afe.h"
+#include "afe/drivers.h"
 #include "lib/base/text.h"
 
 /* Each returns false if it is asked for something looser than the chip has. */

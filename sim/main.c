@@ -1,6 +1,7 @@
 #include <getopt.h>
 #include <string.h>
 
+#include "afe/drivers.h"
 #include "lib/base/text.h"
 #include "sim/campaign/campaign.h"
 #include "sim/compare.h"

@@ -98,7 +98,7 @@ static void check_current_sensor(const struct config *config, struct complaints 
 
 void bq769x0_check(const struct config *config, struct complaints *complaints)
 {
-	struct afe_trips wanted = bq769x0_wanted_trips(config);
+	struct afe_trips wanted = afe_wanted_trips(config);
 	struct bq769x0_plan plan;
 
 	check_part(config, complaints);

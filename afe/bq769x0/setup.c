@@ -49,7 +49,7 @@ bool bq769x0_settings_intact(const struct bq769x0 *chip)
 int bq769x0_expect_limits(struct afe *afe, const struct config *limits)
 {
 	struct bq769x0 *chip = (struct bq769x0 *)afe;
-	struct afe_trips wanted = bq769x0_wanted_trips(limits);
+	struct afe_trips wanted = afe_wanted_trips(limits);
 	struct bq769x0_plan plan;
 
 	if (!chip->set_up)
@@ -125,7 +125,7 @@ static int write_settings(struct bq769x0 *chip, const struct bq769x0_plan *plan)
 
 int bq769x0_set_up(struct bq769x0 *chip)
 {
-	struct afe_trips wanted = bq769x0_wanted_trips(chip->config);
+	struct afe_trips wanted = afe_wanted_trips(chip->config);
 	struct bq769x0_plan plan;
 
 	/* Every later reading rests on the trim. */
@@ -180,7 +180,7 @@ static bool guards_a_load(const struct bq769x0 *chip)
 
 int bq769x0_take_over(struct bq769x0 *chip)
 {
-	struct afe_trips wanted = bq769x0_wanted_trips(chip->config);
+	struct afe_trips wanted = afe_wanted_trips(chip->config);
 	struct bq769x0_plan plan;
 
 	if (!guards_a_load(chip))

@@ -27,23 +27,6 @@ static const struct ladder ocd_delay_ms = { 8, { 8, 20, 40, 80, 160, 320, 640, 1
 static const struct ladder ov_delay_ms = { 4, { 1000, 2000, 4000, 8000 } };
 static const struct ladder uv_delay_ms = { 4, { 1000, 4000, 8000, 16000 } };
 
-struct afe_trips bq769x0_wanted_trips(const struct config *config)
-{
-	const struct level *levels = config->core.levels;
-	const struct afe_config *afe = &config->afe;
-
-	return (struct afe_trips){
-		.overvoltage_mv = levels[FAULT_CELL_OVERVOLTAGE].trip + afe->backstop_margin_mv,
-		.overvoltage_delay_ms = afe->overvoltage_delay_ms,
-		.undervoltage_mv = levels[FAULT_CELL_UNDERVOLTAGE].trip - afe->backstop_margin_mv,
-		.undervoltage_delay_ms = afe->undervoltage_delay_ms,
-		.overcurrent_ma = afe->overcurrent_ma,
-		.overcurrent_delay_ms = afe->overcurrent_delay_ms,
-		.short_circuit_ma = afe->short_circuit_ma,
-		.short_circuit_delay_us = afe->short_circuit_delay_us,
-	};
-}
-
 /* Returns the highest rung that does not exceed what is wanted. */
 static unsigned climb(const struct ladder *ladder, int32_t wanted, int32_t *ret_applied,
                       struct bq769x0_reach *ret_reach)

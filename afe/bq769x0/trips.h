@@ -25,8 +25,6 @@ struct bq769x0_plan {
 	} reach[TRIP_COUNT];
 };
 
-struct afe_trips bq769x0_wanted_trips(const struct config *config);
-
 /* False if any trip is out of reach, which leaves only ret->reach of use. */
 MUST_CHECK bool bq769x0_plan_trips(const struct afe_trips *wanted, struct bq769x0_trim trim,
                                    int32_t shunt_uohm, struct bq769x0_plan *ret);

@@ -31,20 +31,14 @@ struct image {
 /* Each backstop is rounded towards bmsd's own limit. */
 struct afe_trips chain_trips(const struct config *config)
 {
-	const struct afe_config *afe = &config->afe;
-	int64_t high_mv = config->core.levels[FAULT_CELL_OVERVOLTAGE].trip + afe->backstop_margin_mv;
-	int64_t low_mv = config->core.levels[FAULT_CELL_UNDERVOLTAGE].trip - afe->backstop_margin_mv;
+	struct afe_trips trips = afe_wanted_trips(config);
 
-	return (struct afe_trips){
-		.overvoltage_mv = (int32_t)divide_down(high_mv, THRESHOLD_STEP_MV) * THRESHOLD_STEP_MV,
-		.overvoltage_delay_ms = afe->overvoltage_delay_ms,
-		.undervoltage_mv = (int32_t)divide_up(low_mv, THRESHOLD_STEP_MV) * THRESHOLD_STEP_MV,
-		.undervoltage_delay_ms = afe->undervoltage_delay_ms,
-		.overcurrent_ma = afe->overcurrent_ma,
-		.overcurrent_delay_ms = afe->overcurrent_delay_ms,
-		.short_circuit_ma = afe->short_circuit_ma,
-		.short_circuit_delay_us = CURRENT_WINDOW_US,
-	};
+	trips.overvoltage_mv =
+		(int32_t)divide_down(trips.overvoltage_mv, THRESHOLD_STEP_MV) * THRESHOLD_STEP_MV;
+	trips.undervoltage_mv =
+		(int32_t)divide_up(trips.undervoltage_mv, THRESHOLD_STEP_MV) * THRESHOLD_STEP_MV;
+	trips.short_circuit_delay_us = CURRENT_WINDOW_US;
+	return trips;
 }
 
 /* The coolest that lies a margin beyond bmsd's own limit. -1 if the divider puts none there. */

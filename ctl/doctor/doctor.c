@@ -3,7 +3,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "afe/afe.h"
+#include "afe/drivers.h"
 #include "ctl/ctl.h"
 #include "ctl/doctor/checks.h"
 #include "gauge/bq34z100.h"

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 
+#include "afe/drivers.h"
 #include "daemon/control/memory.h"
 #include "gauge/configured-model.h"
 #include "lib/base/numbers.h"

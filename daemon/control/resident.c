@@ -1,20 +1,8 @@
 #include "daemon/control/resident.h"
 
 #include <link.h>
-#include <malloc.h>
 #include <string.h>
 #include <sys/mman.h>
-
-#define LARGE_BLOCK_BYTES (32 * 1024)
-
-/* Left alone, glibc raises these limits to the largest block so far, and keeps a recording's room for good.
- */
-void resident_keep_heap_small(void)
-{
-	mallopt(M_MMAP_THRESHOLD, LARGE_BLOCK_BYTES);
-	mallopt(M_TRIM_THRESHOLD, 2 * LARGE_BLOCK_BYTES);
-	mallopt(M_TOP_PAD, 0);
-}
 
 /* All that the control thread calls into. The program itself has no name. */
 static bool serves_the_cycle(const char *path)

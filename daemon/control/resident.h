@@ -3,7 +3,5 @@
 
 #include "lib/record/tape.h"
 
-void resident_keep_heap_small(void);
-
 /* Call before any thread starts. False if it is not allowed. */
 bool resident_lock(const struct tape *tape);

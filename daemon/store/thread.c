@@ -1,10 +1,10 @@
 /* The store's own side. In each round the latches come first, and at most one question last. */
-#include <malloc.h>
 #include <sys/eventfd.h>
 #include <systemd/sd-id128.h>
 
 #include "daemon/store/in-use.h"
 #include "daemon/store/store.h"
+#include "lib/base/heap.h"
 #include "lib/base/system.h"
 
 #define ROUND_US US_PER_S
@@ -125,11 +125,10 @@ static void move_queued(struct store *store)
 		archive_add_history(&store->archive, &rows[i]);
 }
 
-/* The allocator would keep its pages for good. */
 static void let_go(struct recording *recording)
 {
 	recording_free(recording);
-	malloc_trim(0);
+	heap_shrink();
 }
 
 static void move_recordings(struct store *store, bool ending)

@@ -7,9 +7,6 @@
 #include "lib/core/chemistry.h"
 #include "lib/core/settings.h"
 
-#define CONFIG_DEFAULT_PATH "/etc/bmsd/bmsd.conf"
-#define CONFIG_PACKS_FOLDER "/etc/bmsd/packs"
-#define CONFIG_DEFAULT_STORE "/var/lib/bmsd"
 #define CONFIG_TEXT_MAX 128
 #define CONFIG_OPTIONS_MAX 352
 #define CONFIG_NAME_MAX 32

@@ -3,6 +3,10 @@
 
 #include <stdbool.h>
 
+#define CONFIG_DEFAULT_PATH "/etc/bmsd/bmsd.conf"
+#define CONFIG_PACKS_FOLDER "/etc/bmsd/packs"
+#define CONFIG_DEFAULT_STORE "/var/lib/bmsd"
+
 #define PACK_ID_MAX 32
 #define PACK_ID_RULE "up to 32 letters, digits, '-' and '_', beginning with a letter or a digit"
 

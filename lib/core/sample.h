@@ -10,6 +10,7 @@ enum quality {
 	QUALITY_MISSING,
 	QUALITY_IMPOSSIBLE, /* the sensor answered, with a value that cannot be true */
 	QUALITY_VALID,
+	QUALITY_COUNT,
 };
 
 struct measurement {

@@ -4,6 +4,7 @@
 
 /* A measurement's quality goes below its value, so that its word is small, and zero if it is missing. */
 #define QUALITY_CODES 4
+_Static_assert(QUALITY_COUNT <= QUALITY_CODES, "a quality shares a word with its value");
 
 static unsigned count_of(struct layout layout, const struct field *field)
 {

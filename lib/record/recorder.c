@@ -28,6 +28,12 @@ static void let_go(struct recorder *recorder)
 	atomic_store(&recorder->tape->tail, tail);
 }
 
+static struct recording recording_so_far(struct recorder *recorder)
+{
+	return recording_of(&(struct footage){ recorder->tape, recorder->cursor, recorder->trip_us,
+	                                       recorder->tripped, &recorder->front_end, &recorder->config });
+}
+
 static bool finish(struct recorder *recorder, struct recording *ret)
 {
 	*ret = recording_so_far(recorder);

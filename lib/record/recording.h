@@ -9,8 +9,14 @@ struct recording {
 	char *tripped; /* likewise: the list of faults that the text also has */
 };
 
-struct recorder;
+/* What a recording is made from. */
+struct footage {
+	const struct tape *tape;
+	size_t end; /* it begins at the tape's tail */
+	uint64_t trip_us, tripped;
+	const struct front_end *front_end;
+	struct config *config; /* whose limits are overwritten with those on the tape */
+};
 
-/* From the tape's tail to the recorder's cursor. */
-struct recording recording_so_far(struct recorder *recorder);
+struct recording recording_of(const struct footage *footage);
 void recording_free(struct recording *recording);

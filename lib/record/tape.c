@@ -11,7 +11,7 @@
 #define CHAIN_SAMPLES_HELD 1536
 #define STATES_HELD 16
 
-/* A word is written seven bits to a byte, and most need one or two. */
+/* A word is written seven bits to a byte, and none of the usual ones needs more than three. */
 #define MORE_FOLLOWS 0x80U
 #define BYTES_HELD_PER_WORD 4
 

@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "afe/drivers.h"
 #include "lib/base/system.h"
 #include "lib/base/text.h"
 #include "sim/campaign/story.h"

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "afe/drivers.h"
 #include "daemon/control/cycle.h"
 #include "lib/base/numbers.h"
 #include "lib/base/system.h"

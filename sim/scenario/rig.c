@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "afe/drivers.h"
 #include "daemon/publish/compose.h"
 #include "lib/base/numbers.h"
 

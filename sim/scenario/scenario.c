@@ -6,6 +6,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "afe/drivers.h"
 #include "lib/base/numbers.h"
 #include "lib/base/replace.h"
 #include "lib/base/system.h"

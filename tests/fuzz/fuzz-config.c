@@ -1,4 +1,5 @@
 /* A configuration is refused with a reason, or else is written out in a form that reads back the same. */
+#include "afe/drivers.h"
 #include "daemon/control/cycle.h"
 #include "tests/fuzz/support.h"
 

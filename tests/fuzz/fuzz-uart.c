@@ -1,6 +1,7 @@
 /* Bytes from TIDA-00449's host. Whatever trips they ask for, the configuration stays sound and gets no
  * looser. */
 #include "afe/bq769x0/trips.h"
+#include "afe/drivers.h"
 #include "daemon/control/cycle.h"
 #include "daemon/tighten.h"
 #include "daemon/uart/frames.h"

@@ -3,6 +3,7 @@
 
 #include "afe/bq769x0/registers.h"
 #include "afe/coulomb.h"
+#include "afe/drivers.h"
 #include "tests/unit/support.h"
 
 static void check_part(const char *chip, int cells, int thermistors, int address, int crc)

@@ -1,5 +1,6 @@
 /* What 'bmsctl doctor' makes of a chip that is not as configured. */
 #include "afe/bq769x0/registers.h"
+#include "afe/drivers.h"
 #include "tests/unit/support.h"
 
 static struct findings findings;

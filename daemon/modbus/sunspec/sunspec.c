@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "daemon/modbus/sunspec/sources.h"
 #include "daemon/modbus/window.h"
 #include "lib/status/values.h"
 
