@@ -25,6 +25,7 @@ chips at register level. The cells are made up, and relax only if told to. The p
 	profile is tida-010030. Unless *--headless*, it goes through discharge, charge, a fault and recovery.
 	It runs on a copy of the configuration, with the demo's own devices, ports and Modbus address.
 
+	It replaces what an earlier demo left in _DIR_, and refuses a folder in which other files have those names.
 	Once it is ready it writes _DIR_/env, for a shell to source. That sets *PATH*,
 	*DBUS_SYSTEM_BUS_ADDRESS*, *BMS_SIM_SOCKET*, *BMSD_PID*, *BMSD_CONFIG*, *BMS_NUT_SOCKET*,
 	*BMS_MODBUS_PORT*, which is Modbus TCP on 127.0.0.1, and *BMS_RS485*, a

@@ -14,7 +14,9 @@ int explain(int result, const char *doing, const char *what)
 {
 	if (result < 0)
 		fprintf(stderr, "bms-sim: cannot %s %s: %s.\n", doing, what,
-		        result == -EBUSY ? "another demo is using it" : strerror(-result));
+		        result == -EBUSY    ? "another demo is using it"
+		        : result == -EEXIST ? "it has an env, bmsd.log or gateway.log that no demo wrote"
+		                            : strerror(-result));
 	return result;
 }
 

@@ -41,6 +41,13 @@ static int take_folder(const char *path, char ret[PATH_MAX])
 	return flock(fd, LOCK_EX | LOCK_NB) < 0 ? -EBUSY : 0;
 }
 
+static bool has_content(const char *path)
+{
+	struct stat about;
+
+	return stat(path, &about) == 0 && about.st_size > 0;
+}
+
 int files_prepare(struct demo_files *files, const char *dir)
 {
 	char sockets[] = "/tmp/bms-demo.XXXXXX";
@@ -66,6 +73,13 @@ int files_prepare(struct demo_files *files, const char *dir)
 	JOIN(files->gateway_log, files->dir, "gateway.log");
 	JOIN(files->bus_config, sockets, "bus.conf");
 	JOIN(files->bus_log, sockets, "bus.log");
+
+	/* Every demo leaves its configuration behind. */
+	if (!has_content(files->config) &&
+	    (has_content(files->env) || has_content(files->log) || has_content(files->gateway_log))) {
+		files->env[0] = '\0';
+		return -EEXIST;
+	}
 
 	/* One left by a demo that was killed would say that this one is ready. */
 	return unlink(files->env) < 0 && errno != ENOENT ? -errno : 0;

@@ -206,7 +206,9 @@ static void write_recording(void *context, const struct recording *recording)
 	char path[PATH_MAX] = "";
 
 	text_append(path, sizeof(path), "%s/%u.json", scenario->options.record_in, ++scenario->recordings);
-	int result = recording->text ? file_replace(path, recording->text, 0666) : -ENOMEM;
+	int result = !recording->text                             ? -ENOMEM
+	             : file_may_be_replaced(path, "\"trip_us\":") ? file_replace(path, recording->text, 0666)
+	                                                          : -EEXIST;
 	if (result < 0 && !scenario->recording_failed)
 		scenario->recording_failed =
 			!refuse(scenario, 0, "cannot write %s: %s", path, strerror(-result));

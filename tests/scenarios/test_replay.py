@@ -81,3 +81,12 @@ def test_a_wrong_file_is_refused(replay, recording, change, words):
 def test_another_pack_is_refused(replay, recording):
     code, lines = replay(recording, profile_with("lfp-15s"))
     assert code == 2 and "it has 13 cells" in lines[-1]
+
+
+def test_a_recording_replaces_only_a_recording(recording, tmp_path):
+    (tmp_path / "story.scn").write_text("profile tida-010030\n5s set cell.3.mv 4230\n9s expect fault any\n")
+    for there, exit_code in [(recording, 0), ('{"precious": 1}', 2)]:
+        (tmp_path / "1.json").write_text(there)
+        done = run(program("bms-sim"), "run", tmp_path / "story.scn", "--record", tmp_path)
+        assert done.returncode == exit_code, done.stderr
+        assert ((tmp_path / "1.json").read_text() == there) == bool(exit_code)

@@ -5,6 +5,8 @@ import re
 import signal
 from pathlib import Path
 
+import pytest
+
 import guest
 from common import ROOT, program, run, wait_for
 
@@ -41,6 +43,14 @@ def test_wrong_input_is_refused(resting_demo):
     done = run(program("bms-sim"), "demo", "--dir", resting_demo.folder)
     assert done.returncode == 1 and "another demo" in done.stderr
     assert (resting_demo.folder / "env").exists()
+
+
+@pytest.mark.parametrize("name", ["env", "bmsd.log", "gateway.log"])
+def test_a_folder_with_someone_elses_file_is_refused(tmp_path, name):
+    (tmp_path / name).write_text("precious")
+    done = run("timeout", 60, program("bms-sim"), "demo", "--headless", "--dir", tmp_path)
+    assert done.returncode == 1 and "that no demo wrote" in done.stderr
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [(name, "precious")]
 
 
 def test_the_simulated_gauges_files_are_kept_from_a_real_ones(demo, tmp_path):
