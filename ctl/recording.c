@@ -4,8 +4,13 @@
 
 #include "ctl/ctl.h"
 #include "lib/base/numbers.h"
+#include "lib/base/system.h"
+#include "lib/status/bus.h"
 
 #define NAME_MAX_BYTES 24
+
+/* From a trip until its recording has been stored. */
+#define UNDER_WAY_MS 12000
 
 static const struct column list_columns[] = {
 	{ "id", "N", COLUMN_NUMBER, 0 },
@@ -137,13 +142,36 @@ static void print_whole(json_t *recording)
 	puts("}");
 }
 
+/* Otherwise whoever asks at once takes the trip before for this one. */
+static enum exit_code tell_of_fresh_trip(struct ctl *ctl)
+{
+	json_auto_t *events = NULL;
+	int64_t now_ms = calendar_ms();
+	enum exit_code code = client_ask(ctl, &events, "Events", "xxu", now_ms - UNDER_WAY_MS, now_ms,
+	                                 (uint32_t)BUS_ROWS_MAX);
+
+	for (size_t i = json_array_size(events); i-- > 0;) {
+		const char *kind, *subject;
+
+		if (json_unpack(json_array_get(events, i), "{ss ss}", "kind", &kind, "subject", &subject) ==
+		            0 &&
+		    (strcmp(kind, "fault") == 0 || strcmp(kind, "latch") == 0)) {
+			fprintf(stderr,
+			        "bmsctl: %s began just now. Its recording appears some 10 s after that.\n",
+			        subject);
+			break;
+		}
+	}
+	return code;
+}
+
 static enum exit_code list(struct ctl *ctl)
 {
 	json_auto_t *rows = NULL;
 	enum exit_code code = client_ask(ctl, &rows, "Recordings", "");
 
 	if (code == EXIT_OK && json_array_size(rows) == 0 && ctl->format == FORMAT_TABLE)
-		puts("No trip has been recorded. A recording ends 10 s after its trip.");
+		puts("No trip has been recorded.");
 	else if (code == EXIT_OK)
 		table_print(rows, list_columns, ctl->format);
 	return code;
@@ -154,16 +182,18 @@ enum exit_code verb_recording(struct ctl *ctl)
 	json_auto_t *recording = NULL;
 	int64_t number = 0;
 
-	if (!ctl->argument)
-		return list(ctl);
-	if (strcmp(ctl->argument, "last") != 0 &&
+	if (ctl->argument && strcmp(ctl->argument, "last") != 0 &&
 	    (text_to_fixed(ctl->argument, 0, &number) < 0 || number < 1 || number > UINT32_MAX)) {
 		fputs("bmsctl: give a recording's number, or 'last'. 'bmsctl recording' lists them.\n",
 		      stderr);
 		return EXIT_USAGE;
 	}
 
-	enum exit_code code = client_ask(ctl, &recording, "Recording", "u", (uint32_t)number);
+	enum exit_code code = number ? EXIT_OK : tell_of_fresh_trip(ctl);
+	if (code != EXIT_OK || !ctl->argument)
+		return code != EXIT_OK ? code : list(ctl);
+
+	code = client_ask(ctl, &recording, "Recording", "u", (uint32_t)number);
 	if (code == EXIT_OK && ctl->format == FORMAT_JSON)
 		print_whole(recording);
 	else if (code == EXIT_OK)

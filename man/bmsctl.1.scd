@@ -77,6 +77,7 @@ bmsctl says so and exits with 1.
 *recording* [_N_ | *last*]
 	Lists the recorded trips, or shows the samples around one, timed from the trip. The switches are as each
 	sample made bmsd set them. CSV adds every cell and sensor. JSON is what *bms-sim replay* takes.
+	A recording appears when it ends, 10 s after its trip; until then a line on standard error says so.
 
 *doctor*
 	Checks the board against its configuration, with or without a running bmsd: the device nodes and whether the

@@ -90,6 +90,13 @@ def test_wrong_usage(tripped, words, said):
     assert done.returncode == 2 and said in done.stderr
 
 
+def test_a_trip_that_is_still_being_recorded_is_told_of(demo):
+    assert demo.run("bmsctl", "recording").stderr == ""
+    demo.set("cell.3.mv", 4230)
+    wait_for(lambda: "cell-overvoltage began" in demo.run("bmsctl", "recording", "last").stderr, "the hint")
+    wait_for(lambda: demo.run("bmsctl", "recording", "last").stderr == "", "the recording alone")
+
+
 def test_stored_text_stays_text(demo):
     texts = ["=cmd|' /C calc'!A0", " @SUM(1)", "-1+1", 'a "b", c', "two\nlines \x1b[2J"]
     demo.end_bmsd()
