@@ -60,6 +60,12 @@ static void word_cause(const struct core_settings *settings, enum fault fault, c
 		            in_seconds(settings->stale_ms).text);
 		return;
 	}
+	if (trip->active && fault_excess(def, cause->value, level->trip) < 0) {
+		text_append(text, size, " reached %s (the limit has since become %s)",
+		            amount(def->quantity, cause->value).text,
+		            amount(def->quantity, level->trip).text);
+		return;
+	}
 	text_append(text, size, " %s %s (limit %s for %s)", trip->active ? "reached" : "is at",
 	            amount(def->quantity, cause->value).text, amount(def->quantity, level->trip).text,
 	            in_seconds(level->delay_ms).text);

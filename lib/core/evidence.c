@@ -1,11 +1,5 @@
 #include "lib/core/evidence.h"
 
-/* How far value is past level in the fault's direction; negative on the safe side. */
-static int64_t excess(const struct fault_def *def, int32_t value, int32_t level)
-{
-	return def->trigger == TRIGGER_ABOVE ? (int64_t)value - level : (int64_t)level - value;
-}
-
 static struct evidence from_level(enum fault fault, const struct level *level,
                                   const struct readings *readings, uint64_t now_us)
 {
@@ -24,12 +18,12 @@ static struct evidence from_level(enum fault fault, const struct level *level,
 		return evidence;
 
 	/* One live sensor is enough to trip, but it takes all of them to say that all is well. */
-	evidence.warns = excess(def, worst.value, level->warn) >= 0;
-	if (excess(def, worst.value, level->trip) >= 0)
+	evidence.warns = fault_excess(def, worst.value, level->warn) >= 0;
+	if (fault_excess(def, worst.value, level->trip) >= 0)
 		evidence.verdict = VERDICT_BEYOND;
 	else if (!survey->all_live)
 		evidence.verdict = VERDICT_UNKNOWN;
-	else if (def->release == RELEASE_BY_ITSELF && excess(def, worst.value, level->release) > 0)
+	else if (def->release == RELEASE_BY_ITSELF && fault_excess(def, worst.value, level->release) > 0)
 		evidence.verdict = VERDICT_BETWEEN;
 	else
 		evidence.verdict = VERDICT_SAFE;

@@ -100,6 +100,12 @@ static inline bool fault_has_level(enum fault fault)
 	return fault_defs[fault].trigger == TRIGGER_ABOVE || fault_defs[fault].trigger == TRIGGER_BELOW;
 }
 
+/* How far value is past level in the fault's direction; negative on the safe side. */
+static inline int64_t fault_excess(const struct fault_def *def, int32_t value, int32_t level)
+{
+	return def->trigger == TRIGGER_ABOVE ? (int64_t)value - level : (int64_t)level - value;
+}
+
 /* By a level that the cells come to slowly, so that its warning means that the end is near. */
 static inline bool fault_ends_discharge(enum fault fault)
 {

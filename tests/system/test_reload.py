@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from common import edited, wait_for
+from common import edited, fault_names, wait_for
 
 
 def closings(demo):
@@ -26,6 +26,14 @@ def test_new_limits_move_no_switch(start_demo, build):
     demo.status_once(lambda status: status["discharge_limit_ma"] == 20000)
     wait_for(lambda: "[discharge] limit_ma is now 20000, and was 50000." in demo.log(), "the log")
     assert closings(demo) == (1, 1, True, True)
+
+
+def test_a_fault_quotes_no_limit_that_it_never_passed(demo):
+    demo.set("cell.3.mv", 4204)
+    demo.status_once(fault_names)
+    demo.configure("cell-overvoltage", "trip_mv", 4210)
+    assert demo.run("bmsctl", "reload").returncode == 0
+    demo.status_once(lambda status: "(the limit has since become 4.210 V)" in status["faults"][0]["message"])
 
 
 def test_a_bad_file_leaves_the_old_one_in_force_and_says_why(demo):
