@@ -98,7 +98,7 @@ static bool calibrate_current(struct job *job, const struct config *config, cons
 	if (!is_within(read->ma * scale, true_ma, PLAUSIBLE_SHARE))
 		return job_refuse(
 			job,
-			"%.0f mA is implausibly far from that. Check it, and [gauge] shunt_uohm. Nothing was changed.",
+			"%.0f mA is implausibly far from that. Check that it flows now, and [gauge] shunt_uohm. Nothing was changed.",
 			true_ma);
 	if (read->ma_spread > STEADY_MA_SHARE * fabs(read->ma))
 		return job_fail(job, "the current moved by %.0f mA meanwhile. Use a steady load.",

@@ -147,7 +147,7 @@ static bool read_row(struct reader *reader)
 	find_delimiter(reader);
 	if (reader->delimiter)
 		csv_split(csv, reader->delimiter);
-	if (csv->count < reader->least)
+	if (csv->count < reader->least || csv->fields[0][0] == '#')
 		return refuse(reader, "this is not a row of class, subclass, name, value and unit");
 	if (csv->count == reader->at[VALUE] + 1 && !csv->line_ended)
 		return refuse(reader, "the file ends in the middle of a row");

@@ -85,14 +85,15 @@ static void scene(struct view *view, const char *story, const char *key, const c
 	}
 }
 
+/* The fault waits out the first 10 s, in which the state of charge would jump with the cell. */
 static void give_tour(struct view *view, const struct core_settings *settings)
 {
 	const struct level *overvoltage = &settings->levels[FAULT_CELL_OVERVOLTAGE];
 
 	scene(view, "A load draws on the pack.", "current_ma",
-	      fixed_exact(-settings->ratings[PATH_DISCHARGE].limit_ma / 2, 0).text, 4);
+	      fixed_exact(-settings->ratings[PATH_DISCHARGE].limit_ma / 2, 0).text, 6);
 	scene(view, "A charger takes over.", "current_ma",
-	      fixed_exact(settings->ratings[PATH_CHARGE].limit_ma / 2, 0).text, 3);
+	      fixed_exact(settings->ratings[PATH_CHARGE].limit_ma / 2, 0).text, 5);
 	scene(view, "Cell 3 runs ahead, past its limit.", "cell.3.mv",
 	      fixed_exact(overvoltage->trip + 30, 0).text, overvoltage->delay_ms / 1000 + 3);
 	scene(view, "The cell settles, and charging resumes.", "cell.3.mv", "free", 4);

@@ -227,6 +227,7 @@ static void a_wrong_file_is_refused_with_its_line(void **state)
 		{ "*\n* Device Number 0x561\n", "2: the file is for another" },
 		{ "* Field Order: Class name, Default Value\n", "1: the columns lack" },
 		{ "*\n\n", "has no parameters" },
+		{ "# A pack: bq76940, bq76200, bq34z100-G1, 13 cells, NMC\n", "1: this is not a row" },
 		{ "[Header]\n", "1: this is not a row" },
 		{ "Configuration,Safety,OT Chg,55,0,1degC\n", "1: OT Chg has too many cells" },
 		{ "Configuration,Safety,OT Chg,55.0,1degC\nConfiguration,Safety,OT Chg,55.0,1degC\n",
