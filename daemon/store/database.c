@@ -140,7 +140,7 @@ static int begin(struct database *database, bool is_new)
 	text_append(sql, sizeof(sql),
 	            "PRAGMA page_size = %d; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
 	            "PRAGMA secure_delete = OFF;"
-	            "PRAGMA temp_store = MEMORY; PRAGMA cache_size = 32; PRAGMA wal_autocheckpoint = %d;"
+	            "PRAGMA temp_store = MEMORY; PRAGMA cache_size = 12; PRAGMA wal_autocheckpoint = %d;"
 	            "PRAGMA journal_size_limit = %d; PRAGMA max_page_count = %lld; BEGIN IMMEDIATE",
 	            PAGE_BYTES, LOG_PAGES, LOG_PAGES * PAGE_BYTES,
 	            (long long)(database->max_bytes / PAGE_BYTES));
