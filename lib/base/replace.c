@@ -80,20 +80,12 @@ bool file_may_be_replaced(const char *path, const char *mark)
 	return fd >= 0 && read(fd, start, sizeof(start) - 1) > 0 && strstr(start, mark);
 }
 
-int file_replace(const char *path, const char *text, mode_t mode)
+static int replace_without_links(const char *path, const char *text, mode_t mode)
 {
 	char draft[PATH_MAX + 24] = "";
-	CLEANUP(memory_free) char *behind_links = follow_links(path);
-	int redirection = redirection_to(path);
-	bool secret = !(mode & S_IROTH);
 	struct stat about;
+	bool exists = lstat(path, &about) == 0, secret = !(mode & S_IROTH);
 
-	if (redirection >= 0)
-		return fflush(stdout) != 0 ? -errno : write_whole(redirection, text);
-	if (behind_links)
-		path = behind_links;
-
-	bool exists = lstat(path, &about) == 0;
 	if (exists && !S_ISREG(about.st_mode)) {
 		CLEANUP(fd_close) int fd = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, mode);
 
@@ -113,4 +105,17 @@ int file_replace(const char *path, const char *text, mode_t mode)
 	if (result < 0)
 		unlink(draft);
 	return result < 0 ? result : sync_folder_of(path);
+}
+
+int file_replace(const char *path, const char *text, mode_t mode)
+{
+	int redirection = redirection_to(path);
+
+	if (redirection >= 0)
+		return fflush(stdout) != 0 ? -errno : write_whole(redirection, text);
+
+	char *behind_links = follow_links(path);
+	int result = replace_without_links(behind_links ? behind_links : path, text, mode);
+	free(behind_links);
+	return result;
 }

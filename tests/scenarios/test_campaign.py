@@ -8,8 +8,8 @@ from common import PACK_PROFILES, profile_with, program, run
 @pytest.mark.parametrize("build, seed, hours, stack_kib", [("release", 1, 200, 128), ("asan", 1000, 8, 8192)])
 def test_no_rule_breaks_and_the_pack_returns(build, seed, hours, stack_kib):
     """The smaller stack is what bmsd gives its control thread."""
-    done = run("prlimit", f"--stack={stack_kib * 1024}", program("bms-sim", build), "campaign", "--seed", seed,
-               "--hours", hours, "--print", timeout=900)
+    done = run("prlimit", f"--stack={stack_kib * 1024}", program("bms-sim", build), "campaign",
+               "--seed", seed, "--hours", hours, "--print", timeout=900)
     assert done.returncode == 0, done.stderr
     for words in [f"profile {name}\n" for name in PACK_PROFILES] + [
             "restart", "kill", "afe.event", "afe.link", "temp.", "current_ma -", " off"]:
