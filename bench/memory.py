@@ -48,7 +48,9 @@ def use_every_bus(stand):
     assert run(PROGRAMS / "ask-modbus", 1, *[stand.env["BMS_MODBUS_PORT"]] * 4).returncode == 0
     assert mbpoll(stand.env["BMS_RS485"], 40000, 100)
     greet(stand.env["BMS_NUT_SOCKET"], b"DUMPALL\n", socket.AF_UNIX)
-    assert stand.bmsctl("status") and stand.bmsctl("events") and stand.bmsctl("history") is not None
+    assert stand.bmsctl("status")
+    # Answers of a steady size, since the usual ones grow for an hour and would hide a leak.
+    assert None not in [stand.bmsctl(verb, "--since", "4m") for verb in ["events", "history"]]
 
 
 def trip(stand):
