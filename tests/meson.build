@@ -30,7 +30,7 @@ support = static_library(
   c_args: test_args,
   dependencies: [sim, ctl, cmocka],
 )
-suites = {'gauge-learning': 'long', 'gauge-resume': 'long', 'world-gauge': 'long'}
+suites = {'gauge-learning': 'long', 'gauge-resume': 'long', 'wear': 'long', 'world-gauge': 'long'}
 stand_ins = {
   'can-sender': '-Wl,--wrap=can_open,--wrap=can_send,--wrap=can_listen,--wrap=clock_gettime',
   'line-search': '-Wl,--wrap=glob64,--wrap=globfree64,--wrap=kernel_line_find,--wrap=kernel_line_request',
@@ -71,6 +71,7 @@ foreach name : threads_only ? ['mailbox'] : [
   'switching-walk',
   'throttle',
   'uart',
+  'wear',
   'world-gauge',
 ]
   program = executable(
