@@ -17,8 +17,8 @@ TRIP_EVERY_S = 120
 CONFIG = profile_with("tida-010030", can_native__interface="can1")
 
 
-def resident_mib(*pids):
-    return sum(status_number(Path(f"/proc/{pid}"), "VmRSS") for pid in pids) / 1024
+def resident_mib(*pids, field="VmRSS"):
+    return sum(status_number(Path(f"/proc/{pid}"), field) for pid in pids) / 1024
 
 
 def greet(address, words, family):
@@ -77,7 +77,8 @@ def main():
         use_every_bus(stand)
         first = resident_mib(stand.pid)
         sizes, peaks = zip(*(size_and_peak_after(stand, MINUTES * 60 / 3) for _ in range(3)))
-        baseline = resident_mib(*pids)
+        # Their peak, since the kernel may take an idle program's pages back. bmsd's are locked.
+        baseline = resident_mib(*pids, field="VmHWM")
     show("Resident memory at the start; upsd and dummy-ups", first, baseline, "MiB")
     show(f"  after {MINUTES:g} minutes of clients and trips", sizes[2], baseline, "MiB", 1.0)
     show("  the same; itself after two thirds of that", sizes[2] * 1024, sizes[1] * 1024, "KiB")
