@@ -1,5 +1,6 @@
 """Runs each story in this folder, and the runner itself on good and bad files."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -7,7 +8,13 @@ import pytest
 from common import PACK_PROFILES, profile_with, program, run
 
 
-@pytest.mark.parametrize("path", sorted(Path(__file__).parent.glob("*.scn")), ids=lambda path: path.stem)
+def story(path):
+    hours = [float(number) for number in re.findall(r"^([\d.]+)h\s", path.read_text(), re.M)]
+    slow = path.stem.startswith("long-") or max(hours, default=0) > 2
+    return pytest.param(path, id=path.stem, marks=[pytest.mark.slow] if slow else [])
+
+
+@pytest.mark.parametrize("path", [story(path) for path in sorted(Path(__file__).parent.glob("*.scn"))])
 def test_story(path, tmp_path):
     """Those that last for days run without the sanitizers. Each trip's recording must replay exactly."""
     if path.stem.startswith("long-"):
