@@ -116,7 +116,7 @@ Devices count from 1 at the base, which has the serial port and the lowest cells
 
 *latency_ms* (default 20)
 	How long the port and the kernel may hold a reply up, from 1 to 20. Each reply that does not come costs the
-	cycle this much. After seven, the rest of the chain's work waits for a later cycle. Seven times this and *open_wire_ms*
+	cycle this much. After seven, the rest of the chain's work waits for a later cycle. Seven times this, plus *open_wire_ms*,
 	may come to 145 at most, so that a noisy line delays no decision by more than 0.3 s.
 
 *settle_ms* (default 3)
