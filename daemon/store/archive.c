@@ -214,11 +214,13 @@ void archive_add_recording(struct archive *archive, const struct recording *reco
 
 void archive_add_draft(struct archive *archive, const struct recording *recording)
 {
-	CLEANUP(packed_free) struct packed body = packed_of(recording->text);
+	archive->has_draft = false;
+	if (!archive->database.sqlite || archive->budget_bytes <= CREDIT_MAX_BYTES / 2)
+		return;
 
 	/* Its recording is then stored whatever is left, so there must be enough for both. */
-	archive->has_draft = archive->database.sqlite &&
-	                     archive->budget_bytes > max_i64(CREDIT_MAX_BYTES / 2, 2 * cost_of(&body));
+	CLEANUP(packed_free) struct packed body = packed_of(recording->text);
+	archive->has_draft = archive->budget_bytes > 2 * cost_of(&body);
 	if (archive->has_draft)
 		insert_recording(archive, recording, &body, "INSERT INTO drafts VALUES (?, ?, ?)");
 }
