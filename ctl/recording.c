@@ -190,8 +190,10 @@ enum exit_code verb_recording(struct ctl *ctl)
 	}
 
 	enum exit_code code = number ? EXIT_OK : tell_of_fresh_trip(ctl);
-	if (code != EXIT_OK || !ctl->argument)
-		return code != EXIT_OK ? code : list(ctl);
+	if (code != EXIT_OK)
+		return code;
+	if (!ctl->argument)
+		return list(ctl);
 
 	code = client_ask(ctl, &recording, "Recording", "u", (uint32_t)number);
 	if (code == EXIT_OK && ctl->format == FORMAT_JSON)
