@@ -67,7 +67,7 @@ chips at register level. The cells are made up, and relax only if told to. The p
 
 *run*
 	Runs a scenario in virtual time, with bmsd's own drivers and control cycle. See *SCENARIOS*. With *--record*, the
-	recording of each trip is written to the folder _DIR_, as 1.json and so on.
+	recording of each trip is written to the folder _DIR_, as 1.json and so on. A file of that name is replaced only if it is a recording.
 
 *campaign*
 	Runs a random scenario for each seed, from 1 or *--seed* on, until 100 or *--hours* simulated hours have passed. Unless
